@@ -1,0 +1,143 @@
+import type { EvaluationDetails, FlagValue, HookContext } from '@openfeature/core';
+import type { Attributes, MeterProvider, TracerProvider } from '@opentelemetry/api';
+
+/** What one evaluation becomes before it is written to OpenTelemetry. */
+export interface TelemetryRecord {
+  name: string;
+  attributes: Attributes;
+}
+
+/** Decides whether an evaluation gets telemetry. */
+export type EvaluationFilter = (hookContext: HookContext) => boolean;
+
+/** Replaces a context id. Returning `undefined` leaves the id out. */
+export type ContextIdMapper = (id: string) => string | undefined;
+
+/** Returns attributes to add. `undefined` and `null` values are left out, and objects become JSON text. */
+export type AttributeMapper = (
+  hookContext: HookContext,
+  details: EvaluationDetails<FlagValue>,
+) => Record<string, unknown> | undefined;
+
+/** Returns the record to emit, or edits the given one and returns nothing. */
+// eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- a function with no `return` has the type void
+export type EventMutator = (record: TelemetryRecord) => TelemetryRecord | void;
+
+/** When a record carries the flag's value. */
+export type CaptureValue = 'always' | 'when-no-variant' | 'never';
+
+/** A version of the OpenTelemetry semantic conventions for feature flags. */
+export type SemconvVersion = '1.16' | '1.29' | '1.32' | '1.33' | '1.34' | '1.40';
+
+/** A signal that `TelemetryHook` can emit. */
+export type SignalName = 'spanEvent' | 'event' | 'span' | 'spanAttribute' | 'metrics';
+
+/** A signal that `withTracking` can emit. */
+export type TrackingSignalName = 'spanEvent' | 'event' | 'metrics';
+
+/** The logger provider of any OpenTelemetry SDK. It is spelled out so that no logs package has to be installed. */
+export interface LoggerProviderLike {
+  getLogger(name: string, version?: string): { emit(logRecord: object): void };
+}
+
+/** How much log events remember in order to skip repeats. */
+export interface DedupeOptions {
+  /** An unchanged result is emitted again after this many milliseconds. @default 1_800_000 */
+  windowMs?: number;
+  /** How many pairs of flag and subject are remembered. @default 10_000 */
+  maxEntries?: number;
+}
+
+/** The options of every telemetry hook, in the order they apply. Callbacks must be synchronous. */
+export interface OpenTelemetryHookOptions {
+  /** Return false for an evaluation that should get no telemetry. */
+  filter?: EvaluationFilter;
+  /** When the record carries the flag's value. @default 'always' */
+  captureValue?: CaptureValue;
+  /** Keys of flags whose value shows as `[REDACTED]` and whose error text is withheld. */
+  redactValues?: readonly (string | RegExp)[];
+  /** A longer value is cut to this length and ends in `…`. @default 1024 */
+  maxValueLength?: number;
+  /** Replaces the context id, for example with a keyed hash. */
+  mapContextId?: ContextIdMapper;
+  /** Returns attributes to add. */
+  attributeMapper?: AttributeMapper;
+  /** Attributes to drop from every signal, mapped ones too. */
+  excludeAttributes?: readonly string[];
+  /** Emit no `exception` records. @default false */
+  excludeExceptions?: boolean;
+  /** The convention version whose names are emitted. @default '1.34' */
+  semconv?: SemconvVersion;
+  /** Has the last word on the record. If it fails, only key, provider, reason and `error.type` go out. */
+  eventMutator?: EventMutator;
+}
+
+/** Options of `SpanEventHook`. */
+export interface SpanEventHookOptions extends OpenTelemetryHookOptions {
+  /** Give the active span ERROR status when an evaluation fails. @default false */
+  setSpanErrorStatus?: boolean;
+  /** Skip a result that equals the last one emitted for that flag and subject. @default false */
+  dedupe?: boolean | DedupeOptions;
+  /** The most events that this package adds to one span, exceptions included. @default 100 */
+  maxEventsPerSpan?: number;
+}
+
+/** Options of `EventHook`. */
+export interface EventHookOptions extends OpenTelemetryHookOptions {
+  /** @default the global logger provider, whenever it is registered */
+  loggerProvider?: LoggerProviderLike;
+  /** Skip a result that equals the last one emitted for that flag and subject. @default false */
+  dedupe?: boolean | DedupeOptions;
+}
+
+/** Options of `SpanHook`. */
+export interface SpanHookOptions extends OpenTelemetryHookOptions {
+  /** @default the global tracer provider, whenever it is registered */
+  tracerProvider?: TracerProvider;
+  /** Start no span for an evaluation outside a trace. @default false */
+  requireParentSpan?: boolean;
+}
+
+/** Options of `MetricsHook`. */
+export interface MetricsHookOptions extends OpenTelemetryHookOptions {
+  /** @default the global meter provider, whenever it is registered */
+  meterProvider?: MeterProvider;
+  /**
+   * Attributes of the record that become extra labels on the success and error counters.
+   * @default all that `attributeMapper` returns for `MetricsHook`, none for `TelemetryHook`
+   */
+  metricAttributes?: readonly string[];
+}
+
+/** Options of `SpanAttributeHook`. */
+export interface SpanAttributeHookOptions extends OpenTelemetryHookOptions {
+  /** Put before the flag key, as it is, to name the attribute. @default 'flag.evaluation.' */
+  attributePrefix?: string;
+  /** Further flags are left out of a span; those already there still update. @default 32 */
+  maxFlagsPerSpan?: number;
+}
+
+/** Options of `TelemetryHook`. */
+export interface TelemetryHookOptions
+  extends SpanEventHookOptions, EventHookOptions, SpanHookOptions, MetricsHookOptions, SpanAttributeHookOptions {
+  /** @default ['spanEvent', 'spanAttribute', 'metrics'] */
+  signals?: readonly SignalName[];
+}
+
+/** Options of `BaggageHook`. */
+export interface BaggageHookOptions {
+  /** The baggage entries that may enter the evaluation context. Callers can forge every one of them. */
+  keys: readonly string[];
+}
+
+/** Options of `observeProviderEvents`. */
+export type ProviderEventsOptions = Pick<
+  TelemetryHookOptions,
+  'loggerProvider' | 'meterProvider' | 'excludeAttributes'
+>;
+
+/** Options of `withTracking`. */
+export interface TrackingOptions extends ProviderEventsOptions, Pick<TelemetryHookOptions, 'mapContextId'> {
+  /** @default ['spanEvent', 'metrics'] */
+  signals?: readonly TrackingSignalName[];
+}
