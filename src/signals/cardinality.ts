@@ -1,0 +1,56 @@
+import type { Primitive } from '../record/values.js';
+
+const OTHER = '_OTHER';
+const MAX_VALUES = 100;
+/** Some providers resolve any key. With the unresolved keys, this stays under the 2,000 series that the SDK keeps. */
+const MAX_RESOLVED_KEYS = 1800;
+
+/** Lets the first 100 values of each label through, and folds the rest into `_OTHER`. */
+export class LabelLimits {
+  private readonly valuesByLabel = new Map<string, Set<Primitive>>();
+
+  /** Gives `undefined` for a label past the 100th, since a mapper can make up names too. */
+  admit(label: string, value: Primitive): Primitive | undefined {
+    let values = this.valuesByLabel.get(label);
+    if (!values) {
+      if (this.valuesByLabel.size >= MAX_VALUES) return undefined;
+      this.valuesByLabel.set(label, (values = new Set()));
+    }
+    if (values.has(value)) return value;
+    if (values.size >= MAX_VALUES) return OTHER;
+    values.add(value);
+    return value;
+  }
+}
+
+/** A value of the key label, with the limits on the other labels of its series. */
+export class FlagLimits extends LabelLimits {
+  resolved = false;
+
+  constructor(readonly key: Primitive | undefined) {
+    super();
+  }
+}
+
+/** Keys can come from request input, so those that have never resolved get few labels, and none of the real flags'. */
+export class KeyLimits {
+  private readonly flags = new Map<Primitive | undefined, FlagLimits>();
+  private readonly other = new FlagLimits(OTHER);
+  private readonly keyless = new FlagLimits(undefined);
+  private resolvedCount = 0;
+
+  admit(key: Primitive | undefined, resolved: boolean): FlagLimits {
+    if (key === undefined) return this.keyless;
+    const promote = resolved && this.resolvedCount < MAX_RESOLVED_KEYS;
+    let flag = this.flags.get(key);
+    if (!flag) {
+      if (!promote && this.flags.size - this.resolvedCount >= MAX_VALUES) return this.other;
+      this.flags.set(key, (flag = new FlagLimits(key)));
+    }
+    if (promote && !flag.resolved) {
+      flag.resolved = true;
+      this.resolvedCount++;
+    }
+    return flag;
+  }
+}
