@@ -1,0 +1,11 @@
+import type { Logger } from '@openfeature/core';
+import type { MetricsHookOptions } from '../options.js';
+import { metricsSignal } from '../signals/metrics.js';
+import { OpenTelemetryHook } from './open-telemetry-hook.js';
+
+/** Counts and times evaluations. */
+export class MetricsHook extends OpenTelemetryHook {
+  constructor(options?: MetricsHookOptions, logger?: Logger) {
+    super('MetricsHook', () => [metricsSignal], options, logger);
+  }
+}

@@ -1,0 +1,11 @@
+import type { Logger } from '@openfeature/core';
+import type { SpanAttributeHookOptions } from '../options.js';
+import { spanAttributeSignal } from '../signals/span-attribute.js';
+import { OpenTelemetryHook } from './open-telemetry-hook.js';
+
+/** Sets `flag.evaluation.<key>` on the active span, which every backend can search and group by. */
+export class SpanAttributeHook extends OpenTelemetryHook {
+  constructor(options?: SpanAttributeHookOptions, logger?: Logger) {
+    super('SpanAttributeHook', () => [spanAttributeSignal], options, logger);
+  }
+}

@@ -1,0 +1,29 @@
+import type { Logger } from '@openfeature/core';
+import type { SignalName, TelemetryHookOptions } from '../options.js';
+import { logEventSignal } from '../signals/log-event.js';
+import { metricsSignal } from '../signals/metrics.js';
+import { spanAttributeSignal } from '../signals/span-attribute.js';
+import { spanEventSignal } from '../signals/span-event.js';
+import { spanSignal } from '../signals/span.js';
+import { OpenTelemetryHook, type SignalFactory } from './open-telemetry-hook.js';
+
+// The signals that measure time come first, so that they do not measure the others.
+const SIGNALS: Record<SignalName, SignalFactory> = {
+  // The mapper also serves traces here, so its attributes become labels only by name.
+  metrics: (options, policy) => metricsSignal({ ...options, metricAttributes: options.metricAttributes ?? [] }, policy),
+  span: spanSignal,
+  spanEvent: spanEventSignal,
+  spanAttribute: spanAttributeSignal,
+  event: logEventSignal,
+};
+
+function pickSignals({ signals = ['spanEvent', 'spanAttribute', 'metrics'] }: TelemetryHookOptions): SignalFactory[] {
+  return (Object.keys(SIGNALS) as SignalName[]).filter((name) => signals.includes(name)).map((name) => SIGNALS[name]);
+}
+
+/** Emits several signals from one record: by default a span event, a span attribute and metrics. */
+export class TelemetryHook extends OpenTelemetryHook {
+  constructor(options?: TelemetryHookOptions, logger?: Logger) {
+    super('TelemetryHook', pickSignals, options, logger);
+  }
+}
