@@ -1,0 +1,149 @@
+import { MetricsHook, TelemetryHook } from 'openfeature-otel-hooks';
+import { describe, expect, test, vi } from 'vitest';
+import { clientOf, ON, throwing } from '../support/flags.js';
+import { ACTIVE, DURATION, ERROR, REQUESTS, startTelemetry, SUCCESS, sum } from '../support/telemetry.js';
+
+const KEY = 'feature_flag.key';
+const VARIANT = 'feature_flag.result.variant';
+const PROVIDER = { 'feature_flag.provider.name': 'test' };
+const labelsOf = (series, name) => series.map(({ labels }) => labels[name]);
+
+test('the five metrics carry their labels', async () => {
+  const { series } = startTelemetry();
+  const client = clientOf({ flag: ON }, [new MetricsHook()]);
+  for (const key of ['flag', 'flag', 'gone']) await client.getBooleanValue(key, false, { targetingKey: 'ann' });
+
+  const flag = { [KEY]: 'flag', ...PROVIDER };
+  const gone = { [KEY]: 'gone', ...PROVIDER };
+  const notFound = { 'error.type': 'flag_not_found' };
+  expect((await series()).map(({ name, labels, value }) => [name, labels, value.count ?? value])).toStrictEqual([
+    [REQUESTS, flag, 2],
+    [REQUESTS, gone, 1],
+    [SUCCESS, { ...flag, [VARIANT]: 'on', 'feature_flag.result.reason': 'static' }, 2],
+    [ERROR, { ...gone, ...notFound }, 1],
+    [ACTIVE, flag, 0],
+    [ACTIVE, gone, 0],
+    [DURATION, PROVIDER, 2],
+    [DURATION, { ...PROVIDER, ...notFound }, 1],
+  ]);
+});
+
+test('an evaluation under way is active, and its duration is in seconds', async ({ onTestFinished }) => {
+  const { series } = startTelemetry();
+  const now = vi.spyOn(performance, 'now').mockReturnValue(1000);
+  onTestFinished(() => now.mockRestore());
+  let seen;
+  async function slow() {
+    seen = await series(ACTIVE);
+    now.mockReturnValue(1250);
+    return ON;
+  }
+  await clientOf({ slow }, [new MetricsHook()]).getBooleanValue('slow', false);
+
+  expect(seen).toMatchObject([{ labels: { [KEY]: 'slow' }, value: 1 }]);
+  expect(await series(ACTIVE)).toMatchObject([{ labels: { [KEY]: 'slow' }, value: 0 }]);
+  const [{ value }] = await series(DURATION);
+  expect([value.sum, value.buckets.boundaries[0], value.buckets.boundaries.at(-1)]).toEqual([0.25, 0.00001, 10]);
+});
+
+test('500 different messages make one error series', async () => {
+  const { series } = startTelemetry();
+  const client = clientOf({ flag: ({ id }) => throwing(new Error(`request ${id}`))() }, [new MetricsHook()]);
+  for (let id = 0; id < 500; id++) await client.getBooleanValue('flag', false, { id });
+  expect(await series(ERROR)).toEqual([
+    { name: ERROR, labels: { [KEY]: 'flag', ...PROVIDER, 'error.type': 'general' }, value: 500 },
+  ]);
+});
+
+test.each([
+  ['1.34', VARIANT],
+  ['1.16', 'feature_flag.variant'],
+])('under semconv %s, a boolean stands in for a missing variant and no other value does', async (semconv, label) => {
+  const { series } = startTelemetry();
+  const flags = { a: { value: true }, b: { value: false }, c: { value: 'true' }, d: { value: 7 }, e: { value: {} } };
+  const client = clientOf(flags, [
+    new MetricsHook({ semconv, metricAttributes: ['feature_flag.result.value', label] }),
+  ]);
+  for (const key of Object.keys(flags)) await client.getObjectValue(key, {});
+  expect(labelsOf(await series(SUCCESS), label)).toEqual(['true', 'false', undefined, undefined, undefined]);
+  expect(JSON.stringify(await series())).not.toContain('result.value');
+});
+
+describe('extra labels', () => {
+  const attributeMapper = () => ({ team: 'a', tags: ['x'] });
+
+  test.each([
+    [MetricsHook, undefined, { team: 'a', tags: '["x"]' }],
+    [MetricsHook, [], {}],
+    [TelemetryHook, undefined, {}],
+    [TelemetryHook, ['team', 'feature_flag.context.id', 'toString'], { team: 'a', 'feature_flag.context.id': 'ann' }],
+  ])(
+    '%o with metricAttributes %j adds %j to the success and error counters',
+    async (Hook, metricAttributes, extras) => {
+      const { series } = startTelemetry();
+      const client = clientOf({ flag: ON }, [new Hook({ attributeMapper, metricAttributes })]);
+      for (const key of ['flag', 'gone']) await client.getBooleanValue(key, false, { targetingKey: 'ann' });
+
+      const standard = /^(feature_flag\.(key|provider|result)|error\.type)/;
+      for (const { name, labels } of await series()) {
+        const added = Object.fromEntries(Object.entries(labels).filter(([label]) => !standard.test(label)));
+        expect(added, name).toEqual([SUCCESS, ERROR].includes(name) ? extras : {});
+      }
+    },
+  );
+});
+
+describe('cardinality', () => {
+  test.each([1, 2])('5,000 unknown keys through %i hooks leave room for a real flag', async (hooks) => {
+    const { series, totals } = startTelemetry();
+    const client = clientOf({ real: ON }, []);
+    const instances = Array.from({ length: hooks }, () => new MetricsHook());
+    for (let id = 0; id < 5000; id++)
+      await client.getBooleanValue(`unknown-${id}`, false, {}, { hooks: [instances[id % hooks]] });
+    await client.getBooleanValue('real', false, {}, { hooks: [instances[0]] });
+
+    expect((await series()).length).toBeLessThan(400);
+    expect(await totals()).toEqual({ requests: 5001, success: 1, error: 5000, active: 0 });
+    expect(labelsOf(await series(SUCCESS), KEY)).toEqual(['real']);
+    expect((await series(REQUESTS)).slice(100)).toMatchObject([
+      { labels: { [KEY]: '_OTHER' }, value: 4900 },
+      { labels: { [KEY]: 'real' }, value: 1 },
+    ]);
+  });
+
+  test('a flag that has resolved keeps its key when it fails, and frees its place among the unknown', async () => {
+    const { series } = startTelemetry();
+    const client = clientOf(({ ready }) => (ready ? ON : { errorCode: 'PROVIDER_NOT_READY' }), [new MetricsHook()]);
+    for (const ready of [false, true, false]) {
+      for (let id = 0; id < 150; id++) await client.getBooleanValue(`flag-${id}`, false, { ready });
+    }
+    await client.getBooleanValue('unknown', false);
+    expect(labelsOf(await series(ERROR), KEY)).toEqual(expect.arrayContaining(['flag-149', 'unknown']));
+  });
+
+  test('a provider that resolves any key stays under the SDK’s own limit', async () => {
+    const { series } = startTelemetry();
+    const client = clientOf(() => ON, [new MetricsHook()]);
+    for (let id = 0; id < 3000; id++) await client.getBooleanValue(`key-${id}`, false);
+    const requests = await series(REQUESTS);
+    expect([requests.length, sum(requests), requests.at(-1).labels[KEY]]).toEqual([1901, 3000, '_OTHER']);
+  });
+
+  test.each([
+    [VARIANT, SUCCESS, ({ id }) => ({ value: 1, variant: `v${id}` })],
+    ['feature_flag.result.reason', SUCCESS, ({ id }) => ({ value: 1, reason: `r${id}` })],
+    ['owner', SUCCESS, ({ id }) => ({ value: 1, flagMetadata: { owner: id } })],
+    ['error.type', ERROR, ({ id }) => throwing({ code: `c${id}` })()],
+  ])('%s has 100 values for each flag', async (label, metric, flag) => {
+    const { series } = startTelemetry();
+    const client = clientOf(flag, [new MetricsHook({ attributeMapper: (_context, details) => details.flagMetadata })]);
+    for (let id = 0; id < 600; id++) await client.getNumberValue(id < 300 ? 'a' : 'b', 0, { id });
+
+    expect(await series(metric)).toHaveLength(202);
+    expect((await series(metric)).filter(({ labels }) => labels[label] === '_OTHER')).toMatchObject([
+      { value: 200 },
+      { value: 200 },
+    ]);
+    expect(await series(DURATION)).toHaveLength(metric === ERROR ? 101 : 1);
+  });
+});

@@ -1,0 +1,211 @@
+import { ParseError } from '@openfeature/server-sdk';
+import { EventHook } from 'openfeature-otel-hooks';
+import { describe, expect, test } from 'vitest';
+import { clientOf, everyHook, memoryLogger, ON, throwing } from '../support/flags.js';
+import { SUCCESS, startTelemetry } from '../support/telemetry.js';
+
+const boom = throwing(new Error('boom'));
+
+/** Evaluates `flag` for the user ann-1984 with every hook on. */
+async function evaluate(options, flag) {
+  const telemetry = startTelemetry();
+  const client = clientOf({ flag }, everyHook({ setSpanErrorStatus: true, ...options }, memoryLogger()));
+  await telemetry.request(() =>
+    client.getStringValue('flag', 'fallback', { targetingKey: 'ann-1984', email: 'ann@example.com' }),
+  );
+  return { ...telemetry, record: telemetry.logs.at(-1)?.attributes, exported: await telemetry.everything() };
+}
+
+describe('filter', () => {
+  test.each([
+    ['returns false', () => false],
+    ['throws', boom],
+    ['returns a promise', async () => true],
+  ])('there is no telemetry if it %s', async (_name, filter) => {
+    const { exported } = await evaluate({ filter }, boom);
+    expect(exported).not.toMatch(/flag|boom/);
+  });
+
+  test('decides for each evaluation', async () => {
+    const { logs } = startTelemetry();
+    const client = clientOf({ a: ON, b: ON }, [new EventHook({ filter: ({ flagKey }) => flagKey === 'b' })]);
+    for (const key of 'aba') await client.getBooleanValue(key, false);
+    expect(logs).toMatchObject([{ attributes: { 'feature_flag.key': 'b' } }]);
+  });
+});
+
+test.each([
+  ['always', 'v', true],
+  ['when-no-variant', 'v', false],
+  ['when-no-variant', undefined, true],
+  ['never', undefined, false],
+])('captureValue %s with the variant %s shows the value: %s', async (captureValue, variant, shown) => {
+  const { exported } = await evaluate({ captureValue }, { value: 'hunter2', variant });
+  expect(exported.includes('hunter2')).toBe(shown);
+});
+
+describe('redactValues', () => {
+  test.each([['flag'], [/^fl/], [/flag/g]])('%s hides the value in every signal', async (pattern) => {
+    const { record, exported } = await evaluate({ redactValues: [pattern] }, { value: 'hunter2', variant: 'prod' });
+    expect(record).toMatchObject({ 'feature_flag.result.value': '[REDACTED]', 'feature_flag.result.variant': 'prod' });
+    expect(exported).not.toContain('hunter2');
+  });
+
+  test('leaves other flags alone', async () => {
+    expect((await evaluate({ redactValues: ['fla', /^x/] }, { value: 'plain' })).exported).toContain('plain');
+  });
+
+  test('covers a variant named after the value, and what the mapper is shown', async () => {
+    const options = { redactValues: ['flag'], attributeMapper: (_context, details) => ({ details }) };
+    expect((await evaluate(options, { value: 'hunter2', variant: 'is-hunter2' })).exported).not.toContain('hunter2');
+  });
+
+  test.each(['1.16', '1.34'])('keeps a boolean out of the labels under semconv %s', async (semconv) => {
+    const { series } = await evaluate({ redactValues: ['flag'], semconv }, { value: true });
+    expect(JSON.stringify(await series(SUCCESS))).not.toContain('variant');
+  });
+});
+
+describe('error text', () => {
+  test.each([
+    [{ redactValues: ['flag'] }],
+    [{ captureValue: 'never' }],
+    [{ excludeAttributes: ['feature_flag.result.value'] }],
+    [{ excludeAttributes: ['error.message'] }],
+    [{ excludeAttributes: ['exception.message'] }],
+    [{ excludeAttributes: ['feature_flag.error.message'], semconv: '1.40' }],
+  ])('is withheld under %j', async (options) => {
+    const { record, logs, exported } = await evaluate(options, throwing(new ParseError("cannot parse 'hunter2'")));
+    expect(exported).not.toContain('hunter2');
+    expect(record['error.type']).toBe('parse_error');
+    expect(logs[0].attributes).toEqual({ 'feature_flag.key': 'flag', 'exception.type': 'PARSE_ERROR' });
+  });
+
+  test('of a missing flag has no value to quote, and stays when values are off', async () => {
+    expect((await evaluate({ captureValue: 'never' }, undefined)).record['error.message']).toBe('no flag flag');
+  });
+
+  test.each([
+    [{ excludeAttributes: ['feature_flag.context.id'] }, 'ann-1984'],
+    [{ mapContextId: () => 'hashed' }, 'ann-1984'],
+    [{ attributeMapper: ({ context }) => ({ email: context.email }), excludeAttributes: ['email'] }, 'ann@example.com'],
+  ])('does not quote what %o hides', async (options, secret) => {
+    const { record, exported } = await evaluate(options, throwing(new Error(`no plan for ${secret}`)));
+    expect(record['error.message']).toBe('no plan for [REDACTED]');
+    expect(exported).not.toContain(secret);
+  });
+
+  test('keeps its message when only the stack is excluded', async () => {
+    const { logs } = await evaluate({ excludeAttributes: ['exception.stacktrace'] }, boom);
+    expect(logs[0].attributes).toEqual({
+      'feature_flag.key': 'flag',
+      'exception.type': 'Error',
+      'exception.message': 'boom',
+    });
+  });
+});
+
+describe('mapContextId', () => {
+  test('replaces the id', async () => {
+    const { record, exported } = await evaluate({ mapContextId: (id) => `length-${id.length}` }, ON);
+    expect(record['feature_flag.context.id']).toBe('length-8');
+    expect(exported).not.toContain('ann-1984');
+  });
+
+  test.each([[boom], [async (id) => id], [() => undefined]])(
+    'there is no id if it fails (%#)',
+    async (mapContextId) => {
+      const { record } = await evaluate({ mapContextId }, ON);
+      expect(record).not.toHaveProperty(['feature_flag.context.id']);
+    },
+  );
+});
+
+describe('attributeMapper and excludeAttributes', () => {
+  test('the mapper’s attributes are made valid and bounded', async () => {
+    const mapped = {
+      team: 'a',
+      none: undefined,
+      nil: null,
+      tags: ['x', 'y'],
+      mixed: [1, 'x'],
+      deep: { a: 1 },
+      long: 'x'.repeat(5000),
+    };
+    const { record } = await evaluate({ attributeMapper: () => mapped }, ON);
+    expect(Object.entries(record).filter(([name]) => !name.startsWith('feature_flag'))).toEqual([
+      ['team', 'a'],
+      ['tags', ['x', 'y']],
+      ['mixed', '[1,"x"]'],
+      ['deep', '{"a":1}'],
+      ['long', `${'x'.repeat(1023)}…`],
+    ]);
+  });
+
+  test.each([[boom], [() => 'text'], [async () => ({ late: 1 })]])(
+    'a failing mapper adds nothing (%#)',
+    async (attributeMapper) => {
+      expect((await evaluate({ attributeMapper }, ON)).record).toEqual((await evaluate({}, ON)).record);
+    },
+  );
+
+  test.each([[ON], [boom]])('what is excluded appears in no signal (%#)', async (flag) => {
+    const attributeMapper = ({ context }) => ({ email: context.email, team: 'checkout' });
+    const { exported } = await evaluate(
+      { attributeMapper, excludeAttributes: ['email', 'feature_flag.provider.name'] },
+      flag,
+    );
+    expect(exported).toContain('checkout');
+    expect(exported).not.toMatch(/email|ann@|provider\.name|"test"/);
+  });
+
+  test('an excluded key is not on the span, the exception or the labels', async () => {
+    const { exported } = await evaluate({ excludeAttributes: ['feature_flag.key'] }, undefined);
+    expect(exported).not.toMatch(/feature_flag\.key|"flag"|no flag flag/);
+  });
+
+  test('an excluded variant does not come back as the boolean label', async () => {
+    const { exported } = await evaluate({ excludeAttributes: ['feature_flag.result.variant'] }, { value: true });
+    expect(exported).not.toContain('variant');
+  });
+});
+
+describe('eventMutator', () => {
+  test('has the last word in every signal', async () => {
+    const eventMutator = ({ attributes }) => ({
+      name: 'renamed',
+      attributes: { ...attributes, 'feature_flag.result.variant': 'masked' },
+    });
+    const { exported, spans, logs } = await evaluate({ eventMutator }, ON);
+    expect([spans[0].name, spans[1].events[0].name, logs[0].eventName]).toEqual(['renamed', 'renamed', 'renamed']);
+    expect(exported).not.toContain('"on"');
+  });
+
+  test('may edit the record and return nothing', async () => {
+    const { record, exported } = await evaluate(
+      { eventMutator: ({ attributes }) => void delete attributes['feature_flag.provider.name'] },
+      ON,
+    );
+    expect(record['feature_flag.key']).toBe('flag');
+    expect(exported).not.toContain('"test"');
+  });
+
+  test.each([
+    ['throws', boom],
+    [
+      'throws halfway',
+      ({ attributes }) => boom((attributes['feature_flag.key'] = attributes['feature_flag.context.id'])),
+    ],
+    ['returns a promise', async (record) => record],
+    ['returns no record', () => ({ name: 'x' })],
+  ])('if it %s, the user id does not go out', async (_name, eventMutator) => {
+    const { record, exported } = await evaluate({ eventMutator, attributeMapper: () => ({ team: 'a' }) }, boom);
+    expect(exported).not.toContain('ann-1984');
+    expect(record).toEqual({
+      'feature_flag.key': 'flag',
+      'feature_flag.provider.name': 'test',
+      'feature_flag.result.reason': 'error',
+      'error.type': 'general',
+    });
+  });
+});

@@ -1,0 +1,192 @@
+import * as server from '@openfeature/server-sdk';
+import * as web from '@openfeature/web-sdk';
+import fc from 'fast-check';
+import { EventHook, TelemetryHook } from 'openfeature-otel-hooks';
+import { expect, test } from 'vitest';
+import { ALL_SIGNALS, clientOf, everyHook, memoryLogger, throwing } from '../support/flags.js';
+import { DURATION, sdkWarnings, startTelemetry, sum } from '../support/telemetry.js';
+
+fc.configureGlobal({ seed: 20261221, numRuns: 300 });
+
+const optional = (fields) => fc.record(fields, { requiredKeys: [] });
+const anything = fc.anything({
+  maxDepth: 3,
+  withBigInt: true,
+  withBoxedValues: true,
+  withDate: true,
+  withMap: true,
+  withNullPrototype: true,
+  withSparseArray: true,
+  withTypedArray: true,
+  stringUnit: 'binary',
+});
+const boom = throwing(new Error('boom'));
+const callback = (working) =>
+  fc.oneof(
+    fc.constantFrom(working, boom, async () => boom()),
+    anything.map((result) => () => result),
+  );
+
+const NAMES = ['key', 'result.value', 'result.variant', 'result.reason', 'provider.name'].map(
+  (name) => `feature_flag.${name}`,
+);
+const shapingOptions = {
+  captureValue: fc.constantFrom('always', 'when-no-variant', 'never'),
+  maxValueLength: fc.integer({ min: 1, max: 60 }),
+  excludeExceptions: fc.boolean(),
+  semconv: fc.constantFrom('1.16', '1.29', '1.32', '1.33', '1.34', '1.40'),
+  setSpanErrorStatus: fc.boolean(),
+  dedupe: fc.boolean(),
+  maxEventsPerSpan: fc.integer({ min: 1, max: 8 }),
+  metricAttributes: fc.subarray([...NAMES, 'feature_flag.context.id', 'error.message', 'extra']),
+  eventMutator: callback((record) => record),
+};
+const options = optional({
+  ...shapingOptions,
+  redactValues: fc.subarray(['flag-0', /1/g]),
+  excludeAttributes: fc.subarray([...NAMES, 'error.type', 'error.message']),
+  mapContextId: callback((id) => `#${id}`),
+  attributeMapper: callback((_context, details) => details.flagMetadata),
+});
+
+const code = fc.oneof(fc.constantFrom('FLAG_NOT_FOUND', 'PARSE_ERROR', 'ERROR', 14), anything);
+const thrown = fc.oneof(
+  anything,
+  code.map((code) => Object.assign(new Error('failed'), { code })),
+);
+const resolution = optional({
+  value: anything,
+  variant: anything,
+  reason: code,
+  errorCode: fc.constantFrom(undefined, undefined, 'PARSE_ERROR'),
+  flagMetadata: optional({ contextId: anything, version: anything, flagSetId: anything }),
+});
+const neighbours = fc.array(
+  fc.constantFrom(
+    { before: boom },
+    { after: boom },
+    { error: boom },
+    { finally: boom },
+    { before: () => ({ added: 1 }) },
+    {},
+  ),
+  { maxLength: 1 },
+);
+const scenario = fc.record({
+  sdk: fc.constantFrom('server', 'web'),
+  flags: fc.array(fc.oneof(resolution, thrown.map(throwing)), { minLength: 1, maxLength: 4 }),
+  ahead: neighbours,
+  behind: neighbours,
+});
+
+/** The same options as five hooks or as one. */
+const hooksOf = (options, single) =>
+  single
+    ? everyHook(options, memoryLogger())
+    : [new TelemetryHook({ ...options, signals: ALL_SIGNALS }, memoryLogger())];
+
+async function run({ sdk, flags, ahead, behind }, hooks) {
+  const telemetry = startTelemetry();
+  const byKey = Object.fromEntries(flags.map((flag, index) => [`flag-${index}`, flag]));
+  const client = clientOf(byKey, [...ahead, ...hooks, ...behind], { server, web }[sdk]).setLogger(memoryLogger());
+  const results = [];
+  await telemetry.request(async () => {
+    for (const key of Object.keys(byKey)) results.push(await client.getObjectDetails(key, {}, { targetingKey: 'ann' }));
+  });
+  return { ...telemetry, results };
+}
+
+test('the result is the same with and without the hooks', () =>
+  fc.assert(
+    fc.asyncProperty(
+      scenario,
+      options,
+      fc.option(
+        callback(() => true),
+        { nil: undefined },
+      ),
+      fc.boolean(),
+      async (scenario, options, filter, single) => {
+        const { results } = await run(scenario, hooksOf({ ...options, filter }, single));
+        expect(results).toStrictEqual((await run(scenario, [])).results);
+      },
+    ),
+  ));
+
+test('the counters balance, every started span ends, and the SDK has no complaint', () =>
+  fc.assert(
+    fc.asyncProperty(scenario, options, fc.boolean(), async (scenario, options, single) => {
+      const { results, totals, series, started, spans } = await run(scenario, hooksOf(options, single));
+      const error = results.filter(({ errorCode, reason }) => errorCode || reason === 'ERROR').length;
+      expect(await totals()).toEqual({ requests: results.length, success: results.length - error, error, active: 0 });
+      expect(sum(await series(DURATION))).toBe(results.length);
+      expect([started.length, spans.length]).toEqual([results.length + 1, results.length + 1]);
+      expect(sdkWarnings).toEqual([]);
+    }),
+  ));
+
+const SECRET = 's3cr3t';
+const quoting = fc.constantFrom(
+  { errorCode: 'PARSE_ERROR', errorMessage: `cannot use '${SECRET}'` },
+  throwing(new TypeError(`cannot use '${SECRET}'`)),
+  throwing(`cannot use '${SECRET}'`),
+);
+const secretValue = fc.record({
+  value: fc.constantFrom(SECRET, { deep: [SECRET] }, { [SECRET]: 1 }),
+  variant: fc.constantFrom('v', undefined),
+});
+const secretId = fc.constantFrom({ value: 1 }, { value: 1, flagMetadata: { contextId: `id-${SECRET}` } });
+
+test.each([
+  [{ redactValues: [/flag/] }, secretValue, {}],
+  [{ captureValue: 'never' }, secretValue, {}],
+  [{ excludeAttributes: ['feature_flag.result.value'] }, secretValue, {}],
+  [{ excludeAttributes: ['feature_flag.context.id'] }, secretId, { targetingKey: SECRET }],
+  [{ mapContextId: () => 'hashed' }, secretId, { targetingKey: SECRET }],
+  [{ excludeAttributes: ['extra'], attributeMapper: () => ({ extra: SECRET }) }, fc.constant({ value: 1 }), {}],
+])('a secret never leaves under %o', (hiding, flag, context) =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.oneof(flag, quoting),
+      optional(shapingOptions),
+      neighbours,
+      fc.boolean(),
+      async (flag, options, ahead, single) => {
+        const { request, everything } = startTelemetry();
+        const client = clientOf({ flag }, [...ahead, ...hooksOf({ ...options, ...hiding }, single)]).setLogger(
+          memoryLogger(),
+        );
+        await request(() => client.getObjectValue('flag', {}, context));
+        expect(await everything()).toContain('evaluation_requests_total');
+        expect(await everything()).not.toContain(SECRET.slice(0, 4));
+      },
+    ),
+    { numRuns: 100 },
+  ),
+);
+
+test('a value within the limit is JSON.stringify’s text, and a longer one is its start', () => {
+  const { logs } = startTelemetry();
+  const json = fc.anything({
+    withBoxedValues: true,
+    withDate: true,
+    withMap: true,
+    withSparseArray: true,
+    stringUnit: 'binary',
+  });
+  fc.assert(
+    fc.property(
+      fc.oneof(fc.array(json), fc.dictionary(fc.string(), json)),
+      fc.integer({ min: 1, max: 600 }),
+      (value, maxValueLength) => {
+        clientOf({ flag: { value } }, [new EventHook({ maxValueLength })], web).getObjectValue('flag', {});
+        const whole = JSON.stringify(value);
+        const start = whole.slice(0, maxValueLength - 1).replace(/[\ud800-\udbff]$/, '');
+        expect(logs.pop().attributes['feature_flag.result.value']).toBe(
+          whole.length <= maxValueLength ? whole : `${start}…`,
+        );
+      },
+    ),
+    { numRuns: 2000 },
+  );
+});

@@ -1,0 +1,104 @@
+import { SamplingDecision, SpanStatusCode } from '@opentelemetry/api';
+import { EVALUATION_SPAN_KEY, SpanAttributeHook, SpanEventHook, SpanHook } from 'openfeature-otel-hooks';
+import { describe, expect, test } from 'vitest';
+import { clientOf, ON } from '../support/flags.js';
+import { startTelemetry } from '../support/telemetry.js';
+
+const samplerKeeping = (keep) => ({
+  shouldSample: (_context, _traceId, _name, _kind, attributes) => ({
+    decision: keep(attributes) ? SamplingDecision.RECORD_AND_SAMPLED : SamplingDecision.NOT_RECORD,
+  }),
+});
+
+describe('SpanHook', () => {
+  test('a sampler sees the flag key', async () => {
+    const { spans } = startTelemetry({
+      tracing: { sampler: samplerKeeping((seen) => seen['feature_flag.key'] === 'a') },
+    });
+    const client = clientOf({ a: ON, b: ON }, [new SpanHook()]);
+    for (const key of ['a', 'b']) await client.getBooleanValue(key, false);
+    expect(spans).toMatchObject([{ attributes: { 'feature_flag.key': 'a' }, status: { code: SpanStatusCode.UNSET } }]);
+  });
+
+  test('requireParentSpan starts no trace of its own, not even to hold an exception', async () => {
+    const { spans, request } = startTelemetry();
+    const client = clientOf({}, [new SpanHook({ requireParentSpan: true })]);
+    await client.getBooleanValue('outside', false);
+    await request(() => client.getBooleanValue('inside', false));
+    expect(spans.map(({ attributes }) => attributes['feature_flag.key'])).toEqual(['inside', undefined]);
+  });
+
+  test('concurrent evaluations keep their own spans, in the hook data', async () => {
+    const { spans } = startTelemetry();
+    const attributeMapper = ({ hookData }) => ({ id: hookData.get(EVALUATION_SPAN_KEY).spanContext().spanId });
+    const client = clientOf((_context, key) => ({ value: key }), [new SpanHook({ attributeMapper })]);
+    await Promise.all(['a', 'b'].map((key) => client.getStringValue(key, '')));
+    expect(spans.map(({ attributes }) => [attributes['feature_flag.result.value'], attributes.id])).toEqual([
+      ['a', spans[0].spanContext().spanId],
+      ['b', spans[1].spanContext().spanId],
+    ]);
+  });
+});
+
+describe('SpanEventHook', () => {
+  test('setSpanErrorStatus marks the application’s span, on failure only', async () => {
+    const { request } = startTelemetry();
+    const client = clientOf({ flag: ON }, [new SpanEventHook({ setSpanErrorStatus: true })]);
+    expect((await request(() => client.getBooleanValue('flag', false))).status).toEqual({ code: SpanStatusCode.UNSET });
+    expect((await request(() => client.getBooleanValue('gone', false))).status).toEqual({
+      code: SpanStatusCode.ERROR,
+      message: 'no flag gone',
+    });
+  });
+
+  test('builds no record in an unsampled trace', async () => {
+    const { request } = startTelemetry({ tracing: { sampler: samplerKeeping(() => false) } });
+    let calls = 0;
+    const client = clientOf({}, [new SpanEventHook({ attributeMapper: () => ({ calls: ++calls }) })]);
+    await request(() => client.getBooleanValue('gone', false));
+    expect(calls).toBe(0);
+  });
+});
+
+describe('SpanAttributeHook', () => {
+  async function attributesOf(options, flags, keys = Object.keys(flags), hooks = 1) {
+    const client = clientOf(
+      flags,
+      Array.from({ length: hooks }, () => new SpanAttributeHook(options)),
+    );
+    const span = await startTelemetry().request(async () => {
+      for (const key of keys) await client.getObjectValue(key, 'fallback');
+    });
+    return { ...span.attributes };
+  }
+
+  test('sets the variant, else the value', async () => {
+    const flags = { a: ON, b: { value: false }, c: { value: { x: 1 } }, d: { value: 'hunter2' } };
+    expect(await attributesOf({ redactValues: ['d'] }, flags, [...'abcde'])).toEqual({
+      'flag.evaluation.a': 'on',
+      'flag.evaluation.b': false,
+      'flag.evaluation.c': '{"x":1}',
+      'flag.evaluation.d': '[REDACTED]',
+      'flag.evaluation.e': 'fallback',
+    });
+  });
+
+  test('past maxFlagsPerSpan, new flags are left out and known ones still update', async () => {
+    let count = 0;
+    const options = { maxFlagsPerSpan: 2, attributePrefix: 'ff.' };
+    expect(await attributesOf(options, () => ({ value: ++count }), [...'abca'])).toEqual({ 'ff.a': 4, 'ff.b': 2 });
+  });
+
+  test('by default a span gets 32 flags, however many hooks there are', async () => {
+    const keys = Array.from({ length: 200 }, (_, index) => `flag-${index}`);
+    expect(Object.keys(await attributesOf({}, () => ON, keys, 2))).toHaveLength(32);
+  });
+
+  test.each([
+    [{ excludeAttributes: ['feature_flag.key'] }],
+    [{ excludeAttributes: ['flag.evaluation.a'] }],
+    [{ captureValue: 'never' }],
+  ])('sets nothing under %j', async (options) => {
+    expect(await attributesOf(options, { a: { value: 1 } })).toEqual({});
+  });
+});

@@ -1,0 +1,114 @@
+// Real OpenTelemetry SDKs that keep what they export. The same file runs on every version in the matrix.
+import * as api from '@opentelemetry/api';
+import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
+import { LoggerProvider } from '@opentelemetry/sdk-logs';
+import { AggregationTemporality, MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
+import * as sdkTrace from '@opentelemetry/sdk-trace';
+
+export const logsApi = api.logs ?? (await import('@opentelemetry/api-logs')).logs;
+const TracerProvider = sdkTrace.TracerProvider ?? sdkTrace.BasicTracerProvider;
+
+export const idleProcessor = { onStart() {}, onEnd() {}, onEmit() {}, async forceFlush() {}, async shutdown() {} };
+
+/** A reader that collects when asked, as a Prometheus scrape does. */
+export class Scraper extends MetricReader {
+  constructor(temporality = AggregationTemporality.CUMULATIVE) {
+    super({ aggregationTemporalitySelector: () => temporality });
+  }
+  async onForceFlush() {}
+  async onShutdown() {}
+  async series(name?) {
+    const { resourceMetrics, errors } = await this.collect();
+    if (errors.length > 0) throw errors[0];
+    return seriesOf(resourceMetrics).filter((series) => name === undefined || series.name === name);
+  }
+}
+
+export function seriesOf(resourceMetrics) {
+  return resourceMetrics.scopeMetrics
+    .flatMap((scope) => scope.metrics)
+    .flatMap(({ descriptor, dataPoints }) =>
+      dataPoints.map(({ attributes, value }) => ({ name: descriptor.name, labels: attributes, value })),
+    );
+}
+
+export const sum = (series) => series.reduce((total, { value }) => total + (value.count ?? value), 0);
+
+export const REQUESTS = 'feature_flag.evaluation_requests_total';
+export const SUCCESS = 'feature_flag.evaluation_success_total';
+export const ERROR = 'feature_flag.evaluation_error_total';
+export const ACTIVE = 'feature_flag.evaluation_active_count';
+export const DURATION = 'feature_flag.evaluation.duration';
+
+export function totalsOf(series) {
+  const total = (name) => sum(series.filter((one) => one.name === name));
+  const active = series.filter(({ name }) => name === ACTIVE).reduce((all, { value }) => all + Math.abs(value), 0);
+  return { requests: total(REQUESTS), success: total(SUCCESS), error: total(ERROR), active };
+}
+
+/** Builds the three providers without registering them. */
+export function createTelemetry({ tracing = {}, logging = {}, views = [], readers = [], spanProcessors = [] } = {}) {
+  const started = [];
+  const spans = [];
+  const logs = [];
+  const scraper = new Scraper();
+  const keep = {
+    onStart: (span) => started.push(span),
+    onEnd: (span) => spans.push(span),
+    onEmit: (log) => logs.push(log),
+  };
+  const processor = { ...idleProcessor, ...keep };
+  const tracerProvider = new TracerProvider({ ...tracing, spanProcessors: [...spanProcessors, processor] });
+  const loggerProvider = new LoggerProvider({ processors: [processor], ...logging });
+  const meterProvider = new MeterProvider({ views, readers: [scraper, ...readers] });
+
+  return {
+    providers: { tracerProvider, loggerProvider, meterProvider },
+    started,
+    spans,
+    logs,
+    series: (name?) => scraper.series(name),
+    totals: async () => totalsOf(await scraper.series()),
+    /** Runs `work` inside a span called `request`, and returns that span. */
+    async request(work) {
+      return tracerProvider.getTracer('app').startActiveSpan('request', async (span) => {
+        await work(span);
+        span.end();
+        return span;
+      });
+    },
+    /** All that was exported, as one text to search for secrets. */
+    async everything() {
+      return JSON.stringify([
+        spans.map(({ name, attributes, events, status }) => ({ name, attributes, events, status })),
+        logs.map(({ eventName, attributes, body }) => ({ eventName, attributes, body })),
+        await scraper.series(),
+      ]);
+    },
+  };
+}
+
+/** What the SDK has complained of since the last reset. */
+export const sdkWarnings = [];
+
+/** Builds the three providers and registers them globally, in place of any earlier ones. */
+export function startTelemetry(config?) {
+  resetTelemetry();
+  const telemetry = createTelemetry(config);
+  register(telemetry);
+  return telemetry;
+}
+
+export function register({ providers }) {
+  api.trace.setGlobalTracerProvider(providers.tracerProvider);
+  api.metrics.setGlobalMeterProvider(providers.meterProvider);
+  logsApi.setGlobalLoggerProvider(providers.loggerProvider);
+}
+
+export function resetTelemetry() {
+  for (const global of [api.diag, api.trace, api.metrics, api.context, api.propagation, logsApi]) global.disable();
+  sdkWarnings.length = 0;
+  const note = (message) => sdkWarnings.push(message);
+  api.diag.setLogger({ error: note, warn: note, info() {}, debug() {}, verbose() {} }, api.DiagLogLevel.WARN);
+  api.context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
+}
