@@ -40,7 +40,7 @@ export function buildRecord(policy: Policy, hookContext: HookContext, details: D
   if (mapped) Object.assign(attributes, mapped);
 
   let secrets: string[] | undefined;
-  if (outcome.errorType !== undefined && !privacy.withholdsErrorText(hookContext.flagKey, outcome.errorType)) {
+  if (outcome.errorType !== undefined && !privacy.withholdsErrorText(outcome.errorType, hookContext.flagKey)) {
     secrets = privacy.secrets(attributes, [subject, hookContext.context.targetingKey]);
     const message = maskedText(details.errorMessage, secrets);
     if (message !== undefined) attributes[ERROR_MESSAGE] ??= message;

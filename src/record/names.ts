@@ -15,3 +15,10 @@ export const EXCEPTION = 'exception';
 export const EXCEPTION_TYPE = 'exception.type';
 export const EXCEPTION_MESSAGE = 'exception.message';
 export const EXCEPTION_STACK = 'exception.stacktrace';
+
+// This package's own names: no convention covers them.
+export const PROVIDER_EVENT = 'feature_flag.provider.event';
+export const DOMAIN = 'feature_flag.provider.domain';
+export const FLAGS_CHANGED = 'feature_flag.provider.flags_changed';
+export const TRACKING_NAME = 'feature_flag.tracking.name';
+export const TRACKING_VALUE = 'feature_flag.tracking.value';

@@ -63,8 +63,10 @@ export class Privacy {
   }
 
   /** Providers quote values in error text, and in a form that cannot be told from the rest of it. */
-  withholdsErrorText(flagKey: string, errorType: string): boolean {
-    if (this.excludes(ERROR_MESSAGE) || this.excludes(EXCEPTION_MESSAGE) || this.redacts(flagKey)) return true;
+  withholdsErrorText(errorType: string, flagKey?: string): boolean {
+    if (this.excludes(ERROR_MESSAGE) || this.excludes(EXCEPTION_MESSAGE)) return true;
+    // A failure of the whole provider may quote the value of any flag.
+    if (flagKey === undefined ? this.redacted.length > 0 : this.redacts(flagKey)) return true;
     return this.hidesValues && !FAILURES_WITHOUT_VALUE.includes(errorType);
   }
 

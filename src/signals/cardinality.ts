@@ -1,3 +1,5 @@
+import type { Attributes } from '@opentelemetry/api';
+import { toText } from '../record/text.js';
 import type { Primitive } from '../record/values.js';
 
 const OTHER = '_OTHER';
@@ -20,6 +22,16 @@ export class LabelLimits {
     if (values.size >= MAX_VALUES) return OTHER;
     values.add(value);
     return value;
+  }
+
+  /** The named attributes as labels. */
+  pick(attributes: Attributes, names: string[] = Object.keys(attributes)): Attributes {
+    const labels: Attributes = {};
+    for (const name of names) {
+      const value = toText(attributes[name]);
+      if (value !== undefined) labels[name] = this.admit(name, value);
+    }
+    return labels;
   }
 }
 

@@ -1,0 +1,161 @@
+import * as server from '@openfeature/server-sdk';
+import * as web from '@openfeature/web-sdk';
+import { AggregationTemporality } from '@opentelemetry/sdk-metrics';
+import { observeProviderEvents } from 'openfeature-otel-hooks';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { memoryLogger, providerOf, throwing } from '../support/flags.js';
+import { createTelemetry, register, Scraper, sdkWarnings, startTelemetry } from '../support/telemetry.js';
+
+const NAME = 'feature_flag.provider.name';
+const EVENT = 'feature_flag.provider.event';
+const DOMAIN = 'feature_flag.provider.domain';
+const READY = 'feature_flag.provider.ready';
+
+function observe(source, options?) {
+  const stop = observeProviderEvents(source, options);
+  onTestFinished(stop);
+  return stop;
+}
+
+async function gaugeOf(reader) {
+  const series = await reader.series(READY);
+  return Object.fromEntries(series.map(({ labels, value }) => [Object.values(labels).join('@'), value]));
+}
+
+describe.each([
+  ['server', server],
+  ['web', web],
+])('on the %s SDK', (_name, { OpenFeature, OpenFeatureEventEmitter, ProviderEvents }) => {
+  const emitting = (name, extras = {}) => ({
+    ...providerOf({}, name),
+    events: new OpenFeatureEventEmitter(),
+    ...extras,
+  });
+
+  test.each(['OpenFeature', 'a client'])(
+    '%s gives a log event, a count and the status for each event',
+    async (kind) => {
+      const telemetry = startTelemetry();
+      const provider = emitting('acme');
+      observe(kind === 'OpenFeature' ? OpenFeature : OpenFeature.getClient('shop'));
+      await OpenFeature.setProviderAndWait('shop', provider);
+
+      const statuses = [await gaugeOf(telemetry)];
+      for (const [event, details] of [
+        [ProviderEvents.ConfigurationChanged, { flagsChanged: ['a', 'b'] }],
+        [ProviderEvents.Stale],
+        [ProviderEvents.Error, { errorCode: 'PROVIDER_FATAL', message: 'bad key' }],
+        [ProviderEvents.Ready],
+      ]) {
+        provider.events.emit(event, details);
+        statuses.push(await gaugeOf(telemetry));
+      }
+
+      const base = { [NAME]: 'acme', [DOMAIN]: 'shop' };
+      expect(telemetry.logs.map((log) => [log.eventName, log.severityNumber, log.attributes])).toEqual(
+        [
+          [9, { ...base, [EVENT]: 'ready' }],
+          [9, { ...base, [EVENT]: 'configuration_changed', 'feature_flag.provider.flags_changed': ['a', 'b'] }],
+          [13, { ...base, [EVENT]: 'stale' }],
+          [17, { ...base, [EVENT]: 'error', 'error.type': 'provider_fatal', 'error.message': 'bad key' }],
+          [9, { ...base, [EVENT]: 'ready' }],
+        ].map((row) => ['feature_flag.provider', ...row]),
+      );
+      expect(statuses).toEqual([1, 1, 0, 0, 1].map((value) => ({ 'acme@shop': value })));
+      expect(
+        (await telemetry.series('feature_flag.provider.events')).map(({ labels, value }) => [labels, value]),
+      ).toEqual(
+        Object.entries({ ready: 2, configuration_changed: 1, stale: 1, error: 1 }).map(([event, count]) => [
+          { ...base, [EVENT]: event },
+          count,
+        ]),
+      );
+    },
+  );
+
+  test('the gauge is right for providers that settled before observing began and before metrics were set up', async () => {
+    await OpenFeature.setProviderAndWait(emitting('main'));
+    const failing = emitting('down', { initialize: () => Promise.reject(new Error('no route')) });
+    await expect(OpenFeature.setProviderAndWait('shop', failing)).rejects.toThrow('no route');
+    observe(OpenFeature);
+
+    const telemetry = createTelemetry();
+    register(telemetry);
+    await expect.poll(() => gaugeOf(telemetry), { timeout: 5000 }).toEqual({ main: 1, 'down@shop': 0 });
+  });
+
+  test('a replaced provider reports one last 0, and then nothing', async () => {
+    const delta = new Scraper(AggregationTemporality.DELTA);
+    const telemetry = startTelemetry({ readers: [delta] });
+    observe(OpenFeature);
+    await OpenFeature.setProviderAndWait(emitting('old'));
+    expect(await gaugeOf(delta)).toEqual({ old: 1 });
+
+    await OpenFeature.setProviderAndWait(emitting('new'));
+    expect(await gaugeOf(delta)).toEqual({ old: 0, new: 1 });
+    expect(await gaugeOf(delta)).toEqual({ new: 1 });
+    expect(await gaugeOf(telemetry)).toEqual({ old: 0, new: 1 });
+  });
+
+  test('a provider that is still starting is not ready', async () => {
+    const telemetry = startTelemetry();
+    observe(OpenFeature);
+    expect(await gaugeOf(telemetry)).toEqual({});
+    OpenFeature.setProvider(emitting('slow', { initialize: () => new Promise(() => {}) }));
+    expect(await gaugeOf(telemetry)).toEqual({ slow: 0 });
+  });
+
+  test('a client does not report the provider that it has left', async () => {
+    const { logs } = startTelemetry();
+    const main = emitting('main');
+    await OpenFeature.setProviderAndWait(main);
+    await OpenFeature.setProviderAndWait('own', emitting('own'));
+    observe(OpenFeature.getClient('own'));
+    main.events.emit(ProviderEvents.Error);
+    expect(logs.map(({ attributes }) => attributes[NAME])).toEqual(['own']);
+  });
+
+  test('stopping ends the events and the gauge', async () => {
+    const delta = new Scraper(AggregationTemporality.DELTA);
+    const { logs } = startTelemetry({ readers: [delta] });
+    observe(OpenFeature)();
+    await OpenFeature.setProviderAndWait(emitting('acme'));
+    expect([logs, await delta.series(), OpenFeature.getHandlers(ProviderEvents.Ready)]).toEqual([[], [], []]);
+  });
+
+  test('changed keys are bounded, exclusions hold, and given providers are used', async () => {
+    const { providers, logs, everything } = createTelemetry();
+    const provider = emitting('acme');
+    observe(OpenFeature, { ...providers, excludeAttributes: ['error.message', DOMAIN] });
+    await OpenFeature.setProviderAndWait('tenant-7', provider);
+    provider.events.emit(ProviderEvents.ConfigurationChanged, { flagsChanged: Array(10_000).fill('flag') });
+    provider.events.emit(ProviderEvents.Error, { message: 'token hunter2 refused' });
+
+    expect(logs[1].attributes['feature_flag.provider.flags_changed']).toHaveLength(128);
+    expect(await everything()).toContain(READY);
+    expect(await everything()).not.toMatch(/hunter2|tenant-7/);
+  });
+
+  test('a broken logger provider costs neither the provider nor the metrics', async () => {
+    const telemetry = startTelemetry();
+    const logger = memoryLogger();
+    observe(OpenFeature.setLogger(logger), { loggerProvider: { getLogger: throwing(new Error('boom')) } });
+    await OpenFeature.setProviderAndWait(emitting('acme'));
+    expect(await telemetry.series()).toMatchObject([{ value: 1 }, { value: 1 }]);
+    expect(logger.lines.filter(([level]) => level === 'error')).toEqual([]);
+    expect(sdkWarnings).toEqual(['observeProviderEvents: emitting the event failed']);
+  });
+});
+
+test('on the web, a context change is reconciling and then context_changed', async () => {
+  const { logs } = startTelemetry();
+  observe(web.OpenFeature);
+  await web.OpenFeature.setProviderAndWait({ ...providerOf({}), onContextChange: async () => {} });
+  await web.OpenFeature.setContext({ targetingKey: 'ann' });
+  expect(logs.map(({ attributes }) => attributes[EVENT])).toEqual(['ready', 'reconciling', 'context_changed']);
+});
+
+test('a wrong source or option throws', () => {
+  expect(() => observeProviderEvents(providerOf({}))).toThrow('source must be OpenFeature or a client');
+  expect(() => observeProviderEvents(server.OpenFeature, { meterProvider: 1 })).toThrow('option "meterProvider"');
+});

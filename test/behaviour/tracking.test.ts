@@ -1,0 +1,115 @@
+import { InMemoryProvider, OpenFeature, ProviderEvents } from '@openfeature/server-sdk';
+import * as web from '@openfeature/web-sdk';
+import { SpanEventHook, withTracking } from 'openfeature-otel-hooks';
+import { describe, expect, test, vi } from 'vitest';
+import { ON, providerOf, throwing } from '../support/flags.js';
+import { startTelemetry, sum } from '../support/telemetry.js';
+
+const COUNTER = 'feature_flag.tracking.events';
+const NAME = 'feature_flag.tracking.name';
+const RECORD = { [NAME]: 'checkout', 'feature_flag.tracking.value': 9.5, 'feature_flag.context.id': 'ann' };
+const boom = throwing(new Error('boom'));
+
+async function trackingClient(options?, provider = providerOf({ flag: ON })) {
+  await OpenFeature.setProviderAndWait(withTracking(provider, options));
+  return OpenFeature.getClient({ targetingKey: 'ann' });
+}
+
+test('a conversion becomes a span event and a count, with the merged context’s id and no other detail', async () => {
+  const { request, logs, series } = startTelemetry();
+  const client = await trackingClient();
+  const span = await request(() => client.track('checkout', { plan: 'pro' }, { value: 9.5, card: '4242' }));
+
+  expect(span.events.map(({ name, attributes }) => [name, attributes])).toEqual([['feature_flag.tracking', RECORD]]);
+  expect(await series()).toEqual([{ name: COUNTER, labels: { [NAME]: 'checkout' }, value: 1 }]);
+  expect(logs).toEqual([]);
+});
+
+test('on the web it can be a log event', async () => {
+  const { logs, series } = startTelemetry();
+  await web.OpenFeature.setProviderAndWait(withTracking(providerOf({}), { signals: ['event'] }), {
+    targetingKey: 'ann',
+  });
+  web.OpenFeature.getClient().track('checkout', { value: 9.5 });
+  expect(logs.map(({ eventName, attributes }) => [eventName, attributes])).toEqual([['feature_flag.tracking', RECORD]]);
+  expect(await series()).toEqual([]);
+});
+
+test.each([
+  [{ mapContextId: (id) => `#${id.length}` }, { ...RECORD, 'feature_flag.context.id': '#3' }],
+  [{ mapContextId: boom }, { [NAME]: 'checkout', 'feature_flag.tracking.value': 9.5 }],
+  [{ excludeAttributes: [NAME, 'feature_flag.context.id'] }, { 'feature_flag.tracking.value': 9.5 }],
+])('%o applies to every signal', async (options, expected) => {
+  const { request, logs, series } = startTelemetry();
+  const client = await trackingClient({ ...options, signals: ['spanEvent', 'event', 'metrics'] });
+  const span = await request(() => client.track('checkout', {}, { value: 9.5 }));
+  expect([span.events[0].attributes, logs[0].attributes]).toEqual([expected, expected]);
+  expect((await series())[0].labels[NAME]).toBe(expected[NAME]);
+});
+
+test('names are bounded in the counter, and events by the budget that the hooks use', async () => {
+  const { request, series } = startTelemetry();
+  const client = (await trackingClient()).addHooks(new SpanEventHook({ maxEventsPerSpan: 10 }));
+  const span = await request(async () => {
+    await client.getBooleanValue('flag', false);
+    for (let id = 0; id < 500; id++) client.track(`goal-${id}`);
+  });
+  const counts = await series(COUNTER);
+  expect([span.events.length, counts.length, sum(counts), counts.at(-1).labels[NAME]]).toEqual([
+    10,
+    101,
+    500,
+    '_OTHER',
+  ]);
+});
+
+describe('the wrapped provider', () => {
+  test('still gets its own track call, even when telemetry fails', async () => {
+    const provider = Object.freeze({ ...providerOf({ flag: ON }), track: vi.fn() });
+    const client = await trackingClient({ meterProvider: { getMeter: boom } }, provider);
+    client.track('checkout', {}, { card: '4242' });
+    expect(provider.track.mock.calls).toEqual([['checkout', { targetingKey: 'ann' }, { card: '4242' }]]);
+    expect(provider.track.mock.contexts[0]).toBe(provider);
+    expect(await client.getBooleanValue('flag', false)).toBe(true);
+  });
+
+  test('keeps its class, private state, hooks, events and lifecycle', async () => {
+    class Vendor extends InMemoryProvider {
+      #calls = [];
+      hooks = [{ after: () => void this.#calls.push('after') }];
+      get calls() {
+        return this.#calls;
+      }
+      async initialize() {
+        this.#calls.push('initialize');
+      }
+      async onClose() {
+        this.#calls.push('onClose');
+      }
+    }
+    const original = new Vendor();
+    const wrapped = withTracking(original);
+    await OpenFeature.setProviderAndWait(wrapped);
+    const changed = vi.fn();
+    OpenFeature.addHandler(ProviderEvents.ConfigurationChanged, changed);
+
+    wrapped.putConfiguration({ flag: { variants: { on: true }, defaultVariant: 'on', disabled: false } });
+    expect(await OpenFeature.getClient().getBooleanValue('flag', false)).toBe(true);
+    await OpenFeature.clearProviders();
+
+    expect(wrapped.calls).toEqual(['initialize', 'after', 'onClose']);
+    expect(changed).toHaveBeenCalledOnce();
+    expect(wrapped).toBeInstanceOf(Vendor);
+    expect(Object.keys(wrapped)).toEqual(Object.keys(original));
+    expect(['track' in wrapped, 'track' in original, wrapped.onClose === wrapped.onClose]).toEqual([true, false, true]);
+  });
+
+  test('gains no other method, since the SDK waits for a provider that has initialize', () => {
+    expect(withTracking(providerOf({})).initialize).toBeUndefined();
+  });
+});
+
+test('a wrong provider or signal throws', () => {
+  expect(() => withTracking(undefined)).toThrow('provider must be an OpenFeature provider');
+  expect(() => withTracking(providerOf({}), { signals: ['span'] })).toThrow("one of 'spanEvent', 'event', 'metrics'");
+});
