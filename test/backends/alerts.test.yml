@@ -1,0 +1,67 @@
+rule_files: [../../examples/prometheus/alerts.yml]
+
+tests:
+  - name: only a flag with over 5% of real failures pages, and a missing flag opens a ticket
+    interval: 1m
+    input_series:
+      - series: feature_flag_evaluation_requests_total{job="shop",feature_flag_key="broken"}
+        values: 0+100x30
+      - series: feature_flag_evaluation_error_total{job="shop",feature_flag_key="broken",error_type="parse_error"}
+        values: 0+6x30
+      - series: feature_flag_evaluation_requests_total{job="shop",feature_flag_key="flaky"}
+        values: 0+100x30
+      - series: feature_flag_evaluation_error_total{job="shop",feature_flag_key="flaky",error_type="general"}
+        values: 0+4x30
+      - series: feature_flag_evaluation_requests_total{job="shop",feature_flag_key="gone"}
+        values: 0+100x30
+      - series: feature_flag_evaluation_error_total{job="shop",feature_flag_key="gone",error_type="flag_not_found"}
+        values: 0+100x30
+    alert_rule_test:
+      - { alertname: FlagEvaluationsFailing, eval_time: 3m, exp_alerts: [] }
+      - alertname: FlagEvaluationsFailing
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { job: shop, feature_flag_key: broken, severity: page }
+            exp_annotations: { summary: Over 5% of the evaluations of broken fail and get the default }
+      - alertname: FlagNotFound
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { job: shop, feature_flag_key: gone, severity: ticket }
+            exp_annotations: { summary: 'The code asks for gone, which the provider does not have' }
+
+  - name: only the slow provider is reported
+    interval: 1m
+    input_series:
+      - series: feature_flag_evaluation_duration_bucket{job="shop",feature_flag_provider_name="remote",le="0.1"}
+        values: 0+90x30
+      - series: feature_flag_evaluation_duration_bucket{job="shop",feature_flag_provider_name="remote",le="0.25"}
+        values: 0+100x30
+      - series: feature_flag_evaluation_duration_bucket{job="shop",feature_flag_provider_name="remote",le="+Inf"}
+        values: 0+100x30
+      - series: feature_flag_evaluation_duration_bucket{job="shop",feature_flag_provider_name="local",le="0.1"}
+        values: 0+100x30
+      - series: feature_flag_evaluation_duration_bucket{job="shop",feature_flag_provider_name="local",le="+Inf"}
+        values: 0+100x30
+    alert_rule_test:
+      - alertname: FlagEvaluationsSlow
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { job: shop, feature_flag_provider_name: remote, severity: ticket }
+            exp_annotations: { summary: The p99 evaluation time of remote is over 100 ms }
+
+  - name: a failed provider pages, and a replaced one does not
+    interval: 1m
+    input_series:
+      - series: feature_flag_provider_ready{job="shop",instance="a",feature_flag_provider_name="flagd"}
+        values: 1 1 0x10
+      - series: feature_flag_provider_ready{job="shop",instance="b",feature_flag_provider_name="old"}
+        values: 1 1 0x10
+      - series: feature_flag_provider_ready{job="shop",instance="b",feature_flag_provider_name="new"}
+        values: _ _ 1x10
+    alert_rule_test:
+      - { alertname: FlagProviderNotReady, eval_time: 3m, exp_alerts: [] }
+      - alertname: FlagProviderNotReady
+        eval_time: 8m
+        exp_alerts:
+          - exp_labels: { job: shop, instance: a, severity: page }
+            exp_annotations: { summary: The flag provider on a is stale or has failed }
