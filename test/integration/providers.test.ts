@@ -1,0 +1,166 @@
+import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createOpenFeatureAdapter } from '@flags-sdk/openfeature';
+import { integrations } from '@launchdarkly/node-server-sdk';
+import { TracingHook } from '@launchdarkly/node-server-sdk-otel';
+import { LaunchDarklyProvider } from '@launchdarkly/openfeature-node-server';
+import { EnvVarProvider } from '@openfeature/env-var-provider';
+import { FlagdProvider } from '@openfeature/flagd-provider';
+import { OpenFeature } from '@openfeature/server-sdk';
+import { flag } from 'flags/next';
+import { observeProviderEvents, SpanEventHook, TelemetryHook, withTracking } from 'openfeature-otel-hooks';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { memoryLogger } from '../support/flags.js';
+import { startTelemetry } from '../support/telemetry.js';
+
+const FLAGS = 'examples/flags/flags.json';
+const ann = { targetingKey: 'ann' };
+const flagd = (offlineFlagSourcePath = FLAGS) =>
+  new FlagdProvider({ resolverType: 'in-process', offlineFlagSourcePath });
+
+async function eventsOf(provider, work, hook = new SpanEventHook({ excludeExceptions: true })) {
+  const { request } = startTelemetry();
+  await OpenFeature.setProviderAndWait(provider);
+  const span = await request(() => work(OpenFeature.getClient().addHooks(hook)));
+  return span.events.map(({ name, attributes }) => ({ name, ...attributes }));
+}
+
+describe('flagd', () => {
+  test('gives variant, reason, set id and version, also through withTracking', async () => {
+    const events = await eventsOf(withTracking(flagd()), async (client) => {
+      await client.getStringValue('fib-algorithm', '', { targetingKey: 'user-0' });
+      await client.getObjectValue('fib-limits', {});
+      await client.getBooleanValue('gone', false);
+      await client.getBooleanValue('fib-limits', false);
+      client.track('subscribed', ann);
+    });
+    expect(events[0]).toEqual({
+      name: 'feature_flag.evaluation',
+      'feature_flag.key': 'fib-algorithm',
+      'feature_flag.provider.name': 'flagd',
+      'feature_flag.result.variant': 'fast',
+      'feature_flag.result.value': 'iterative',
+      'feature_flag.result.reason': 'targeting_match',
+      'feature_flag.context.id': 'user-0',
+      'feature_flag.set.id': 'fibonacci',
+      'feature_flag.version': '1',
+    });
+    expect(events.slice(1)).toMatchObject([
+      { 'feature_flag.result.value': '{"maxN":32}', 'feature_flag.result.reason': 'static' },
+      { 'error.type': 'flag_not_found' },
+      { 'error.type': 'type_mismatch' },
+      { name: 'feature_flag.tracking', 'feature_flag.context.id': 'ann' },
+    ]);
+  });
+
+  test('editing the flag file gives an event that names the flag', async () => {
+    const folder = mkdtempSync(join(tmpdir(), 'flags-'));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    const file = join(folder, 'flags.json');
+    copyFileSync(FLAGS, file);
+    const { logs } = startTelemetry();
+    onTestFinished(observeProviderEvents(OpenFeature));
+    await OpenFeature.setProviderAndWait(flagd(file));
+
+    // The provider's watcher takes its first look in the background, and would miss a single edit made before that.
+    const edited = readFileSync(FLAGS, 'utf8').replace('["slow", 50]', '["slow", 5]');
+    await vi.waitFor(
+      () => {
+        writeFileSync(file, edited);
+        expect(logs.at(-1).attributes).toEqual({
+          'feature_flag.provider.name': 'flagd',
+          'feature_flag.provider.event': 'configuration_changed',
+          'feature_flag.provider.flags_changed': ['fib-algorithm'],
+        });
+      },
+      { timeout: 30_000, interval: 700 },
+    );
+  });
+});
+
+describe('env-var', () => {
+  test('gives no variant, and quotes a bad value unless the flag is redacted', async () => {
+    vi.stubEnv('NEW_CART', 'true').stubEnv('PLAIN', 'maybe').stubEnv('DB_PASSWORD', 'hunter2');
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const events = await eventsOf(
+      new EnvVarProvider(),
+      async (client) => {
+        for (const key of ['new-cart', 'plain', 'db-password']) await client.getBooleanValue(key, false);
+      },
+      new SpanEventHook({ redactValues: [/password/] }),
+    );
+    expect(events[0]).toEqual({
+      name: 'feature_flag.evaluation',
+      'feature_flag.key': 'new-cart',
+      'feature_flag.provider.name': 'environment variable',
+      'feature_flag.result.value': true,
+      'feature_flag.result.reason': 'static',
+    });
+    expect(events[2]['error.message']).toContain('maybe');
+    expect(events[4]['error.type']).toBe('parse_error');
+    expect(JSON.stringify(events)).not.toContain('hunter2');
+  });
+});
+
+describe('LaunchDarkly', () => {
+  async function launchDarkly(hooks = []) {
+    const data = new integrations.TestData();
+    await data.update(
+      data.flag('beta').booleanFlag().fallthroughVariation(false).ifMatch('user', 'key', 'ann').thenReturn(true),
+    );
+    const offline = { updateProcessor: data.getFactory(), sendEvents: false, diagnosticOptOut: true };
+    return new LaunchDarklyProvider('no-key', { ...offline, logger: memoryLogger(), hooks });
+  }
+
+  test('gives its own reasons, and the variation’s index as the variant', async () => {
+    const events = await eventsOf(withTracking(await launchDarkly()), async (client) => {
+      await client.getBooleanValue('beta', false, ann);
+      await client.getBooleanValue('beta', false, { targetingKey: 'bob' });
+      await client.getBooleanValue('gone', false, ann);
+    });
+    expect(events).toMatchObject([
+      {
+        'feature_flag.provider.name': 'launchdarkly-node-provider',
+        'feature_flag.result.reason': 'rule_match',
+        'feature_flag.result.variant': '0',
+        'feature_flag.result.value': true,
+      },
+      { 'feature_flag.result.reason': 'fallthrough', 'feature_flag.result.variant': '1' },
+      { 'error.type': 'flag_not_found' },
+    ]);
+  });
+
+  test.each([
+    [undefined, ['feature_flag', 'feature_flag.evaluation']],
+    [['spanAttribute', 'metrics'], ['feature_flag']],
+  ])('beside its own TracingHook, the signals %j give the events %j', async (signals, expected) => {
+    const provider = await launchDarkly([new TracingHook()]);
+    const events = await eventsOf(
+      provider,
+      (client) => client.getBooleanValue('beta', false, ann),
+      new TelemetryHook({ signals }),
+    );
+    expect(events.map(({ name }) => name)).toEqual(expected);
+  });
+});
+
+test('Vercel’s Flags SDK gives the provider’s record, once for each request', async () => {
+  const events = await eventsOf(flagd(), async (client) => {
+    const algorithm = flag({
+      key: 'fib-algorithm',
+      defaultValue: 'none',
+      identify: () => ({ targetingKey: 'user-0' }),
+      adapter: createOpenFeatureAdapter(client).stringValue(),
+    });
+    const request = { headers: {}, cookies: {} };
+    expect([await algorithm(request), await algorithm(request)]).toEqual(['iterative', 'iterative']);
+  });
+  expect(events).toMatchObject([
+    {
+      'feature_flag.provider.name': 'flagd',
+      'feature_flag.result.variant': 'fast',
+      'feature_flag.context.id': 'user-0',
+    },
+  ]);
+});
