@@ -1,0 +1,62 @@
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { expect, test } from 'vitest';
+import { createApp, run, tarball } from './app.js';
+
+const EXPORTS =
+  'BaggageHook EVALUATION_SPAN_KEY EventHook MetricsHook SpanAttributeHook SpanEventHook SpanHook TelemetryHook observeProviderEvents withTracking';
+
+const program = (sdk) => `
+import { InMemoryProvider, OpenFeature } from '${sdk}';
+import * as hooks from 'openfeature-otel-hooks';
+
+const options: hooks.OpenTelemetryHookOptions = {
+  attributeMapper: (context, details) => ({ team: details.flagMetadata.team }),
+  eventMutator: (record) => { delete record.attributes.team; },
+};
+OpenFeature.addHooks(new hooks.TelemetryHook(options), new hooks.EventHook(options), new hooks.BaggageHook({ keys: [] }));
+const client = OpenFeature.getClient().addHooks(new hooks.SpanHook(), new hooks.MetricsHook());
+hooks.observeProviderEvents(OpenFeature);
+hooks.observeProviderEvents(client);
+const provider = new InMemoryProvider({ flag: { variants: { on: true }, defaultVariant: 'on', disabled: false } });
+OpenFeature.setProviderAndWait(hooks.withTracking(provider)).then(async () => {
+  console.log(await client.getBooleanValue('flag', false), Object.keys(hooks).filter((name) => name !== 'default').sort().join(' '));
+});
+// @ts-expect-error The option types are not lost on the way.
+export const wrong: hooks.EventHookOptions = { captureValue: 'sometimes' };
+`;
+
+test.each([
+  ['@openfeature/server-sdk', 'the tarball', '1.10'],
+  ['@openfeature/web-sdk', 'the tarball', '1.9'],
+  ['@openfeature/server-sdk', 'a git URL', '1.9'],
+])('with only %s, from %s, beside api %s: import, require and tsc work', (sdk, source, api) => {
+  const ours = source === 'a git URL' ? `git+${pathToFileURL('.')}` : tarball();
+  // The server SDK's own types need Node's.
+  const types = sdk.includes('server') ? ['node'] : [];
+  const app = createApp([
+    ours,
+    sdk,
+    `@opentelemetry/api@${api}`,
+    'typescript@6.0',
+    ...types.map((name) => `@types/${name}@20`),
+  ]);
+  const files = ['import.mts', 'require.cts'];
+  for (const file of files) writeFileSync(join(app, file), program(sdk));
+  writeFileSync(
+    join(app, 'tsconfig.json'),
+    JSON.stringify({ files, compilerOptions: { strict: true, module: 'node16', types } }),
+  );
+
+  run(app, 'npx', 'tsc');
+  expect([run(app, 'node', 'import.mjs'), run(app, 'node', 'require.cjs')]).toEqual(Array(2).fill(`true ${EXPORTS}\n`));
+  expect(existsSync(join(app, 'node_modules/@opentelemetry/api-logs'))).toBe(false);
+});
+
+test('the tarball is clean under publint and are-the-types-wrong, and its types have no any', () => {
+  const file = tarball();
+  run('.', 'npx', 'publint', '--strict', file);
+  run('.', 'npx', 'attw', file);
+  expect(readFileSync('dist/index.d.ts', 'utf8').replaceAll(/\/\*.*?\*\//gs, '')).not.toMatch(/\bany\b/);
+});
