@@ -1,0 +1,55 @@
+// The bare OpenTelemetry calls, with ready-made attributes.
+import type { Hook } from '@openfeature/server-sdk';
+import { metrics, type Span, trace } from '@opentelemetry/api';
+import { logs } from '@opentelemetry/api-logs';
+import './sdk.js';
+
+const NAME = 'feature_flag.evaluation';
+const provider = { 'feature_flag.provider.name': 'bench' };
+const flag = { 'feature_flag.key': 'flag-0', ...provider };
+const result = { ...flag, 'feature_flag.result.variant': 'on', 'feature_flag.result.reason': 'targeting_match' };
+const attributes = { ...result, 'feature_flag.result.value': true, 'feature_flag.context.id': 'user-1' };
+
+const tracer = trace.getTracer('floor');
+const logger = logs.getLogger('floor');
+const meter = metrics.getMeter('floor');
+const active = meter.createUpDownCounter('active');
+const requests = meter.createCounter('requests');
+const successes = meter.createCounter('successes');
+const duration = meter.createHistogram('duration');
+
+function addEvent(): void {
+  trace.getActiveSpan()?.addEvent(NAME, attributes);
+}
+
+function emitLog(): void {
+  logger.emit({ eventName: NAME, attributes });
+}
+
+function count(): void {
+  active.add(1, flag);
+  requests.add(1, flag);
+  successes.add(1, result);
+  active.add(-1, flag);
+  duration.record(0.0001, provider);
+}
+
+let span: Span;
+
+export const floor = {
+  spanEvent: { finally: addEvent },
+  event: { finally: emitLog },
+  span: {
+    before: () => void (span = tracer.startSpan(NAME)),
+    finally: () => span.setAttributes(attributes).end(),
+  },
+  metrics: { finally: count },
+  histogram: { finally: () => duration.record(0.0001, provider) },
+  all: {
+    finally() {
+      addEvent();
+      emitLog();
+      count();
+    },
+  },
+} satisfies Record<string, Hook>;

@@ -1,0 +1,23 @@
+// The real OpenTelemetry SDK, registered globally, with processors that discard.
+import { context, metrics, trace } from '@opentelemetry/api';
+import { logs } from '@opentelemetry/api-logs';
+import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
+import { LoggerProvider } from '@opentelemetry/sdk-logs';
+import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
+import { AlwaysOffSampler, TracerProvider } from '@opentelemetry/sdk-trace';
+
+class Reader extends MetricReader {
+  protected async onForceFlush(): Promise<void> {}
+  protected async onShutdown(): Promise<void> {}
+}
+
+const discard = { onStart() {}, onEnd() {}, onEmit() {}, async forceFlush() {}, async shutdown() {} };
+
+export const reader = new Reader();
+context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
+trace.setGlobalTracerProvider(new TracerProvider({ spanProcessors: [discard] }));
+logs.setGlobalLoggerProvider(new LoggerProvider({ processors: [discard] }));
+metrics.setGlobalMeterProvider(new MeterProvider({ readers: [reader] }));
+
+export const sampledTracer = trace.getTracer('app');
+export const unsampledTracer = new TracerProvider({ sampler: new AlwaysOffSampler() }).getTracer('app');
