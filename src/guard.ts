@@ -36,7 +36,8 @@ export class Guard {
     });
   }
 
-  private report(what: string, fallbackLogger: FaultLogger, error: unknown): void {
+  /** Logs a fault: the first of its kind at warn, later ones at debug. */
+  report(what: string, fallbackLogger: FaultLogger, error: unknown): void {
     const level = this.warned.has(what) ? 'debug' : 'warn';
     this.warned.add(what);
     try {

@@ -5,7 +5,7 @@ import { DOMAIN, PROVIDER, PROVIDER_EVENT } from '../record/names.js';
 import { Privacy } from '../record/privacy.js';
 import { buildProviderEvent, type ProviderEventDetails } from '../record/provider-event.js';
 import { type CountEvent, eventCounter } from '../signals/event-counter.js';
-import { emitLog, type Severity } from '../signals/log-event.js';
+import { emitLog, ERROR, INFO, WARN } from '../signals/log-event.js';
 import { followInstruments, followLogger } from '../signals/providers.js';
 import { TELEMETRY_RULES, validate } from '../validate.js';
 import { createReadyGauge, Readiness } from './readiness.js';
@@ -14,13 +14,13 @@ import { isStray, type ProviderEventSource } from './source.js';
 const OWNER = 'observeProviderEvents';
 
 /** The SDKs call each event `PROVIDER_` and its name in capitals. The server SDK never emits the last two. */
-const SEVERITIES: Record<string, Severity> = {
-  ready: 'INFO',
-  error: 'ERROR',
-  stale: 'WARN',
-  configuration_changed: 'INFO',
-  reconciling: 'INFO',
-  context_changed: 'INFO',
+const SEVERITIES: Record<string, number> = {
+  ready: INFO,
+  error: ERROR,
+  stale: WARN,
+  configuration_changed: INFO,
+  reconciling: INFO,
+  context_changed: INFO,
 };
 
 function createInstruments(meter: Meter): { count: CountEvent; ready: ObservableGauge } {
@@ -60,7 +60,7 @@ export function observeProviderEvents(source: ProviderEventSource, options: Prov
   const attach = (): boolean =>
     guard.run('starting the gauge', diag, () => reportTo(currentInstruments()?.ready)) ?? true;
 
-  function handle(event: string, severity: Severity, details: ProviderEventDetails): void {
+  function handle(event: string, severity: number, details: ProviderEventDetails): void {
     if (isStray(source, event, details)) return;
     readiness.learn(details.domain);
     attach();

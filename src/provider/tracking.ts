@@ -6,9 +6,9 @@ import { TRACKING_NAME, TRACKING_VALUE } from '../record/names.js';
 import { Privacy } from '../record/privacy.js';
 import { buildTracking, type Tracked } from '../record/tracking.js';
 import { type CountEvent, eventCounter } from '../signals/event-counter.js';
-import { emitLog } from '../signals/log-event.js';
+import { emitLog, INFO } from '../signals/log-event.js';
 import { followInstruments, followLogger } from '../signals/providers.js';
-import { SpanBudget } from '../signals/span-budget.js';
+import { budgetOf } from '../signals/span-budget.js';
 import { signalsAmong, TELEMETRY_RULES, validate } from '../validate.js';
 import { withMethod } from './with-method.js';
 
@@ -56,11 +56,11 @@ function writersFor(options: TrackingOptions): Record<TrackingSignalName, (recor
       if (!span?.isRecording()) return;
       const { name, attributes } = record();
       const topic = `${name} ${attributes[TRACKING_NAME]}`;
-      if (SpanBudget.of(span).admit(topic, attributes[TRACKING_VALUE])) span.addEvent(name, attributes);
+      if (budgetOf(span).admit(topic, attributes[TRACKING_VALUE])) span.addEvent(name, attributes);
     },
     event(record) {
       const logger = currentLogger();
-      if (logger) emitLog(logger, record(), 'INFO');
+      if (logger) emitLog(logger, record(), INFO);
     },
     metrics: (record) => currentCounter()?.(record().attributes),
   };

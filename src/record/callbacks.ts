@@ -8,9 +8,6 @@ import type { Policy } from './policy.js';
 import { cut } from './text.js';
 import { toAttributes } from './values.js';
 
-/** What is left of a record whose mutator failed, since the mutator may have been there to remove the rest. */
-const HARMLESS = [KEY, PROVIDER, REASON, ERROR_TYPE];
-
 /** The attributes that `attributeMapper` adds, if there is one and it works. */
 export function mapAttributes(policy: Policy, hookContext: HookContext, details: Details): Attributes | undefined {
   const { attributeMapper, guard, maxCallbackText } = policy;
@@ -25,12 +22,12 @@ export function mapAttributes(policy: Policy, hookContext: HookContext, details:
   );
 }
 
-/** The record as `eventMutator` leaves it. */
-export function mutate(policy: Policy, hookContext: HookContext, record: TelemetryRecord): TelemetryRecord {
-  const { eventMutator, guard, convention, maxCallbackText } = policy;
+/** The record as `eventMutator` leaves it, or `undefined` if the mutator fails. */
+export function mutate(policy: Policy, hookContext: HookContext, record: TelemetryRecord): TelemetryRecord | undefined {
+  const { eventMutator, guard, maxCallbackText } = policy;
   if (!eventMutator) return record;
   const draft = { name: record.name, attributes: { ...record.attributes } };
-  const mutated = guard.call(
+  return guard.call(
     'eventMutator',
     hookContext.logger,
     () => eventMutator(draft),
@@ -40,8 +37,10 @@ export function mutate(policy: Policy, hookContext: HookContext, record: Telemet
       return { name: cut(name), attributes: toAttributes(attributes, maxCallbackText) };
     },
   );
-  if (mutated) return mutated;
-  const kept = HARMLESS.map((name) => emittedName(convention, name));
-  const attributes = Object.entries(record.attributes).filter(([name]) => kept.includes(name));
-  return { name: record.name, attributes: Object.fromEntries(attributes) };
+}
+
+/** What is left of a record whose mutator failed, since the mutator may have been there to remove the rest. */
+export function harmlessPart({ convention }: Policy, { name, attributes }: TelemetryRecord): TelemetryRecord {
+  const kept = [KEY, PROVIDER, REASON, ERROR_TYPE].map((harmless) => emittedName(convention, harmless));
+  return { name, attributes: Object.fromEntries(Object.entries(attributes).filter(([key]) => kept.includes(key))) };
 }

@@ -1,5 +1,10 @@
 import { cut } from './text.js';
 
+const SPACE = 0x20;
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
+const FIRST_SURROGATE = 0xd800;
+
 /**
  * `JSON.stringify`'s text, cut to `limit`. Unlike it, this stops reading at the limit, and writes a cycle as
  * `"[Circular]"` and a BigInt as a string. Returns `undefined` for a value that has no JSON form or cannot be read.
@@ -23,23 +28,32 @@ class JsonWriter {
   /** Writes `prefix` and the value. Writes neither, and returns false, if JSON leaves the value out. */
   write(prefix: string, key: string | number, raw: unknown): boolean {
     const value = typeof raw === 'object' && raw !== null ? unwrap(raw, key) : raw;
-    if (value === undefined || typeof value === 'function' || typeof value === 'symbol') return false;
-    this.text += prefix;
-    if (typeof value === 'string' || typeof value === 'bigint') this.text += this.quote(String(value));
-    else if (typeof value === 'number') this.text += Number.isFinite(value) ? value : 'null';
-    else if (typeof value === 'boolean' || value === null) this.text += value;
-    else if (this.ancestors.includes(value)) this.text += '"[Circular]"';
-    else {
-      this.ancestors.push(value);
-      if (Array.isArray(value)) this.writeArray(value);
-      else this.writeObject(value as Record<string, unknown>);
-      this.ancestors.pop();
+    if (typeof value !== 'object' || value === null) {
+      const token = this.token(value);
+      if (token !== undefined) this.text += prefix + token;
+      return token !== undefined;
     }
+    if (this.ancestors.includes(value)) {
+      this.text += `${prefix}"[Circular]"`;
+      return true;
+    }
+    this.ancestors.push(value);
+    if (Array.isArray(value)) this.writeArray(prefix, value);
+    else this.writeObject(prefix, value as Record<string, unknown>);
+    this.ancestors.pop();
     return true;
   }
 
-  private writeArray(items: unknown[]): void {
-    this.text += '[';
+  private token(value: unknown): string | undefined {
+    if (typeof value === 'string') return '"' + this.escape(value) + '"';
+    if (typeof value === 'number') return Number.isFinite(value) ? '' + value : 'null';
+    if (typeof value === 'boolean') return value ? 'true' : 'false';
+    if (typeof value === 'bigint') return `"${value}"`;
+    return value === null ? 'null' : undefined;
+  }
+
+  private writeArray(prefix: string, items: unknown[]): void {
+    this.text += prefix + '[';
     for (let index = 0; index < items.length && this.text.length <= this.limit; index++) {
       const comma = index === 0 ? '' : ',';
       if (!this.write(comma, index, items[index])) this.text += `${comma}null`;
@@ -47,19 +61,26 @@ class JsonWriter {
     this.text += ']';
   }
 
-  private writeObject(object: Record<string, unknown>): void {
-    this.text += '{';
-    let comma = '';
-    for (const key of Object.keys(object)) {
+  private writeObject(prefix: string, object: Record<string, unknown>): void {
+    this.text += prefix + '{';
+    let opening = '"';
+    for (const key in object) {
       if (this.text.length > this.limit) break;
-      if (this.write(`${comma}${this.quote(key)}:`, key, object[key])) comma = ',';
+      if (!Object.prototype.hasOwnProperty.call(object, key)) continue;
+      if (this.write(opening + this.escape(key) + '":', key, object[key])) opening = ',"';
     }
     this.text += '}';
   }
 
-  private quote(text: string): string {
-    const room = Math.max(0, this.limit - this.text.length);
-    return JSON.stringify(text.length > room ? text.slice(0, room) : text);
+  /** Most text has nothing to escape, and looking is cheaper than a call of `JSON.stringify`. */
+  private escape(whole: string): string {
+    const text = whole.length > this.limit ? whole.slice(0, this.limit) : whole;
+    for (let index = 0; index < text.length; index++) {
+      const code = text.charCodeAt(index);
+      if (code < SPACE || code === QUOTE || code === BACKSLASH || code >= FIRST_SURROGATE)
+        return JSON.stringify(text).slice(1, -1);
+    }
+    return text;
   }
 }
 

@@ -10,7 +10,11 @@ export interface Policy {
   privacy: Privacy;
   convention: Convention;
   translates: boolean;
+  /** True if no option reshapes the standard record of a successful evaluation. */
+  isPlain: boolean;
   valueBesideVariant: boolean;
+  /** False if a later step of building the record reads the value. */
+  mayDeferValue: boolean;
   maxValueLength: number;
   /** The bound on text that a callback returns, which may hold the value. */
   maxCallbackText: number;
@@ -22,12 +26,21 @@ export interface Policy {
 export function resolvePolicy(options: OpenTelemetryHookOptions, guard: Guard): Policy {
   const { semconv = DEFAULT_SEMCONV, maxValueLength = 1024 } = options;
   const convention = conventionOf(semconv);
+  const translates = semconv !== DEFAULT_SEMCONV;
   return {
     guard,
     privacy: new Privacy(options, guard, convention.renames),
     convention,
-    translates: semconv !== DEFAULT_SEMCONV,
+    translates,
+    isPlain: !(
+      translates ||
+      options.redactValues ||
+      options.attributeMapper ||
+      options.excludeAttributes ||
+      options.eventMutator
+    ),
     valueBesideVariant: convention.valueIn === 'attribute' && options.captureValue !== 'when-no-variant',
+    mayDeferValue: convention.valueIn !== 'variant' && !options.eventMutator,
     maxValueLength,
     maxCallbackText: Math.max(maxValueLength, MAX_TEXT_LENGTH),
     recordsExceptions: !options.excludeExceptions,

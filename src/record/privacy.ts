@@ -57,9 +57,12 @@ export class Privacy {
 
   /** The context id as it may go out. */
   contextId(id: string | undefined, logger: FaultLogger): string | undefined {
-    const { mapContextId } = this;
     if (id === undefined) return undefined;
-    return mapContextId ? this.guard.call('mapContextId', logger, () => mapContextId(id), toText) : cut(id);
+    return this.mapContextId ? this.mapped(id, logger) : cut(id);
+  }
+
+  private mapped(id: string, logger: FaultLogger): string | undefined {
+    return this.guard.call('mapContextId', logger, () => this.mapContextId?.call(undefined, id), toText);
   }
 
   /** Providers quote values in error text, and in a form that cannot be told from the rest of it. */

@@ -3,7 +3,10 @@ export const MAX_TEXT_LENGTH = 1024;
 
 /** Cuts text to at most `limit` characters, the last of which is then `…`. */
 export function cut(text: string, limit: number = MAX_TEXT_LENGTH): string {
-  if (text.length <= limit) return text;
+  return text.length <= limit ? text : shorten(text, limit);
+}
+
+function shorten(text: string, limit: number): string {
   // Half a surrogate pair is not valid UTF-8, and a collector may refuse the whole batch for it.
   const splitsPair = (text.charCodeAt(limit - 2) & 0xfc00) === 0xd800;
   // `join` copies. A slice, with or without `+`, would keep the whole of the long text alive.
@@ -20,8 +23,8 @@ export function wholeText(value: unknown): string | undefined {
 
 /** A primitive as bounded text. */
 export function toText(value: unknown): string | undefined {
-  const text = wholeText(value);
-  return text && cut(text);
+  const text = typeof value === 'string' ? value : wholeText(value);
+  return text ? cut(text) : undefined;
 }
 
 const MAX_CACHED_CODES = 256;
@@ -29,15 +32,14 @@ const codes = new Map<string, string>();
 
 /** A reason or an error code in lower snake_case. Providers use few, so the regular expressions seldom run. */
 export function toCode(value: unknown): string | undefined {
-  const text = toText(value);
-  if (text === undefined || typeof value !== 'string') return text;
-  let code = codes.get(text);
-  if (code === undefined) {
-    if (codes.size >= MAX_CACHED_CODES) codes.clear();
-    code = cut(snakeCase(text));
-    codes.set(text, code);
-  }
-  return code || undefined;
+  return typeof value === 'string' ? (codes.get(value) ?? learnCode(cut(value))) || undefined : toText(value);
+}
+
+function learnCode(text: string): string {
+  if (codes.size >= MAX_CACHED_CODES) codes.clear();
+  const code = cut(snakeCase(text));
+  codes.set(text, code);
+  return code;
 }
 
 function snakeCase(text: string): string {

@@ -1,5 +1,6 @@
 import { type Counter, type Histogram, type Meter, type UpDownCounter, ValueType } from '@opentelemetry/api';
 import { KeyLimits, LabelLimits } from './cardinality.js';
+import { Tally } from './tally.js';
 
 /** In seconds: from a look-up in memory to a remote call that times out. */
 const DURATION_BUCKETS = [
@@ -14,6 +15,7 @@ export interface Instruments {
   errors: Counter;
   active: UpDownCounter;
   duration: Histogram;
+  tally: Tally;
   keys: KeyLimits;
   /** The limits on labels that belong to no one flag. */
   shared: LabelLimits;
@@ -35,6 +37,7 @@ export function createInstruments(meter: Meter): Instruments {
       unit: 's',
       advice: { explicitBucketBoundaries: DURATION_BUCKETS },
     }),
+    tally: new Tally(meter),
     keys: new KeyLimits(),
     shared: new LabelLimits(),
   };

@@ -6,23 +6,14 @@ import { Dedupe } from './dedupe.js';
 import { type EventLogger, followLogger } from './providers.js';
 import type { Signal } from './signal.js';
 
-const SEVERITY_NUMBERS = { INFO: 9, WARN: 13, ERROR: 17 };
-export type Severity = keyof typeof SEVERITY_NUMBERS;
+/** OpenTelemetry's severity numbers. */
+export const INFO = 9;
+export const WARN = 13;
+export const ERROR = 17;
 
 /** The SDK ties the log record to the active trace. */
-export function emitLog(
-  logger: EventLogger,
-  { name, attributes }: TelemetryRecord,
-  severity: Severity,
-  body?: object,
-): void {
-  logger.emit({
-    eventName: name,
-    severityNumber: SEVERITY_NUMBERS[severity],
-    severityText: severity,
-    attributes,
-    body,
-  });
+export function emitLog(logger: EventLogger, { name, attributes }: TelemetryRecord, severityNumber: number): void {
+  logger.emit({ eventName: name, severityNumber, attributes });
 }
 
 /** Emits each record as a log event. */
@@ -32,12 +23,12 @@ export function logEventSignal({ loggerProvider, dedupe }: EventHookOptions, pol
   const valueInBody = policy.convention.valueIn === 'body';
 
   function emit(logger: EventLogger, { record, exception }: Evaluation): true {
-    if (exception) emitLog(logger, exception, 'WARN');
+    if (exception) emitLog(logger, exception, WARN);
     if (valueInBody && VALUE in record.attributes) {
       const { [VALUE]: value, ...attributes } = record.attributes;
-      emitLog(logger, { name: record.name, attributes }, 'INFO', { value });
+      logger.emit({ eventName: record.name, severityNumber: INFO, attributes, body: { value } });
     } else {
-      emitLog(logger, record, 'INFO');
+      emitLog(logger, record, INFO);
     }
     return true;
   }

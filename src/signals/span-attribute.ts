@@ -1,12 +1,13 @@
-import { type Span, trace } from '@opentelemetry/api';
+import { trace } from '@opentelemetry/api';
 import type { SpanAttributeHookOptions } from '../options.js';
 import { emittedName } from '../record/conventions.js';
 import { KEY, VALUE, VARIANT } from '../record/names.js';
 import type { Policy } from '../record/policy.js';
 import type { Signal } from './signal.js';
+import { perSpan } from './span-state.js';
 
 // Shared by all hooks: a span keeps 128 attributes and refuses the newest, which would be the application's.
-const namesBySpan = new WeakMap<Span, Set<string>>();
+const namesOn = /* @__PURE__ */ perSpan(() => new Set<string>());
 
 /** Sets one attribute for each flag on the active span. */
 export function spanAttributeSignal(options: SpanAttributeHookOptions, { privacy, convention }: Policy): Signal {
@@ -18,15 +19,14 @@ export function spanAttributeSignal(options: SpanAttributeHookOptions, { privacy
     finish(evaluation) {
       const span = trace.getActiveSpan();
       if (!span?.isRecording()) return;
-      const { attributes } = evaluation.record;
+      const attributes = evaluation.briefAttributes;
       const key = attributes[KEY];
-      const result = attributes[variantName] ?? attributes[VALUE];
+      const result = attributes[variantName] ?? evaluation.record.attributes[VALUE];
       if (key === undefined || result === undefined) return;
       const name = attributePrefix + key;
       if (privacy.excludes(name)) return;
 
-      let names = namesBySpan.get(span);
-      if (!names) namesBySpan.set(span, (names = new Set()));
+      const names = namesOn(span);
       if (names.size < maxFlagsPerSpan) names.add(name);
       if (names.has(name)) span.setAttribute(name, result);
     },

@@ -1,4 +1,5 @@
 import type { Span } from '@opentelemetry/api';
+import { perSpan } from './span-state.js';
 
 export const DEFAULT_MAX_EVENTS = 100;
 
@@ -8,28 +9,17 @@ interface SdkSpan {
   _spanLimits?: { eventCountLimit?: number };
 }
 
-const budgets = new WeakMap<Span, SpanBudget>();
-
 /** What this package has added to one span's events. The SDK evicts a span's oldest event, which would be the application's. */
-export class SpanBudget {
+class SpanBudget {
+  /** Set by each hook. Conversions have no limit of their own, and go by the last. */
+  limit = DEFAULT_MAX_EVENTS;
   /** How many evaluations got no event. */
   dropped = 0;
   private spent = 0;
   private readonly topics: string[] = [];
   private readonly results: unknown[] = [];
 
-  private constructor(
-    private readonly span: Span,
-    private limit: number,
-  ) {}
-
-  /** Every hook and tracker draws on one budget. One that has no limit of its own takes the span's last. */
-  static of(span: Span, limit?: number): SpanBudget {
-    let budget = budgets.get(span);
-    if (!budget) budgets.set(span, (budget = new SpanBudget(span, DEFAULT_MAX_EVENTS)));
-    budget.limit = limit ?? budget.limit;
-    return budget;
-  }
+  constructor(private readonly span: Span) {}
 
   /**
    * Spends one event on a topic, such as a flag, if the budget allows. So that a loop cannot crowd out what follows it,
@@ -59,3 +49,6 @@ export class SpanBudget {
     return true;
   }
 }
+
+/** Every hook, and `withTracking`, draws on the one budget of a span. */
+export const budgetOf = /* @__PURE__ */ perSpan((span) => new SpanBudget(span));

@@ -4,7 +4,7 @@ import type { Evaluation } from '../record/evaluation.js';
 import type { Policy } from '../record/policy.js';
 import { Dedupe } from './dedupe.js';
 import type { Signal } from './signal.js';
-import { DEFAULT_MAX_EVENTS, SpanBudget } from './span-budget.js';
+import { budgetOf, DEFAULT_MAX_EVENTS } from './span-budget.js';
 import { markFailed } from './span-status.js';
 
 const DROPPED = 'feature_flag.dropped_evaluations';
@@ -15,7 +15,8 @@ export function spanEventSignal(options: SpanEventHookOptions, policy: Policy): 
   const memories = new WeakMap<Span, Dedupe>();
 
   function addEvents(span: Span, evaluation: Evaluation): boolean {
-    const budget = SpanBudget.of(span, maxEventsPerSpan);
+    const budget = budgetOf(span);
+    budget.limit = maxEventsPerSpan;
     if (!budget.admit(evaluation.hookContext.flagKey, gist(evaluation))) {
       if (!policy.privacy.excludes(DROPPED)) span.setAttribute(DROPPED, ++budget.dropped);
       return false;

@@ -111,7 +111,7 @@ describe('exceptions', () => {
       },
     ]);
     expect(telemetry.logs).toMatchObject([
-      { eventName: 'exception', severityNumber: 13, severityText: 'WARN', attributes: exception },
+      { eventName: 'exception', severityNumber: 13, attributes: exception },
       { eventName: 'feature_flag.evaluation', severityNumber: 9 },
     ]);
     expect(request.status).toEqual({ code: SpanStatusCode.UNSET });

@@ -199,7 +199,10 @@ describe('eventMutator', () => {
     ['returns a promise', async (record) => record],
     ['returns no record', () => ({ name: 'x' })],
   ])('if it %s, the user id does not go out', async (_name, eventMutator) => {
-    const { record, exported } = await evaluate({ eventMutator, attributeMapper: () => ({ team: 'a' }) }, boom);
+    const { record, exported } = await evaluate(
+      { eventMutator, attributeMapper: () => ({ team: 'a' }) },
+      throwing(new Error('no plan for ann-1984')),
+    );
     expect(exported).not.toContain('ann-1984');
     expect(record).toEqual({
       'feature_flag.key': 'flag',

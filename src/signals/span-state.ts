@@ -1,0 +1,10 @@
+import type { Span } from '@opentelemetry/api';
+
+/**
+ * Returns a function that gives each span its own state, for as long as the span lives. The state sits on the span
+ * under a private symbol, because a WeakMap entry for every request costs more than building the record.
+ */
+export function perSpan<T>(create: (span: Span) => T): (span: Span) => T {
+  const key = Symbol('openfeature-otel-hooks');
+  return (span) => ((span as Span & { [key]?: T })[key] ??= create(span));
+}

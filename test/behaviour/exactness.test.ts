@@ -1,0 +1,90 @@
+// Counts are held back until a reader collects. These tests are the ways in which that could lose or double one.
+import {
+  AggregationTemporality,
+  AggregationType,
+  createAllowListAttributesProcessor,
+  InMemoryMetricExporter,
+  PeriodicExportingMetricReader,
+} from '@opentelemetry/sdk-metrics';
+import { MetricsHook, TelemetryHook } from 'openfeature-otel-hooks';
+import { expect, test } from 'vitest';
+import { clientOf, ON } from '../support/flags.js';
+import { DURATION, Scraper, seriesOf, startTelemetry, SUCCESS, sum, totalsOf } from '../support/telemetry.js';
+
+/** Evaluates two good flags and a missing one, `rounds` times. */
+async function evaluate(hooks, rounds) {
+  const client = clientOf({ a: ON, b: { value: false } }, hooks);
+  for (let round = 0; round < rounds; round++) {
+    await Promise.all(['a', 'b', 'gone'].map((key) => client.getBooleanValue(key, false)));
+  }
+}
+const after = (rounds) => ({ requests: 3 * rounds, success: 2 * rounds, error: rounds, active: 0 });
+
+test('under a View that drops labels', async () => {
+  const attributesProcessors = [createAllowListAttributesProcessor(['feature_flag.provider.name'])];
+  const { totals, series } = startTelemetry({ views: [{ instrumentName: 'feature_flag.*', attributesProcessors }] });
+  const hooks = [new MetricsHook()];
+  for (const expected of [10, 20]) {
+    await evaluate(hooks, 10);
+    expect(await totals()).toEqual(after(expected));
+  }
+  expect(await series()).toHaveLength(5);
+});
+
+test('under a View that drops the gauge whose callback hands the counts over', async () => {
+  const { totals } = startTelemetry({
+    views: [{ instrumentName: '*.flush', aggregation: { type: AggregationType.DROP } }],
+  });
+  await evaluate([new MetricsHook()], 10);
+  expect(await totals()).toEqual(after(10));
+});
+
+test('with a delta reader beside a cumulative one', async () => {
+  const delta = new Scraper(AggregationTemporality.DELTA);
+  const { totals } = startTelemetry({ readers: [delta] });
+  const hooks = [new MetricsHook()];
+
+  await evaluate(hooks, 5);
+  expect(await totals()).toEqual(after(5));
+  await evaluate(hooks, 7);
+  expect(totalsOf(await delta.series())).toEqual(after(12));
+  await evaluate(hooks, 3);
+  expect(await Promise.all([delta.series().then(totalsOf), totals()])).toEqual([after(3), after(15)]);
+  expect(await delta.series()).toEqual([]);
+});
+
+test('with two hook instances', async () => {
+  const { totals, series } = startTelemetry();
+  await evaluate([new MetricsHook(), new TelemetryHook()], 10);
+  expect(await totals()).toEqual(after(20));
+  expect(sum(await series(DURATION))).toBe(60);
+});
+
+test('after forceFlush and after shutdown', async () => {
+  const exporter = new InMemoryMetricExporter(AggregationTemporality.CUMULATIVE);
+  const { providers } = startTelemetry({ readers: [new PeriodicExportingMetricReader({ exporter })] });
+  const exported = () => totalsOf(seriesOf(exporter.getMetrics().at(-1)));
+  const hooks = [new MetricsHook()];
+
+  await evaluate(hooks, 10);
+  await providers.meterProvider.forceFlush();
+  expect(exported()).toEqual(after(10));
+  await evaluate(hooks, 10);
+  await providers.meterProvider.shutdown();
+  expect(exported()).toEqual(after(20));
+});
+
+test('with more label values between two collections than the hook keeps track of', async () => {
+  const { totals, series } = startTelemetry();
+  const client = clientOf({ a: ON }, [new MetricsHook({ attributeMapper: ({ context }) => ({ user: context.user }) })]);
+  for (let count = 0; count < 70_000; count++) await client.getBooleanValue('a', false, { user: count >> 1 });
+  expect(await totals()).toEqual({ requests: 70_000, success: 70_000, error: 0, active: 0 });
+  expect(await series(SUCCESS)).toHaveLength(101);
+});
+
+test('an object is not serialised for metrics alone', async () => {
+  const { totals } = startTelemetry();
+  let reads = 0;
+  await clientOf({ a: { value: { toJSON: () => ++reads } } }, [new TelemetryHook()]).getObjectValue('a', {});
+  expect([reads, (await totals()).success]).toEqual([0, 1]);
+});
