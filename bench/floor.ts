@@ -10,6 +10,9 @@ const flag = { 'feature_flag.key': 'flag-0', ...provider };
 const result = { ...flag, 'feature_flag.result.variant': 'on', 'feature_flag.result.reason': 'targeting_match' };
 const attributes = { ...result, 'feature_flag.result.value': true, 'feature_flag.context.id': 'user-1' };
 
+const { 'feature_flag.key': flagKey, ...rest } = attributes;
+const key = { 'feature_flag.key': flagKey };
+
 const tracer = trace.getTracer('floor');
 const logger = logs.getLogger('floor');
 const meter = metrics.getMeter('floor');
@@ -42,6 +45,10 @@ export const floor = {
   span: {
     before: () => void (span = tracer.startSpan(NAME)),
     finally: () => span.setAttributes(attributes).end(),
+  },
+  spanStartedWithKey: {
+    before: () => void (span = tracer.startSpan(NAME, { attributes: key })),
+    finally: () => span.setAttributes(rest).end(),
   },
   metrics: { finally: count },
   histogram: { finally: () => duration.record(0.0001, provider) },
