@@ -9,7 +9,10 @@ services:
       FLAGD_RESOLVER: in-process
       FLAGD_HOST: flagd
       FLAGD_SYNC_PORT: '8015'
+      # Time for flagd to start. Until the provider has connected, every flag counts as not found.
+      FLAGD_DEADLINE_MS: '30000'
       OTEL_SERVICE_NAME: fibonacci
+      OTEL_NODE_RESOURCE_DETECTORS: env
       OTEL_TRACES_EXPORTER: otlp,zipkin
       OTEL_EXPORTER_OTLP_TRACES_ENDPOINT: http://jaeger:4318/v1/traces
       OTEL_EXPORTER_ZIPKIN_ENDPOINT: http://zipkin:9411/api/v2/spans

@@ -25,9 +25,11 @@ function loadPeer() {
   return require('@openfeature/open-telemetry-hooks');
 }
 
+let current;
+
 async function observe(load, { flag = ON, options, ahead = [], times = 1, key = () => 'flag', late = false }) {
   resetTelemetry();
-  const telemetry = createTelemetry();
+  const telemetry = (current = createTelemetry());
   if (!late) register(telemetry);
   const { SpanEventHook, EventHook, SpanHook, MetricsHook } = load();
   const hooks = [SpanEventHook, EventHook, SpanHook, MetricsHook].map((Hook) => new Hook(options));
@@ -42,6 +44,7 @@ async function observe(load, { flag = ON, options, ahead = [], times = 1, key = 
   return {
     ...telemetry,
     request,
+    scopes: (await telemetry.scraper.collect()).resourceMetrics.scopeMetrics.map(({ scope }) => scope.name),
     record: request.events.findLast(({ name }) => name === 'feature_flag.evaluation')?.attributes,
     totals: await telemetry.totals(),
     of: (name) => series.filter((one) => one.name === name),
@@ -114,9 +117,9 @@ test.each([
   [
     'the scope',
     {},
-    ({ logs }) => logs[0].instrumentationScope.name,
-    '@openfeature/open-telemetry-hooks',
-    'openfeature-otel-hooks',
+    ({ logs, scopes }) => [logs[0].instrumentationScope.name, ...scopes],
+    ['@openfeature/open-telemetry-hooks', 'js.openfeature.dev'],
+    ['openfeature-otel-hooks', 'openfeature-otel-hooks'],
   ],
   ['the reason label', {}, label(SUCCESS, 'feature_flag.result.reason'), 'STATIC', 'static'],
   ['the variant label', { flag: { value: 'red' } }, label(SUCCESS, 'feature_flag.result.variant'), 'red', undefined],
@@ -129,6 +132,7 @@ test.each([
   ],
   ['mapped labels on errors', { flag: boom, options: withEmail }, label(ERROR, 'email'), undefined, 'a@b.c'],
   ['unknown keys', { times: 500, key: (index) => `key-${index}` }, ({ of }) => of(REQUESTS).length, 500, 101],
+  ['an evaluation under way', { flag: async () => ({ value: (await current.totals()).requests }) }, VALUE, 1, 0],
   ['the histogram', {}, ({ of }) => sum(of(DURATION)), 0, 1],
   ['a late meter provider', { late: true }, ({ totals }) => totals.requests, 0, 1],
   [

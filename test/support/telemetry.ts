@@ -64,6 +64,7 @@ export function createTelemetry({ tracing = {}, logging = {}, views = [], reader
 
   return {
     providers: { tracerProvider, loggerProvider, meterProvider },
+    scraper,
     started,
     spans,
     logs,
