@@ -2,55 +2,43 @@ import type { Hook, JsonValue } from '@openfeature/server-sdk';
 import { EventHook, MetricsHook, SpanEventHook, SpanHook, TelemetryHook } from 'openfeature-otel-hooks';
 import { floor } from './floor.js';
 import { peer } from './peer/index.js';
+import type { Workload } from './workload.js';
 
-export interface Workload {
-  /** @default true */
-  value?: JsonValue;
-  /** How many different flags the requests take turns over. @default 10 */
-  flags?: number;
-  unsampled?: boolean;
-  /** Requests in a round; fewer where the peer is slow. @default 200 */
-  requests?: number;
+export interface Contender {
+  hooks: Hook[];
+  workload?: Workload;
 }
 
-export type Contenders = Record<'ours' | 'peer' | 'floor', Hook[]>;
-
-const spanEvent = (): Contenders => ({
-  ours: [new SpanEventHook()],
-  peer: [new peer.SpanEventHook()],
-  floor: [floor.spanEvent],
-});
-const span = (): Contenders => ({ ours: [new SpanHook()], peer: [new peer.SpanHook()], floor: [floor.span] });
-const metrics = (): Contenders => ({
-  ours: [new MetricsHook()],
-  peer: [new peer.MetricsHook()],
-  floor: [floor.metrics],
-});
-const combined = (): Contenders => ({
-  ours: [new TelemetryHook({ signals: ['spanEvent', 'event', 'metrics'] })],
-  peer: [new peer.SpanEventHook(), new peer.EventHook(), new peer.MetricsHook()],
-  floor: [floor.all],
-});
+const on = (workload: Workload, ...contenders: (Hook | Hook[])[]): Contender[] =>
+  contenders.map((hooks) => ({ hooks: [hooks].flat(), workload }));
 
 const items = (length: number): JsonValue[] =>
   Array.from({ length }, (_, id) => ({ id, name: `item-${id}`, enabled: id % 2 === 0, weight: 5 }));
 
-export const CASES: Record<string, [contenders: () => Contenders, workload?: Workload]> = {
-  SpanEventHook: [spanEvent],
-  EventHook: [() => ({ ours: [new EventHook()], peer: [new peer.EventHook()], floor: [floor.event] })],
-  SpanHook: [span],
-  'SpanHook, floor: starts with the key': [() => ({ ...span(), floor: [floor.spanStartedWithKey] })],
-  'SpanEventHook, unsampled': [spanEvent, { unsampled: true }],
-  'SpanEventHook, small object': [
-    spanEvent,
-    { value: { theme: 'dark', limits: { min: 1, max: 32 }, tags: ['a', 'b'] } },
-  ],
-  'SpanEventHook, 10 KB object': [spanEvent, { value: { items: items(185) }, requests: 20 }],
-  'SpanEventHook, 200 items': [spanEvent, { value: items(200), requests: 20 }],
-  'SpanEventHook, 20,000 items': [spanEvent, { value: items(20_000), requests: 1 }],
-  MetricsHook: [metrics],
-  'MetricsHook, floor: histogram alone': [() => ({ ...metrics(), floor: [floor.histogram] })],
-  'MetricsHook, 10 KB object': [metrics, { value: { items: items(185) } }],
-  'Span event, log event, metrics': [combined],
-  'The same over 100 flags': [combined, { flags: 100 }],
+const spanEvent = (workload: Workload): Contender[] =>
+  on(workload, new SpanEventHook(), new peer.SpanEventHook(), floor.spanEvent);
+const oneHook = (): Hook => new TelemetryHook({ signals: ['spanEvent', 'event', 'metrics'] });
+const threeHooks = (): Hook[] => [new peer.SpanEventHook(), new peer.EventHook(), new peer.MetricsHook()];
+
+/** Ours, the peer and the floor. */
+export const CASES: Record<string, () => Contender[]> = {
+  SpanEventHook: () => spanEvent({}),
+  EventHook: () => on({}, new EventHook(), new peer.EventHook(), floor.event),
+  SpanHook: () => on({}, new SpanHook(), new peer.SpanHook(), floor.span),
+  'SpanEventHook, unsampled': () => spanEvent({ unsampled: true }),
+  'SpanEventHook, small object': () =>
+    spanEvent({ value: { theme: 'dark', limits: { min: 1, max: 32 }, tags: ['a', 'b'] } }),
+  'SpanEventHook, 10 KB object': () => spanEvent({ value: { items: items(185) }, requests: 20 }),
+  MetricsHook: () => on({}, new MetricsHook(), new peer.MetricsHook(), floor.metrics),
+  'Span event, log event, metrics': () => on({}, oneHook(), threeHooks(), floor.all),
+};
+
+/** Two contenders each: how our cost scales, and how far the SDK's own calls let it fall. */
+export const PAIRS: Record<string, () => Contender[]> = {
+  'SpanEventHook: 20,000 items ÷ 200 items': () =>
+    [20_000, 200].flatMap((length) => on({ value: items(length), requests: 20 }, new SpanEventHook())),
+  'Three signals: 100 flags ÷ 10 flags': () => [100, 10].flatMap((flags) => on({ flags, requests: 2000 }, oneHook())),
+  'SpanHook: peer ÷ bare span started with its key': () => on({}, new peer.SpanHook(), floor.spanStartedWithKey),
+  'MetricsHook: peer ÷ clock and histogram': () => on({}, new peer.MetricsHook(), floor.timed),
+  'Three signals: peer ÷ bare calls without counters': () => on({}, threeHooks(), floor.allButCounters),
 };

@@ -38,6 +38,15 @@ function count(): void {
 }
 
 let span: Span;
+let startedAt = 0;
+
+function startClock(): void {
+  startedAt = performance.now();
+}
+
+function recordDuration(): void {
+  duration.record((performance.now() - startedAt) / 1000, provider);
+}
 
 export const floor = {
   spanEvent: { finally: addEvent },
@@ -51,12 +60,20 @@ export const floor = {
     finally: () => span.setAttributes(rest).end(),
   },
   metrics: { finally: count },
-  histogram: { finally: () => duration.record(0.0001, provider) },
+  timed: { before: startClock, finally: recordDuration },
   all: {
     finally() {
       addEvent();
       emitLog();
       count();
+    },
+  },
+  allButCounters: {
+    before: startClock,
+    finally() {
+      addEvent();
+      emitLog();
+      recordDuration();
     },
   },
 } satisfies Record<string, Hook>;

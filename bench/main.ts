@@ -1,35 +1,41 @@
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
-import { CASES } from './cases.js';
-import type { Costs } from './measure.js';
+import { CASES, PAIRS } from './cases.js';
+import type { Cost } from './measure.js';
+import type { Mode } from './workload.js';
 
-// Each case has a process of its own, so that the compiler is not tuned to the one before.
+// Each measurement has a process of its own, so that the compiler is not tuned to the one before.
 const run = (...args: string[]): string =>
   execFileSync(process.execPath, ['--expose-gc', '--import', 'tsx', ...args], {
     encoding: 'utf8',
     stdio: ['ignore', 'pipe', 'inherit'],
   });
+const measure = <T extends Cost[]>(name: string, mode: Mode): T => JSON.parse(run('bench/measure.ts', name, mode)) as T;
 
-function row(name: string, { ours, peer, floor }: Costs): string {
-  const cells = [
-    ...[ours, peer, floor].map((ns) => Math.round(ns).toLocaleString('en')),
-    (peer / ours).toFixed(2),
-    (ours / floor).toFixed(2),
-  ];
-  return `| ${name.padEnd(36)} | ${cells.map((cell) => cell.padStart(9)).join(' | ')} |`;
+const ns = ({ mean, standardError }: Cost): string =>
+  [mean, standardError].map((value) => Math.round(value).toLocaleString('en')).join(' ±');
+const ratio = (a: Cost, b: Cost): string => (a.mean / b.mean).toFixed(2);
+
+function printRow(name: string, ...cells: string[]): void {
+  console.log(`${name.padEnd(50)}${cells.map((cell) => cell.padStart(16)).join('')}`);
 }
 
-console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}. Nanoseconds added to each evaluation.`);
-const results = Object.keys(CASES).map((name) => {
-  console.error(`Measuring ${name}`);
-  return { name, ...(JSON.parse(run('bench/measure.ts', name)) as Record<'stages' | 'client', Costs>) };
-});
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}`);
+console.log('Nanoseconds added to each evaluation, ± the standard error');
 for (const [mode, title] of [
   ['stages', 'Stages called directly'],
   ['client', 'Through the client'],
 ] as const) {
-  console.log(`\n| ${title.padEnd(36)} |      Ours |      Peer |     Floor | Peer/ours | Ours/floor |`);
-  console.log(`| ${'-'.repeat(36)} |${' --------: |'.repeat(5)}`);
-  for (const result of results) console.log(row(result.name, result[mode]));
+  console.log();
+  printRow(title, 'Ours', 'Peer', 'Floor', 'Peer÷ours', 'Ours÷floor');
+  for (const name of Object.keys(CASES)) {
+    const [ours, peer, floor] = measure<[Cost, Cost, Cost]>(name, mode);
+    printRow(name, ns(ours), ns(peer), ns(floor), ratio(peer, ours), ratio(ours, floor));
+  }
+  printRow('', 'First', 'Second', 'Ratio');
+  for (const name of Object.keys(PAIRS)) {
+    const [first, second] = measure<[Cost, Cost]>(name, mode);
+    printRow(name, ns(first), ns(second), ratio(first, second));
+  }
 }
 console.log(`\n${run('bench/soak.ts')}\n${run('bench/size.ts')}`);

@@ -1,0 +1,91 @@
+import {
+  type Hook,
+  type HookContext,
+  type JsonValue,
+  MapHookData,
+  OpenFeature,
+  type Provider,
+} from '@openfeature/server-sdk';
+import { reader, sampledTracer, unsampledTracer } from './sdk.js';
+
+export interface Workload {
+  /** @default true */
+  value?: JsonValue;
+  /** How many different flags the requests take turns over. @default 10 */
+  flags?: number;
+  unsampled?: boolean;
+  /** Requests in a round, which ends with a collection of the metrics. @default 200 */
+  requests?: number;
+}
+
+export type Mode = 'stages' | 'client';
+
+const FLAGS_PER_REQUEST = 10;
+const context = { targetingKey: 'user-1' };
+const providerMetadata = { name: 'bench' };
+const clientMetadata = { providerMetadata };
+
+/** Returns a function that runs one round and gives the nanoseconds that `hooks` added to each evaluation. */
+export function createRound(mode: Mode, hooks: Hook[], workload: Workload = {}): () => Promise<number> {
+  const { value = true, flags = 10, requests = 200 } = workload;
+  const tracer = workload.unsampled ? unsampledTracer : sampledTracer;
+  const resolution = { value, variant: 'on', reason: 'TARGETING_MATCH' };
+  const batches = Array.from({ length: flags / FLAGS_PER_REQUEST }, (_, batch) =>
+    Array.from({ length: FLAGS_PER_REQUEST }, (_, id) => ({
+      ...resolution,
+      flagKey: `flag-${batch * FLAGS_PER_REQUEST + id}`,
+      flagMetadata: {},
+    })),
+  );
+  const domain = crypto.randomUUID();
+  const provider = { metadata: providerMetadata, resolveObjectEvaluation: async () => resolution };
+  OpenFeature.setProvider(domain, provider as unknown as Provider);
+
+  function callStages(called: Hook[]): void {
+    for (let request = 0; request < requests; request++) {
+      tracer.startActiveSpan('request', (span) => {
+        for (const details of batches[request % batches.length] ?? []) {
+          for (const hook of called) {
+            const hookContext: HookContext = {
+              flagKey: details.flagKey,
+              defaultValue: false,
+              flagValueType: 'object',
+              clientMetadata,
+              providerMetadata,
+              context,
+              logger: console,
+              hookData: new MapHookData(),
+            };
+            hook.before?.(hookContext);
+            hook.after?.(hookContext, details);
+            hook.finally?.(hookContext, details);
+          }
+        }
+        span.end();
+      });
+    }
+  }
+
+  async function callClient(called: Hook[]): Promise<void> {
+    const client = OpenFeature.getClient(domain).addHooks(...called);
+    for (let request = 0; request < requests; request++) {
+      await tracer.startActiveSpan('request', async (span) => {
+        for (const { flagKey } of batches[request % batches.length] ?? [])
+          await client.getObjectValue(flagKey, false, context);
+        span.end();
+      });
+    }
+  }
+
+  // The collection is timed too, so that work put off until then is paid for.
+  async function time(called: Hook[]): Promise<number> {
+    const start = performance.now();
+    await (mode === 'stages' ? callStages(called) : callClient(called));
+    await reader.collect();
+    return ((performance.now() - start) * 1e6) / (requests * FLAGS_PER_REQUEST);
+  }
+
+  // Hooks without stages leave only the making of the hook contexts, which is the SDK's work.
+  const baseline = mode === 'stages' ? hooks.map(() => ({})) : [];
+  return async () => (await time(hooks)) - (await time(baseline));
+}
