@@ -122,6 +122,12 @@ describe('mapContextId', () => {
 });
 
 describe('attributeMapper and excludeAttributes', () => {
+  test('a mapped attribute replaces a standard one', async () => {
+    const attributeMapper = () => ({ 'feature_flag.context.id': 'mapped' });
+    const { record } = await evaluate({ attributeMapper }, { ...ON, flagMetadata: { contextId: 'theirs' } });
+    expect(record['feature_flag.context.id']).toBe('mapped');
+  });
+
   test('the mapper’s attributes are made valid and bounded', async () => {
     const mapped = {
       team: 'a',
