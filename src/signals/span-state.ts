@@ -6,5 +6,10 @@ import type { Span } from '@opentelemetry/api';
  */
 export function perSpan<T>(create: (span: Span) => T): (span: Span) => T {
   const key = Symbol('openfeature-otel-hooks');
-  return (span) => ((span as Span & { [key]?: T })[key] ??= create(span));
+  return (span) => ((span as Span & { [key]?: () => T })[key] ??= hide(create(span)))();
+}
+
+/** State holds ids and values from before the privacy options. In a closure, they stay out of a printed span. */
+function hide<T>(state: T): () => T {
+  return () => state;
 }

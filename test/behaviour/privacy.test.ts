@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { ParseError } from '@openfeature/server-sdk';
 import { EventHook } from 'openfeature-otel-hooks';
 import { describe, expect, test } from 'vitest';
@@ -49,6 +50,15 @@ describe('redactValues', () => {
     const { record, exported } = await evaluate({ redactValues: [pattern] }, { value: 'hunter2', variant: 'prod' });
     expect(record).toMatchObject({ 'feature_flag.result.value': '[REDACTED]', 'feature_flag.result.variant': 'prod' });
     expect(exported).not.toContain('hunter2');
+  });
+
+  test('holds when a processor logs the span object itself', async () => {
+    const options = { redactValues: ['flag'], mapContextId: () => 'hashed', dedupe: true };
+    const { spans } = await evaluate(options, { value: 'hunter2' });
+    // As `console.dir` does, and `console.log` where a span has no inspector of its own.
+    const logged = inspect(spans.at(-1), { depth: 4, showHidden: true, customInspect: false });
+    expect(logged).toContain('[REDACTED]');
+    expect(logged).not.toMatch(/hunter2|ann-1984/);
   });
 
   test('leaves other flags alone', async () => {
