@@ -6,7 +6,7 @@ import type { Workload } from './workload.js';
 
 export interface Contender {
   hooks: Hook[];
-  workload?: Workload;
+  workload: Workload;
 }
 
 const on = (workload: Workload, ...contenders: (Hook | Hook[])[]): Contender[] =>

@@ -26,7 +26,7 @@ const providerMetadata = { name: 'bench' };
 const clientMetadata = { providerMetadata };
 
 /** Returns a function that runs one round and gives the nanoseconds that `hooks` added to each evaluation. */
-export function createRound(mode: Mode, hooks: Hook[], workload: Workload = {}): () => Promise<number> {
+export function createRound(mode: Mode, hooks: Hook[], workload: Workload): () => Promise<number> {
   const { value = true, flags = 10, requests = 200 } = workload;
   const tracer = workload.unsampled ? unsampledTracer : sampledTracer;
   const resolution = { value, variant: 'on', reason: 'TARGETING_MATCH' };

@@ -10,17 +10,18 @@ export type ProviderEventDetails = Record<string, unknown>;
 /** The record of a provider event, such as `ready`. */
 export function buildProviderEvent(privacy: Privacy, event: string, details: ProviderEventDetails): TelemetryRecord {
   const troubled = event === 'error' || event === 'stale';
+  const errorType = troubled ? toCode(details.errorCode) : undefined;
   const attributes = toAttributes(
     {
       [PROVIDER]: toText(details.providerName),
       [PROVIDER_EVENT]: event,
       [DOMAIN]: toText(details.domain),
       [FLAGS_CHANGED]: details.flagsChanged,
-      [ERROR_TYPE]: troubled ? toCode(details.errorCode) : undefined,
+      [ERROR_TYPE]: errorType,
     },
     MAX_TEXT_LENGTH,
   );
-  if (troubled && !privacy.withholdsErrorText(toCode(details.errorCode) ?? 'general')) {
+  if (troubled && !privacy.withholdsErrorText(errorType ?? 'general')) {
     const message = maskedText(details.message, privacy.secrets(attributes));
     if (message !== undefined) attributes[ERROR_MESSAGE] = message;
   }

@@ -2,6 +2,8 @@ import type { Attributes } from '@opentelemetry/api';
 import { toText } from '../record/text.js';
 import type { Primitive } from '../record/values.js';
 
+export type Label = Primitive | undefined;
+
 const OTHER = '_OTHER';
 const MAX_VALUES = 100;
 /** Some providers resolve any key. With the unresolved keys, this stays under the 2,000 series that the SDK keeps. */
@@ -26,13 +28,22 @@ export class LabelLimits {
 
   /** The named attributes as labels. */
   pick(attributes: Attributes, names: string[] = Object.keys(attributes)): Attributes {
-    const labels: Attributes = {};
-    for (const name of names) {
-      const value = toText(attributes[name]);
-      if (value !== undefined) labels[name] = this.admit(name, value);
-    }
-    return labels;
+    return labelSet(
+      names.map((name) => [name, toText(attributes[name])]),
+      this,
+    );
   }
+}
+
+/** The labels that have a name and a value, within `limits` if given. */
+export function labelSet(pairs: [name: string | undefined, value: Label][], limits?: LabelLimits): Attributes {
+  const labels: Attributes = {};
+  for (const [name, value] of pairs) {
+    if (name === undefined || value === undefined) continue;
+    const admitted = limits ? limits.admit(name, value) : value;
+    if (admitted !== undefined) labels[name] = admitted;
+  }
+  return labels;
 }
 
 /** A value of the key label, with the limits on the other labels of its series. */
@@ -46,7 +57,7 @@ export class FlagLimits extends LabelLimits {
 
 /** Keys can come from request input, so those that have never resolved get few labels, and none of the real flags'. */
 export class KeyLimits {
-  private readonly flags = new Map<Primitive | undefined, FlagLimits>();
+  private readonly flags = new Map<Primitive, FlagLimits>();
   private readonly other = new FlagLimits(OTHER);
   private readonly keyless = new FlagLimits(undefined);
   private resolvedCount = 0;

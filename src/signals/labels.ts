@@ -1,14 +1,11 @@
 import type { HookContext } from '@openfeature/core';
-import type { Attributes } from '@opentelemetry/api';
 import { emittedName } from '../record/conventions.js';
 import type { Evaluation } from '../record/evaluation.js';
 import { ERROR_TYPE, KEY, PROVIDER, REASON, VALUE, VARIANT } from '../record/names.js';
 import type { Policy } from '../record/policy.js';
 import { MAX_TEXT_LENGTH, toText } from '../record/text.js';
-import { type Primitive, toValue } from '../record/values.js';
-import type { LabelLimits } from './cardinality.js';
-
-type Label = Primitive | undefined;
+import { toValue } from '../record/values.js';
+import type { Label } from './cardinality.js';
 
 /** The label values of one evaluation, before the limits on cardinality. */
 export interface LabelValues {
@@ -24,11 +21,12 @@ export interface LabelValues {
 export class Labels {
   /** The name that the convention gives each label; `undefined` for one that it lacks or that is excluded. */
   readonly names: Record<Exclude<keyof LabelValues, 'extras'>, string | undefined>;
+  private readonly extraNames: string[] | undefined;
 
   /** Without `extras`, all that the mapper returns is an extra label. */
   constructor(
     private readonly policy: Policy,
-    private readonly extras: readonly string[] | undefined,
+    extras: readonly string[] | undefined,
   ) {
     const nameOf = (name: string) => (policy.privacy.excludes(name) ? undefined : emittedName(policy.convention, name));
     this.names = {
@@ -38,6 +36,7 @@ export class Labels {
       reason: nameOf(REASON),
       errorType: nameOf(ERROR_TYPE),
     };
+    this.extraNames = extras && this.extraNamesOf(extras);
   }
 
   /** For an evaluation under way. A mutator may remove either label and has yet to run, so with one there are none. */
@@ -73,28 +72,22 @@ export class Labels {
   }
 
   private extrasOf(evaluation: Evaluation): LabelValues['extras'] {
-    const wanted = this.extras ?? evaluation.mappedNames;
-    if (!wanted?.length) return undefined;
+    const mapped = this.extraNames ? undefined : evaluation.mappedNames;
+    const names = mapped ? this.extraNamesOf(mapped) : this.extraNames;
+    return names?.length ? names.map((name) => [name, toLabel(evaluation.briefAttributes[name])]) : undefined;
+  }
+
+  /** The emitted names of those attributes that may be extra labels. */
+  private extraNamesOf(attributes: readonly string[]): string[] {
     const { key, provider, variant } = this.names;
-    return wanted.flatMap((extra) => {
-      const name = emittedName(this.policy.convention, extra);
+    return attributes.flatMap((attribute) => {
+      const name = emittedName(this.policy.convention, attribute);
       const taken = name === undefined || name === VALUE || name === key || name === provider || name === variant;
-      return taken ? [] : [[name, toLabel(evaluation.briefAttributes[name])] as [string, Label]];
+      return taken ? [] : name;
     });
   }
 }
 
 function toLabel(value: unknown): Label {
   return value === undefined || typeof value === 'string' ? value : toValue(value, MAX_TEXT_LENGTH);
-}
-
-/** The labels that have a name and a value, within `limits` if given. */
-export function labelSet(pairs: [name: string | undefined, value: Label][], limits?: LabelLimits): Attributes {
-  const labels: Attributes = {};
-  for (const [name, value] of pairs) {
-    if (name === undefined || value === undefined) continue;
-    const admitted = limits ? limits.admit(name, value) : value;
-    if (admitted !== undefined) labels[name] = admitted;
-  }
-  return labels;
 }

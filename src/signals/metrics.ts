@@ -1,9 +1,9 @@
 import type { Attributes } from '@opentelemetry/api';
 import type { MetricsHookOptions } from '../options.js';
 import type { Policy } from '../record/policy.js';
-import type { FlagLimits } from './cardinality.js';
+import { type FlagLimits, labelSet } from './cardinality.js';
 import { createInstruments, type Instruments } from './instruments.js';
-import { Labels, labelSet, type LabelValues } from './labels.js';
+import { Labels, type LabelValues } from './labels.js';
 import { followInstruments } from './providers.js';
 import type { Signal } from './signal.js';
 import { Memo, Series } from './tally.js';
@@ -27,7 +27,7 @@ export function metricsSignal(
   policy: Policy,
 ): Signal<Started> {
   const currentInstruments = followInstruments(meterProvider, createInstruments);
-  const labels = new Labels(policy, metricAttributes && [...metricAttributes]);
+  const labels = new Labels(policy, metricAttributes);
   const { names } = labels;
   const activeMemo = new Memo<Series>();
   const finishedMemo = new Memo<Finished>();

@@ -12,6 +12,7 @@ const DROPPED = 'feature_flag.dropped_evaluations';
 /** Adds each record to the active span as an event. */
 export function spanEventSignal(options: SpanEventHookOptions, policy: Policy): Signal {
   const { setSpanErrorStatus, dedupe, maxEventsPerSpan = DEFAULT_MAX_EVENTS } = options;
+  // Not `perSpan`: this memory must also end with its hook, which may be built anew for each evaluation.
   const memories = new WeakMap<Span, Dedupe>();
 
   function addEvents(span: Span, evaluation: Evaluation): boolean {
