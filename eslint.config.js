@@ -17,20 +17,38 @@ const forbidImports = (files, ...patterns) => ({
     ],
   },
 });
-const upwards = (...folders) => ({
-  group: folders.map((folder) => `../${folder}/*`),
-  message: 'Imports run one way: hooks and provider, then signals, then record.',
-});
+// Each layer may import only those below it. The folders of one layer do not import each other.
+const LAYERS = [
+  ['hooks', 'processors', 'provider-events', 'conversions'],
+  ['signals'],
+  ['record'],
+  ['support'],
+  ['options'],
+];
+const NO_OPENTELEMETRY = {
+  group: ['@opentelemetry/*', '**/support/opentelemetry.js'],
+  allowTypeImports: true,
+  message: 'Building a record needs no OpenTelemetry at run time.',
+};
+
+const layerRules = LAYERS.flatMap((layer, depth) =>
+  layer.map((folder) => {
+    const barred = LAYERS.slice(0, depth + 1)
+      .flat()
+      .filter((other) => other !== folder);
+    const upwards = {
+      regex: `^(\\.\\./)+(index\\.js|(${barred.join('|')})/)`,
+      message: 'Imports run one way: see docs/development.md.',
+    };
+    return forbidImports([`src/${folder}/**`], upwards, ...(folder === 'record' ? [NO_OPENTELEMETRY] : []));
+  }),
+);
 
 export default defineConfig(
-  { ignores: ['**/dist/', '.cache/'] },
+  { ignores: ['**/dist/', '**/.next/', '.cache/'] },
   js.configs.recommended,
   tseslint.configs.strict,
   forbidImports(['src/**']),
-  forbidImports(['src/signals/**'], upwards('hooks', 'provider')),
-  forbidImports(['src/record/**'], upwards('hooks', 'provider', 'signals'), {
-    group: ['@opentelemetry/*'],
-    allowTypeImports: true,
-    message: 'Building a record needs no OpenTelemetry at run time.',
-  }),
+  forbidImports(['src/names.ts'], { group: ['.*'], message: 'The names import nothing.' }),
+  layerRules,
 );

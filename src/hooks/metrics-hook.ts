@@ -1,6 +1,6 @@
 import type { Logger } from '@openfeature/core';
-import type { MetricsHookOptions } from '../options.js';
-import { metricsSignal } from '../signals/metrics.js';
+import type { MetricsHookOptions } from '../options/types.js';
+import { metricsSignal } from '../signals/metrics/evaluations.js';
 import { OpenTelemetryHook } from './open-telemetry-hook.js';
 
 /** Counts and times evaluations. */

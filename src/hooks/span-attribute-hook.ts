@@ -1,6 +1,6 @@
 import type { Logger } from '@openfeature/core';
-import type { SpanAttributeHookOptions } from '../options.js';
-import { spanAttributeSignal } from '../signals/span-attribute.js';
+import type { SpanAttributeHookOptions } from '../options/types.js';
+import { spanAttributeSignal } from '../signals/traces/span-attribute.js';
 import { OpenTelemetryHook } from './open-telemetry-hook.js';
 
 /** Sets `flag.evaluation.<key>` on the active span, which every backend can search and group by. */

@@ -1,6 +1,6 @@
 import type { Logger } from '@openfeature/core';
-import type { SpanEventHookOptions } from '../options.js';
-import { spanEventSignal } from '../signals/span-event.js';
+import type { SpanEventHookOptions } from '../options/types.js';
+import { spanEventSignal } from '../signals/traces/span-event.js';
 import { OpenTelemetryHook } from './open-telemetry-hook.js';
 
 /** Adds an event to the active span for each evaluation. */

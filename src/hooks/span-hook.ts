@@ -1,6 +1,6 @@
 import type { Logger } from '@openfeature/core';
-import type { SpanHookOptions } from '../options.js';
-import { spanSignal } from '../signals/span.js';
+import type { SpanHookOptions } from '../options/types.js';
+import { spanSignal } from '../signals/traces/span.js';
 import { OpenTelemetryHook } from './open-telemetry-hook.js';
 
 /** Records a span for each evaluation. */

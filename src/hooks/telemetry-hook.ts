@@ -1,16 +1,16 @@
 import type { Logger } from '@openfeature/core';
-import type { SignalName, TelemetryHookOptions } from '../options.js';
-import { logEventSignal } from '../signals/log-event.js';
-import { metricsSignal } from '../signals/metrics.js';
-import { spanAttributeSignal } from '../signals/span-attribute.js';
-import { spanEventSignal } from '../signals/span-event.js';
-import { spanSignal } from '../signals/span.js';
+import type { SignalName, TelemetryHookOptions } from '../options/types.js';
+import { logEventSignal } from '../signals/logs/log-event.js';
+import { metricsSignal } from '../signals/metrics/evaluations.js';
+import { spanAttributeSignal } from '../signals/traces/span-attribute.js';
+import { spanEventSignal } from '../signals/traces/span-event.js';
+import { spanSignal } from '../signals/traces/span.js';
 import { OpenTelemetryHook, type SignalFactory } from './open-telemetry-hook.js';
 
 // The signals that measure time come first, so that they do not measure the others.
 const SIGNALS: Record<SignalName, SignalFactory> = {
   // The mapper also serves traces here, so its attributes become labels only by name.
-  metrics: (options, policy) => metricsSignal({ ...options, metricAttributes: options.metricAttributes ?? [] }, policy),
+  metrics: (options, gate) => metricsSignal({ ...options, metricAttributes: options.metricAttributes ?? [] }, gate),
   span: spanSignal,
   spanEvent: spanEventSignal,
   spanAttribute: spanAttributeSignal,

@@ -1,17 +1,8 @@
 import type { Attributes } from '@opentelemetry/api';
-import type { SemconvVersion } from '../options.js';
-import {
-  CONTEXT_ID,
-  ERROR_MESSAGE,
-  ERROR_TYPE,
-  EVALUATION,
-  PROVIDER,
-  REASON,
-  SET_ID,
-  VALUE,
-  VARIANT,
-  VERSION,
-} from './names.js';
+import * as names from '../names.js';
+import { CONTEXT_ID, ERROR_MESSAGE, ERROR_TYPE, PROVIDER, REASON, SET_ID, VALUE, VARIANT, VERSION } from '../names.js';
+import type { SemconvVersion } from '../options/types.js';
+import { SEMCONV_VERSIONS } from '../options/validate.js';
 
 /** How one version of the semantic conventions spells a record. */
 export interface Convention {
@@ -25,11 +16,11 @@ export interface Convention {
 /** Each row holds what changed since the row above. */
 const CHANGES: Record<SemconvVersion, Partial<Convention>> = {
   '1.16': {
-    event: 'feature_flag',
+    event: names.EVALUATION_1_16,
     valueIn: 'variant',
     renames: {
-      [PROVIDER]: 'feature_flag.provider_name',
-      [VARIANT]: 'feature_flag.variant',
+      [PROVIDER]: names.PROVIDER_1_16,
+      [VARIANT]: names.VARIANT_1_16,
       [VALUE]: null,
       [REASON]: null,
       [CONTEXT_ID]: null,
@@ -40,25 +31,24 @@ const CHANGES: Record<SemconvVersion, Partial<Convention>> = {
     },
   },
   '1.29': {
-    event: EVALUATION,
+    event: names.EVALUATION,
     valueIn: 'body',
     renames: {
       ...unchanged(VALUE, CONTEXT_ID, SET_ID, VERSION, ERROR_TYPE),
-      [REASON]: 'feature_flag.evaluation.reason',
-      [ERROR_MESSAGE]: 'feature_flag.evaluation.error.message',
+      [REASON]: names.REASON_1_29,
+      [ERROR_MESSAGE]: names.ERROR_MESSAGE_1_29,
     },
   },
   '1.32': { renames: unchanged(VARIANT, REASON) },
   '1.33': { renames: unchanged(ERROR_MESSAGE, PROVIDER) },
   '1.34': { valueIn: 'attribute' },
-  '1.40': { renames: { [ERROR_MESSAGE]: 'feature_flag.error.message' } },
+  '1.40': { renames: { [ERROR_MESSAGE]: names.ERROR_MESSAGE_1_40 } },
 };
 
-export const SEMCONV_VERSIONS = Object.keys(CHANGES) as SemconvVersion[];
 export const DEFAULT_SEMCONV: SemconvVersion = '1.34';
 
-function unchanged(...names: string[]): Convention['renames'] {
-  return Object.fromEntries(names.map((name) => [name, name]));
+function unchanged(...attributes: string[]): Convention['renames'] {
+  return Object.fromEntries(attributes.map((name) => [name, name]));
 }
 
 export function conventionOf(version: SemconvVersion): Convention {

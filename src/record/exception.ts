@@ -1,27 +1,33 @@
-import type { TelemetryRecord } from '../options.js';
-import { ERROR_TYPE, EXCEPTION, EXCEPTION_MESSAGE, EXCEPTION_STACK, EXCEPTION_TYPE, KEY } from './names.js';
-import { maskedText, type Privacy } from './privacy.js';
-import { toText } from './text.js';
-import { toAttributes } from './values.js';
+import { ERROR_TYPE, EXCEPTION, EXCEPTION_MESSAGE, EXCEPTION_STACK, EXCEPTION_TYPE, KEY } from '../names.js';
+import type { TelemetryRecord } from '../options/types.js';
+import { toAttributes } from '../support/attributes.js';
+import { toText } from '../support/text.js';
+import type { Gate, GatedRecord } from './gate.js';
+import { mask } from './masking.js';
 
 const MAX_STACK_LENGTH = 16_384;
 
-/** The standard `exception` record for whatever was thrown. Without `secrets`, it has no message and no stack. */
+/** What the `error` stage was given. It is boxed, because `undefined` can be thrown too. */
+export interface Thrown {
+  error: unknown;
+}
+
+/** The standard `exception` that goes with a record. Without the record's `secrets`, it has no message and no stack. */
 export function buildException(
-  privacy: Privacy,
+  gate: Gate,
   flagKey: string,
-  thrown: unknown,
-  secrets: string[] | undefined,
+  { error: thrown }: Thrown,
+  secrets: GatedRecord['secrets'],
 ): TelemetryRecord {
   const error: Record<string, unknown> =
     typeof thrown === 'object' && thrown !== null ? (thrown as never) : { message: thrown };
   // As in OpenTelemetry's `recordException`, the code comes before the name. It is `error.type` in another spelling.
-  const code = privacy.excludes(ERROR_TYPE) ? undefined : toText(error.code);
+  const code = gate.excludes(ERROR_TYPE) ? undefined : toText(error.code);
   const attributes = {
     [KEY]: toText(flagKey),
     [EXCEPTION_TYPE]: code ?? toText(error.name) ?? typeof thrown,
-    [EXCEPTION_MESSAGE]: secrets && maskedText(error.message, secrets),
-    [EXCEPTION_STACK]: secrets && maskedText(error.stack, secrets, MAX_STACK_LENGTH),
+    [EXCEPTION_MESSAGE]: secrets && mask(error.message, secrets),
+    [EXCEPTION_STACK]: secrets && mask(error.stack, secrets, MAX_STACK_LENGTH),
   };
-  return { name: EXCEPTION, attributes: privacy.allowed(toAttributes(attributes, MAX_STACK_LENGTH)) };
+  return { name: EXCEPTION, attributes: gate.allowed(toAttributes(attributes, MAX_STACK_LENGTH)) };
 }

@@ -1,8 +1,7 @@
-import type { DedupeOptions } from '../options.js';
+import type { DedupeOptions } from '../options/types.js';
 import type { Evaluation } from '../record/evaluation.js';
-import { subjectOf } from '../record/outcome.js';
-import { toText } from '../record/text.js';
-import { toValue } from '../record/values.js';
+import { toValue } from '../support/attributes.js';
+import { toCode, toText } from '../support/text.js';
 
 interface Entry {
   result: string;
@@ -28,10 +27,9 @@ export class Dedupe {
 
   /** Calls `emit` unless the evaluation is a repeat, and remembers the evaluation if `emit` returns true. */
   unlessRepeat(evaluation: Evaluation, emit: () => boolean): void {
-    const { hookContext, details, outcome } = evaluation;
-    const identity = JSON.stringify(
-      [hookContext.providerMetadata.name, hookContext.flagKey, subjectOf(hookContext, details)].map(toText),
-    );
+    const { hookContext, details, contextId, errorType } = evaluation;
+    const identity = JSON.stringify([hookContext.providerMetadata.name, hookContext.flagKey, contextId].map(toText));
+    const outcome = [toText(details.variant), toCode(details.reason) ?? 'unknown', errorType];
     const result = JSON.stringify([outcome, toValue(details.value, this.maxValueLength)]);
     const now = Date.now();
     const last = this.entries.get(identity);

@@ -1,0 +1,56 @@
+// Every name that is emitted. Users write queries against these, so none may change.
+
+// An evaluation, as in Appendix D of the OpenFeature specification.
+export const EVALUATION = 'feature_flag.evaluation';
+export const KEY = 'feature_flag.key';
+export const VARIANT = 'feature_flag.result.variant';
+export const VALUE = 'feature_flag.result.value';
+export const REASON = 'feature_flag.result.reason';
+export const PROVIDER = 'feature_flag.provider.name';
+export const CONTEXT_ID = 'feature_flag.context.id';
+export const SET_ID = 'feature_flag.set.id';
+export const VERSION = 'feature_flag.version';
+export const ERROR_TYPE = 'error.type';
+export const ERROR_MESSAGE = 'error.message';
+
+// Other spellings, by the version of the semantic conventions that brought them.
+export const EVALUATION_1_16 = 'feature_flag';
+export const PROVIDER_1_16 = 'feature_flag.provider_name';
+export const VARIANT_1_16 = 'feature_flag.variant';
+export const REASON_1_29 = 'feature_flag.evaluation.reason';
+export const ERROR_MESSAGE_1_29 = 'feature_flag.evaluation.error.message';
+export const ERROR_MESSAGE_1_40 = 'feature_flag.error.message';
+
+export const EXCEPTION = 'exception';
+export const EXCEPTION_TYPE = 'exception.type';
+export const EXCEPTION_MESSAGE = 'exception.message';
+export const EXCEPTION_STACK = 'exception.stacktrace';
+
+// No convention covers the rest.
+export const PROVIDER_RECORD = 'feature_flag.provider';
+export const PROVIDER_EVENT = 'feature_flag.provider.event';
+export const DOMAIN = 'feature_flag.provider.domain';
+export const FLAGS_CHANGED = 'feature_flag.provider.flags_changed';
+
+export const CONVERSION = 'feature_flag.tracking';
+export const TRACKING_NAME = 'feature_flag.tracking.name';
+export const TRACKING_VALUE = 'feature_flag.tracking.value';
+
+// Span attributes.
+export const FLAG_PREFIX = 'flag.evaluation.';
+export const DROPPED_EVALUATIONS = 'feature_flag.dropped_evaluations';
+
+// Metrics.
+export const REQUESTS_TOTAL = 'feature_flag.evaluation_requests_total';
+export const SUCCESS_TOTAL = 'feature_flag.evaluation_success_total';
+export const ERROR_TOTAL = 'feature_flag.evaluation_error_total';
+export const ACTIVE_COUNT = 'feature_flag.evaluation_active_count';
+export const EVALUATION_DURATION = 'feature_flag.evaluation.duration';
+export const FLUSH_GAUGE = 'feature_flag.evaluation.flush';
+export const PROVIDER_EVENTS = 'feature_flag.provider.events';
+export const PROVIDER_READY = 'feature_flag.provider.ready';
+export const TRACKING_EVENTS = 'feature_flag.tracking.events';
+
+// Values that stand in for others.
+export const REDACTED = '[REDACTED]';
+export const OTHER = '_OTHER';

@@ -1,0 +1,91 @@
+import type { SemconvVersion, SignalName, TelemetryHookOptions } from './types.js';
+
+/** Oldest first. */
+export const SEMCONV_VERSIONS: SemconvVersion[] = ['1.16', '1.29', '1.32', '1.33', '1.34', '1.40'];
+
+interface Rule {
+  accepts: string;
+  test(value: unknown): boolean;
+}
+type Rules = Record<string, Rule>;
+
+const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+const ofType = (type: string): Rule => ({ accepts: `a ${type}`, test: (value) => typeof value === type });
+
+const oneOf = (allowed: readonly string[]): Rule => ({
+  accepts: `one of '${allowed.join("', '")}'`,
+  test: (value) => allowed.includes(value as string),
+});
+
+const listOf = (item: Rule): Rule => ({
+  accepts: `an array in which each item is ${item.accepts}`,
+  test: (value) => Array.isArray(value) && Array.from(value).every(item.test),
+});
+
+const providerWith = (method: string): Rule => ({
+  accepts: `an OpenTelemetry provider with a ${method} method`,
+  test: (value) => isObject(value) && typeof value[method] === 'function',
+});
+
+const count: Rule = {
+  accepts: 'a whole number of at least 1',
+  test: (value) => Number.isInteger(value) && (value as number) >= 1,
+};
+
+/** The rule for an option that lists attribute names or baggage keys. */
+export const names: Rule = listOf(ofType('string'));
+
+/** The rule for a `signals` option. */
+export const signalsAmong = (allowed: readonly SignalName[]): Rule => listOf(oneOf(allowed));
+
+/** Every hook accepts the options of all hooks, so that one options object can serve several. */
+export const TELEMETRY_RULES: Record<keyof TelemetryHookOptions, Rule> = {
+  filter: ofType('function'),
+  captureValue: oneOf(['always', 'when-no-variant', 'never']),
+  redactValues: listOf({
+    accepts: 'a flag key or a RegExp',
+    test: (value) => typeof value === 'string' || Object.prototype.toString.call(value) === '[object RegExp]',
+  }),
+  maxValueLength: count,
+  mapContextId: ofType('function'),
+  attributeMapper: ofType('function'),
+  excludeAttributes: names,
+  excludeExceptions: ofType('boolean'),
+  semconv: oneOf(SEMCONV_VERSIONS),
+  eventMutator: ofType('function'),
+  setSpanErrorStatus: ofType('boolean'),
+  dedupe: {
+    accepts: `a boolean or { windowMs, maxEntries }, each ${count.accepts}`,
+    test: (value) =>
+      typeof value === 'boolean' ||
+      (isObject(value) &&
+        Object.entries(value).every(
+          ([name, limit]) => ['windowMs', 'maxEntries'].includes(name) && (limit === undefined || count.test(limit)),
+        )),
+  },
+  maxEventsPerSpan: count,
+  loggerProvider: providerWith('getLogger'),
+  tracerProvider: providerWith('getTracer'),
+  requireParentSpan: ofType('boolean'),
+  meterProvider: providerWith('getMeter'),
+  metricAttributes: names,
+  attributePrefix: ofType('string'),
+  maxFlagsPerSpan: count,
+  signals: signalsAmong(['spanEvent', 'event', 'span', 'spanAttribute', 'metrics']),
+};
+
+/** Throws a `TypeError` that names the first wrong option and says what it accepts. */
+export function validate(owner: string, options: unknown, rules: Rules, required: readonly string[] = []): void {
+  if (!isObject(options)) throw new TypeError(`${owner}: options must be an object`);
+  // A misspelt privacy option would otherwise leak in silence.
+  const unknown = Object.keys(options).find((name) => !Object.hasOwn(rules, name));
+  if (unknown !== undefined) {
+    throw new TypeError(`${owner}: unknown option "${unknown}"; the options are ${Object.keys(rules).join(', ')}`);
+  }
+  for (const [name, { accepts, test }] of Object.entries(rules)) {
+    const given = options[name] !== undefined || required.includes(name);
+    if (given && !test(options[name])) throw new TypeError(`${owner}: option "${name}" must be ${accepts}`);
+  }
+}

@@ -1,0 +1,25 @@
+import { DOMAIN, ERROR_TYPE, FLAGS_CHANGED, PROVIDER, PROVIDER_EVENT, PROVIDER_RECORD } from '../names.js';
+import type { Draft } from '../record/gate.js';
+import { toAttributes } from '../support/attributes.js';
+import { MAX_TEXT_LENGTH, toCode, toText } from '../support/text.js';
+
+/** What an event handler is given. Providers fill it in, so nothing in it is certain. */
+export type ProviderEventDetails = Record<string, unknown>;
+
+/** Drafts a provider event, such as `ready`. With no event, it drafts the provider's labels. */
+export function draftProviderEvent(details: ProviderEventDetails, event?: string): Draft {
+  const troubled = event === 'error' || event === 'stale';
+  const errorType = troubled ? toCode(details.errorCode) : undefined;
+  const attributes = {
+    [PROVIDER]: toText(details.providerName),
+    [PROVIDER_EVENT]: event,
+    [DOMAIN]: toText(details.domain),
+    [FLAGS_CHANGED]: details.flagsChanged,
+    [ERROR_TYPE]: errorType,
+  };
+  return {
+    name: PROVIDER_RECORD,
+    attributes: toAttributes(attributes, MAX_TEXT_LENGTH),
+    error: troubled ? { type: errorType ?? 'general', message: details.message } : undefined,
+  };
+}

@@ -1,0 +1,69 @@
+import { diag, type Meter } from '@opentelemetry/api';
+import { DOMAIN, PROVIDER, PROVIDER_EVENT, PROVIDER_EVENTS } from '../names.js';
+import type { ProviderEventsOptions, TelemetryHookOptions } from '../options/types.js';
+import { TELEMETRY_RULES, validate } from '../options/validate.js';
+import { Gate } from '../record/gate.js';
+import { emitLog, ERROR, INFO, WARN } from '../signals/logs/log-event.js';
+import { type CountRecord, recordCounter } from '../signals/metrics/record-counter.js';
+import { Guard } from '../support/guard.js';
+import { followInstruments, followLogger } from '../support/opentelemetry.js';
+import { draftProviderEvent, type ProviderEventDetails } from './draft.js';
+import { ReadyGauge } from './ready-gauge.js';
+import { isStray, type ProviderEventSource } from './source.js';
+
+const OWNER = 'observeProviderEvents';
+
+/** The SDKs call each event `PROVIDER_` and its name in capitals. The server SDK never emits the last two. */
+const SEVERITIES: Record<string, number> = {
+  ready: INFO,
+  error: ERROR,
+  stale: WARN,
+  configuration_changed: INFO,
+  reconciling: INFO,
+  context_changed: INFO,
+};
+
+function createCounter(meter: Meter): CountRecord {
+  return recordCounter(meter, PROVIDER_EVENTS, 'Events that flag providers emitted', [
+    PROVIDER,
+    PROVIDER_EVENT,
+    DOMAIN,
+  ]);
+}
+
+/**
+ * Turns the provider events of `OpenFeature`, or of one client, into log events and metrics.
+ * @returns a function that stops observing
+ */
+export function observeProviderEvents(source: ProviderEventSource, options: ProviderEventsOptions = {}): () => void {
+  if (typeof source?.addHandler !== 'function') throw new TypeError(`${OWNER}: source must be OpenFeature or a client`);
+  validate(OWNER, options, TELEMETRY_RULES);
+  const guard = new Guard(OWNER);
+  const { captureValue, redactValues, excludeAttributes } = options as TelemetryHookOptions;
+  const gate = new Gate({ captureValue, redactValues, excludeAttributes }, guard);
+  const currentLogger = followLogger(options.loggerProvider);
+  const currentCounter = followInstruments(options.meterProvider, createCounter);
+  const gauge = new ReadyGauge(source, gate, options.meterProvider);
+
+  function handle(event: string, severity: number, details: ProviderEventDetails): void {
+    if (isStray(source, event, details)) return;
+    gauge.watch(details.domain);
+    const record = gate.pass(draftProviderEvent(details, event), diag);
+    guard.attempt('counting the event', diag, () => currentCounter()?.(record));
+    const logger = currentLogger();
+    if (logger) emitLog(logger, record, severity);
+  }
+
+  const removers = Object.entries(SEVERITIES).map(([event, severity]) => {
+    const type = `PROVIDER_${event.toUpperCase()}` as never;
+    const handler = (details: ProviderEventDetails = {}): void =>
+      guard.attempt('emitting the event', diag, () => handle(event, severity, details));
+    source.addHandler(type, handler);
+    return () => source.removeHandler(type, handler);
+  });
+
+  return () => {
+    for (const remove of removers) remove();
+    gauge.stop();
+  };
+}

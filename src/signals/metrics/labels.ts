@@ -1,0 +1,30 @@
+// Labels come from the finished record, so the privacy options and the mutator apply to them.
+import { KEY, PROVIDER, VALUE, VARIANT } from '../../names.js';
+import { emittedName } from '../../record/conventions.js';
+import type { Evaluation } from '../../record/evaluation.js';
+import type { Gate } from '../../record/gate.js';
+import { toValue } from '../../support/attributes.js';
+import { MAX_TEXT_LENGTH, toText } from '../../support/text.js';
+import type { Label } from './label-limits.js';
+
+export function toLabel(value: unknown): Label {
+  return value === undefined || typeof value === 'string' ? value : toValue(value, MAX_TEXT_LENGTH);
+}
+
+/** With no variant, a boolean stands in. No other value does, not even where an old convention calls it the variant. */
+export function variantLabel({ record, details }: Evaluation, gate: Gate, name: string | undefined): Label {
+  if (name === undefined) return undefined;
+  const variant = toLabel(record.attributes[name]);
+  if (toText(details.variant) !== undefined) return variant;
+  if (gate.convention.valueIn === 'variant') {
+    return typeof details.value === 'boolean' && variant === String(details.value) ? variant : undefined;
+  }
+  const value = record.attributes[VALUE];
+  return variant ?? (typeof value === 'boolean' ? String(value) : undefined);
+}
+
+/** The emitted names of those attributes that may be extra labels. */
+export function extraNames(attributes: readonly string[], gate: Gate): string[] {
+  const taken = [VALUE, gate.nameOf(KEY), gate.nameOf(PROVIDER), gate.nameOf(VARIANT)];
+  return attributes.flatMap((name) => emittedName(gate.convention, name) ?? []).filter((name) => !taken.includes(name));
+}

@@ -1,0 +1,56 @@
+import type { Logger } from '@openfeature/core';
+
+/** The part of a logger that faults go to. OpenFeature's loggers and OpenTelemetry's `diag` both fit. */
+export type FaultLogger = Pick<Logger, 'warn' | 'debug'>;
+
+/** Keeps the faults of callbacks, providers and the OpenTelemetry SDK away from the application. */
+export class Guard {
+  private readonly warned = new Set<string>();
+
+  constructor(
+    private readonly owner: string,
+    private readonly logger?: FaultLogger,
+  ) {}
+
+  /** Returns the step's result, or `undefined` if it throws. */
+  attempt<T>(what: string, fallbackLogger: FaultLogger, step: () => T): T | undefined {
+    try {
+      return step();
+    } catch (error) {
+      this.report(what, fallbackLogger, error);
+      return undefined;
+    }
+  }
+
+  /** Calls a user's callback and checks its result with `accept`. Returns `undefined` if either fails. */
+  runCallback<T>(
+    name: string,
+    fallbackLogger: FaultLogger,
+    callback: () => unknown,
+    accept: (result: unknown) => T,
+  ): T | undefined {
+    return this.attempt(name, fallbackLogger, () => {
+      const result = callback();
+      if (silenceIfPromise(result)) throw new TypeError('it returned a promise, but must be synchronous');
+      return accept(result);
+    });
+  }
+
+  /** Logs a fault: the first of its kind at warn, later ones at debug. */
+  report(what: string, fallbackLogger: FaultLogger, error: unknown): void {
+    const level = this.warned.has(what) ? 'debug' : 'warn';
+    this.warned.add(what);
+    try {
+      silenceIfPromise((this.logger ?? fallbackLogger)[level](`${this.owner}: ${what} failed`, error));
+    } catch {
+      // A broken logger leaves nowhere to report to.
+    }
+  }
+}
+
+/** An unhandled rejection would end a Node process. */
+function silenceIfPromise(value: unknown): boolean {
+  if (typeof (value as PromiseLike<unknown> | undefined)?.then !== 'function') return false;
+  Promise.resolve(value).catch(() => undefined);
+  return true;
+}
