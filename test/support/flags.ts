@@ -37,6 +37,10 @@ export function clientOf(flags, hooks, sdk = server) {
   return sdk.OpenFeature.getClient();
 }
 
+export async function repeat(times, work) {
+  for (let index = 0; index < times; index++) await work(index);
+}
+
 /** A logger that keeps its lines. */
 export function memoryLogger() {
   const lines = [];

@@ -32,6 +32,8 @@ export function seriesOf(resourceMetrics) {
     );
 }
 
+export const column = (records, name) => records.map(({ attributes }) => attributes[name]);
+
 export const sum = (series) => series.reduce((total, { value }) => total + (value.count ?? value), 0);
 
 export const REQUESTS = 'feature_flag.evaluation_requests_total';
