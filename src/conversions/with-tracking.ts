@@ -1,16 +1,18 @@
 import type { EvaluationContext, ProviderMetadata, TrackingEventDetails } from '@openfeature/core';
-import { diag, type Meter, trace } from '@opentelemetry/api';
-import { TRACKING_EVENTS, TRACKING_NAME, TRACKING_VALUE } from '../names.js';
+import { context, diag, type Meter, trace } from '@opentelemetry/api';
+import { DROPPED_CONVERSIONS, TRACKING_EVENTS, TRACKING_NAME } from '../names.js';
 import type { TelemetryRecord, TrackingOptions, TrackingSignalName } from '../options/types.js';
 import { signalsAmong, TELEMETRY_RULES, validate } from '../options/validate.js';
 import { Gate } from '../record/gate.js';
-import { emitLog, INFO } from '../signals/logs/log-event.js';
+import { INFO, toLogRecord } from '../signals/logs/log-record.js';
 import { type CountRecord, recordCounter } from '../signals/metrics/record-counter.js';
-import { budgetOf } from '../signals/traces/event-budget.js';
-import { Guard } from '../support/guard.js';
+import { eventBudget } from '../signals/traces/event-budget.js';
+import { setCount } from '../signals/traces/set-attribute.js';
+import { Guard, Misuse } from '../support/guard.js';
 import { followInstruments, followLogger } from '../support/opentelemetry.js';
+import { perProcess } from '../support/shared-state.js';
 import { draftConversion, type Tracked } from './draft.js';
-import { withMethod } from './with-method.js';
+import { setMethod } from './set-method.js';
 
 const OWNER = 'withTracking';
 
@@ -20,13 +22,16 @@ export interface TrackingProvider {
   track(name: string, context: EvaluationContext, details: TrackingEventDetails): void;
 }
 
+/** The conversion that is being passed on to a provider's own `track`, which may be another of ours. */
+const passingOn = /* @__PURE__ */ perProcess('conversion', (): { tracked?: Tracked } => ({}));
+
 function createCounter(meter: Meter): CountRecord {
   return recordCounter(meter, TRACKING_EVENTS, 'Calls of client.track', [TRACKING_NAME]);
 }
 
 /**
- * Returns a provider that behaves like the given one, and also turns `client.track()` into telemetry. It wraps the
- * provider because OpenFeature has no hook stage for tracking, and only the provider sees the merged context.
+ * Makes the provider turn `client.track()` into telemetry, and returns it. This takes a provider, because OpenFeature
+ * has no hook stage for tracking, and only the provider sees the merged context.
  */
 export function withTracking<Provider extends Pick<TrackingProvider, 'metadata'> & Partial<TrackingProvider>>(
   provider: Provider,
@@ -35,33 +40,48 @@ export function withTracking<Provider extends Pick<TrackingProvider, 'metadata'>
   if (typeof provider?.metadata !== 'object') throw new TypeError(`${OWNER}: provider must be an OpenFeature provider`);
   validate(OWNER, options, { ...TELEMETRY_RULES, signals: signalsAmong(['spanEvent', 'event', 'metrics']) });
   const guard = new Guard(OWNER);
-  const gate = new Gate({ mapContextId: options.mapContextId, excludeAttributes: options.excludeAttributes }, guard);
-  const writers = writersFor(options);
+  const gate = new Gate(options, guard);
+  gate.warnOfHookOptions(options, diag);
+  const writers = writersFor(options, gate);
   const signals = new Set<TrackingSignalName>(options.signals ?? ['spanEvent', 'metrics']);
+  const hidesData = options.mapContextId ?? options.excludeAttributes ?? options.eventMutator;
+  const ownTrack = provider.track;
 
-  return withMethod(provider, 'track', (...tracked: Tracked) => {
+  function write(tracked: Tracked): void {
     let record: TelemetryRecord | undefined;
     const recordOnce = (): TelemetryRecord => (record ??= gate.pass(draftConversion(tracked), diag));
     for (const signal of signals) guard.attempt(`the ${signal} signal`, diag, () => writers[signal](recordOnce));
-    return provider.track?.(...(tracked as Required<Tracked>));
+  }
+
+  return setMethod(provider, 'track', (...tracked: Tracked) => {
+    const state = passingOn();
+    const outer = state.tracked;
+    if (!outer || outer[0] !== tracked[0] || outer[1] !== tracked[1]) write(tracked);
+    else if (hidesData)
+      guard.report('applying its options', diag, new Misuse('a later withTracking has replaced them'));
+    try {
+      state.tracked = tracked;
+      return ownTrack?.apply(provider, tracked as Required<Tracked>);
+    } finally {
+      state.tracked = outer;
+    }
   });
 }
 
-function writersFor(options: TrackingOptions): Record<TrackingSignalName, (record: () => TelemetryRecord) => void> {
+type Writer = (record: () => TelemetryRecord) => void;
+
+function writersFor(options: TrackingOptions, gate: Gate): Record<TrackingSignalName, Writer> {
   const currentLogger = followLogger(options.loggerProvider);
-  const currentCounter = followInstruments(options.meterProvider, createCounter);
+  const currentCounter = followInstruments(options.meterProvider, TRACKING_EVENTS, createCounter);
   return {
     spanEvent(record) {
       const span = trace.getActiveSpan();
       if (!span?.isRecording()) return;
-      const { name, attributes } = record();
-      const topic = `${name} ${attributes[TRACKING_NAME]}`;
-      if (budgetOf(span).spendOnFlag(topic, attributes[TRACKING_VALUE])) span.addEvent(name, attributes);
+      const budget = eventBudget.of(span);
+      if (budget.spendOnConversion()) span.addEvent(record().name, record().attributes);
+      else if (!gate.excludes(DROPPED_CONVERSIONS)) setCount(span, DROPPED_CONVERSIONS, ++budget.droppedConversions);
     },
-    event(record) {
-      const logger = currentLogger();
-      if (logger) emitLog(logger, record(), INFO);
-    },
+    event: (record) => currentLogger()?.emit(toLogRecord(record(), INFO, context.active())),
     metrics: (record) => currentCounter()?.(record()),
   };
 }

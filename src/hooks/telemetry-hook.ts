@@ -7,11 +7,11 @@ import { spanEventSignal } from '../signals/traces/span-event.js';
 import { spanSignal } from '../signals/traces/span.js';
 import { OpenTelemetryHook, type SignalFactory } from './open-telemetry-hook.js';
 
-// The signals that measure time come first, so that they do not measure the others.
+// The span comes first, so that it does not time the others, and so that they can find it in the hook data.
 const SIGNALS: Record<SignalName, SignalFactory> = {
+  span: spanSignal,
   // The mapper also serves traces here, so its attributes become labels only by name.
   metrics: (options, gate) => metricsSignal({ ...options, metricAttributes: options.metricAttributes ?? [] }, gate),
-  span: spanSignal,
   spanEvent: spanEventSignal,
   spanAttribute: spanAttributeSignal,
   event: logEventSignal,

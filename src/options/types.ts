@@ -1,4 +1,4 @@
-import type { EvaluationDetails, FlagValue, HookContext } from '@openfeature/core';
+import type { EvaluationDetails, FlagValue, HookContext, HookHints } from '@openfeature/core';
 import type { Attributes, MeterProvider, TracerProvider } from '@opentelemetry/api';
 
 /** What one evaluation becomes before it is written to OpenTelemetry. */
@@ -9,6 +9,13 @@ export interface TelemetryRecord {
 
 /** Decides whether an evaluation gets telemetry. */
 export type EvaluationFilter = (hookContext: HookContext) => boolean;
+
+/** Decides whether a finished evaluation gets events. `hints` are the `hookHints` of the call. */
+export type EventFilter = (
+  hookContext: HookContext,
+  details: EvaluationDetails<FlagValue>,
+  hints: HookHints,
+) => boolean;
 
 /** Replaces a context id. Returning `undefined` leaves the id out. */
 export type ContextIdMapper = (id: string) => string | undefined;
@@ -52,6 +59,8 @@ export interface DedupeOptions {
 export interface OpenTelemetryHookOptions {
   /** Return false for an evaluation that should get no telemetry. */
   filter?: EvaluationFilter;
+  /** Return false for an evaluation that should get no span event or log event. Other signals are untouched. */
+  eventFilter?: EventFilter;
   /** When the record carries the flag's value. @default 'always' */
   captureValue?: CaptureValue;
   /** Keys of flags whose value shows as `[REDACTED]` and whose error text is withheld. */
@@ -76,7 +85,7 @@ export interface OpenTelemetryHookOptions {
 export interface SpanEventHookOptions extends OpenTelemetryHookOptions {
   /** Give the active span ERROR status when an evaluation fails. @default false */
   setSpanErrorStatus?: boolean;
-  /** Skip a result that equals the last one emitted for that flag and subject. @default false */
+  /** Skip a record that repeats the last one emitted for that flag and subject. @default false */
   dedupe?: boolean | DedupeOptions;
   /** The most events that this package adds to one span, exceptions included. @default 100 */
   maxEventsPerSpan?: number;
@@ -86,7 +95,7 @@ export interface SpanEventHookOptions extends OpenTelemetryHookOptions {
 export interface EventHookOptions extends OpenTelemetryHookOptions {
   /** @default the global logger provider, whenever it is registered */
   loggerProvider?: LoggerProviderLike;
-  /** Skip a result that equals the last one emitted for that flag and subject. @default false */
+  /** Skip a record that repeats the last one emitted for that flag and subject. @default false */
   dedupe?: boolean | DedupeOptions;
 }
 
@@ -133,11 +142,17 @@ export interface BaggageHookOptions {
 /** Options of `observeProviderEvents`. */
 export type ProviderEventsOptions = Pick<
   TelemetryHookOptions,
-  'loggerProvider' | 'meterProvider' | 'excludeAttributes'
+  | 'loggerProvider'
+  | 'meterProvider'
+  | 'captureValue'
+  | 'redactValues'
+  | 'mapContextId'
+  | 'excludeAttributes'
+  | 'eventMutator'
 >;
 
 /** Options of `withTracking`. */
-export interface TrackingOptions extends ProviderEventsOptions, Pick<TelemetryHookOptions, 'mapContextId'> {
+export interface TrackingOptions extends ProviderEventsOptions {
   /** @default ['spanEvent', 'metrics'] */
   signals?: readonly TrackingSignalName[];
 }

@@ -43,6 +43,7 @@ export const signalsAmong = (allowed: readonly SignalName[]): Rule => listOf(one
 /** Every hook accepts the options of all hooks, so that one options object can serve several. */
 export const TELEMETRY_RULES: Record<keyof TelemetryHookOptions, Rule> = {
   filter: ofType('function'),
+  eventFilter: ofType('function'),
   captureValue: oneOf(['always', 'when-no-variant', 'never']),
   redactValues: listOf({
     accepts: 'a flag key or a RegExp',

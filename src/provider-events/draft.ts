@@ -1,3 +1,4 @@
+import type { EvaluationContext } from '@openfeature/core';
 import { DOMAIN, ERROR_TYPE, FLAGS_CHANGED, PROVIDER, PROVIDER_EVENT, PROVIDER_RECORD } from '../names.js';
 import type { Draft } from '../record/gate.js';
 import { toAttributes } from '../support/attributes.js';
@@ -7,7 +8,11 @@ import { MAX_TEXT_LENGTH, toCode, toText } from '../support/text.js';
 export type ProviderEventDetails = Record<string, unknown>;
 
 /** Drafts a provider event, such as `ready`. With no event, it drafts the provider's labels. */
-export function draftProviderEvent(details: ProviderEventDetails, event?: string): Draft {
+export function draftProviderEvent(
+  details: ProviderEventDetails,
+  event?: string,
+  contexts: EvaluationContext[] = [],
+): Draft {
   const troubled = event === 'error' || event === 'stale';
   const errorType = troubled ? toCode(details.errorCode) : undefined;
   const attributes = {
@@ -20,6 +25,6 @@ export function draftProviderEvent(details: ProviderEventDetails, event?: string
   return {
     name: PROVIDER_RECORD,
     attributes: toAttributes(attributes, MAX_TEXT_LENGTH),
-    error: troubled ? { type: errorType ?? 'general', message: details.message } : undefined,
+    error: troubled ? { type: errorType ?? 'general', message: details.message, contexts } : undefined,
   };
 }

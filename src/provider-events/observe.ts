@@ -1,15 +1,15 @@
-import { diag, type Meter } from '@opentelemetry/api';
+import { context, diag, type Meter, ROOT_CONTEXT } from '@opentelemetry/api';
 import { DOMAIN, PROVIDER, PROVIDER_EVENT, PROVIDER_EVENTS } from '../names.js';
-import type { ProviderEventsOptions, TelemetryHookOptions } from '../options/types.js';
+import type { ProviderEventsOptions } from '../options/types.js';
 import { TELEMETRY_RULES, validate } from '../options/validate.js';
 import { Gate } from '../record/gate.js';
-import { emitLog, ERROR, INFO, WARN } from '../signals/logs/log-event.js';
+import { ERROR, INFO, toLogRecord, WARN } from '../signals/logs/log-record.js';
 import { type CountRecord, recordCounter } from '../signals/metrics/record-counter.js';
 import { Guard } from '../support/guard.js';
 import { followInstruments, followLogger } from '../support/opentelemetry.js';
 import { draftProviderEvent, type ProviderEventDetails } from './draft.js';
 import { ReadyGauge } from './ready-gauge.js';
-import { isStray, type ProviderEventSource } from './source.js';
+import { isStray, type ProviderEventSource, recentContexts } from './source.js';
 
 const OWNER = 'observeProviderEvents';
 
@@ -39,25 +39,28 @@ export function observeProviderEvents(source: ProviderEventSource, options: Prov
   if (typeof source?.addHandler !== 'function') throw new TypeError(`${OWNER}: source must be OpenFeature or a client`);
   validate(OWNER, options, TELEMETRY_RULES);
   const guard = new Guard(OWNER);
-  const { captureValue, redactValues, excludeAttributes } = options as TelemetryHookOptions;
-  const gate = new Gate({ captureValue, redactValues, excludeAttributes }, guard);
+  const gate = new Gate(options, guard);
+  gate.warnOfHookOptions(options, diag);
   const currentLogger = followLogger(options.loggerProvider);
-  const currentCounter = followInstruments(options.meterProvider, createCounter);
+  const currentCounter = followInstruments(options.meterProvider, PROVIDER_EVENTS, createCounter);
+  const contextsFor = recentContexts(source);
   const gauge = new ReadyGauge(source, gate, options.meterProvider);
 
   function handle(event: string, severity: number, details: ProviderEventDetails): void {
     if (isStray(source, event, details)) return;
     gauge.watch(details.domain);
-    const record = gate.pass(draftProviderEvent(details, event), diag);
+    const record = gate.pass(draftProviderEvent(details, event, contextsFor(details.domain)), diag);
     guard.attempt('counting the event', diag, () => currentCounter()?.(record));
-    const logger = currentLogger();
-    if (logger) emitLog(logger, record, severity);
+    currentLogger()?.emit(toLogRecord(record, severity, ROOT_CONTEXT));
   }
 
   const removers = Object.entries(SEVERITIES).map(([event, severity]) => {
     const type = `PROVIDER_${event.toUpperCase()}` as never;
+    // A provider's timers and sockets keep the context of the request that happened to start it.
     const handler = (details: ProviderEventDetails = {}): void =>
-      guard.attempt('emitting the event', diag, () => handle(event, severity, details));
+      guard.attempt('emitting the event', diag, () =>
+        context.with(ROOT_CONTEXT, () => handle(event, severity, details)),
+      );
     source.addHandler(type, handler);
     return () => source.removeHandler(type, handler);
   });

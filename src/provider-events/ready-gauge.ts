@@ -1,9 +1,9 @@
 import type { Attributes, Meter, MeterProvider, ObservableGauge, ObservableResult } from '@opentelemetry/api';
-import { diag, ValueType } from '@opentelemetry/api';
+import { diag } from '@opentelemetry/api';
 import { DOMAIN, PROVIDER, PROVIDER_READY } from '../names.js';
 import type { Gate } from '../record/gate.js';
 import { LabelLimits } from '../signals/metrics/label-limits.js';
-import { followInstruments } from '../support/opentelemetry.js';
+import { followInstruments, wholeNumbers } from '../support/opentelemetry.js';
 import { toText } from '../support/text.js';
 import { draftProviderEvent } from './draft.js';
 import { NO_PROVIDER, type ObservedClient, type ProviderEventSource } from './source.js';
@@ -13,10 +13,20 @@ const MAX_DOMAINS = 100;
 const SERVING = ['READY', 'RECONCILING'];
 
 function createGauge(meter: Meter): ObservableGauge {
-  return meter.createObservableGauge(PROVIDER_READY, {
-    description: '1 while the provider is ready, 0 while it is starting, stale or failed',
-    valueType: ValueType.INT,
-  });
+  const description = '1 while the provider is ready, 0 while it is starting, stale or failed';
+  return meter.createObservableGauge(PROVIDER_READY, wholeNumbers(meter, description));
+}
+
+/** A timer that keeps no process alive. Where timers are forbidden, as at module scope in workerd, there is none. */
+function idleTimer(callback: () => void, delayMs: number): ReturnType<typeof setTimeout> | undefined {
+  try {
+    const timer = setTimeout(callback, delayMs);
+    if (typeof timer === 'object') (timer as { unref?(): void }).unref?.();
+    else (globalThis as { Deno?: { unrefTimer(id: number): void } }).Deno?.unrefTimer(timer);
+    return timer;
+  } catch {
+    return undefined;
+  }
 }
 
 /** Reads each domain's provider and status from the SDK at every collection, so that no missed event can mislead it. */
@@ -34,7 +44,7 @@ export class ReadyGauge {
     meterProvider: MeterProvider | undefined,
   ) {
     this.clients.set(undefined, 'getClient' in source ? source.getClient() : source);
-    this.currentGauge = followInstruments(meterProvider, createGauge);
+    this.currentGauge = followInstruments(meterProvider, PROVIDER_READY, createGauge);
     this.attach(1);
   }
 
@@ -60,9 +70,7 @@ export class ReadyGauge {
         this.gauge = gauge;
       }
       clearTimeout(this.timer);
-      if (gauge) return;
-      this.timer = setTimeout(() => this.attach(Math.min(retryMs * 2, 1000)), retryMs);
-      (this.timer as { unref?(): void }).unref?.();
+      if (!gauge) this.timer = idleTimer(() => this.attach(Math.min(retryMs * 2, 1000)), retryMs);
     });
   }
 

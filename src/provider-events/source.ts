@@ -1,3 +1,5 @@
+import type { EvaluationContext } from '@openfeature/core';
+import { webApi } from '../support/web-sdk.js';
 import type { ProviderEventDetails } from './draft.js';
 
 /** What `observeProviderEvents` uses of `OpenFeature` and of a client, on either SDK. */
@@ -28,4 +30,20 @@ export const NO_PROVIDER = 'No-op Provider';
 export function isStray(source: ProviderEventSource, event: string, { providerName }: ProviderEventDetails): boolean {
   if (providerName === NO_PROVIDER) return true;
   return !('getClient' in source) && event !== 'ready' && providerName !== source.metadata.providerMetadata.name;
+}
+
+const MAX_RECENT_CONTEXTS = 8;
+
+/**
+ * Returns a function that gives the contexts which a domain's provider may quote. A failed change of context can quote
+ * the old one too, so the last few are kept. A web client has no context of its own, and goes by that of `OpenFeature`.
+ */
+export function recentContexts(source: ProviderEventSource): (domain: unknown) => EvaluationContext[] {
+  let recent: EvaluationContext[] = [];
+  return (domain) => {
+    const holder = ('getContext' in source ? source : webApi()) as ReturnType<typeof webApi>;
+    const current = holder?.getContext(typeof domain === 'string' ? domain : undefined);
+    if (current) recent = [current, ...recent.filter((known) => known !== current)].slice(0, MAX_RECENT_CONTEXTS);
+    return recent;
+  };
 }

@@ -3,7 +3,7 @@ import type { TelemetryRecord } from '../options/types.js';
 import { toAttributes } from '../support/attributes.js';
 import { toText } from '../support/text.js';
 import type { Gate, GatedRecord } from './gate.js';
-import { mask } from './masking.js';
+import { mask } from './error-text.js';
 
 const MAX_STACK_LENGTH = 16_384;
 
@@ -22,12 +22,27 @@ export function buildException(
   const error: Record<string, unknown> =
     typeof thrown === 'object' && thrown !== null ? (thrown as never) : { message: thrown };
   // As in OpenTelemetry's `recordException`, the code comes before the name. It is `error.type` in another spelling.
-  const code = gate.excludes(ERROR_TYPE) ? undefined : toText(error.code);
+  const code = gate.excludes(ERROR_TYPE) ? undefined : (agreedCode(thrown) ?? toText(error.code));
   const attributes = {
     [KEY]: toText(flagKey),
     [EXCEPTION_TYPE]: code ?? toText(error.name) ?? typeof thrown,
     [EXCEPTION_MESSAGE]: secrets && mask(error.message, secrets),
-    [EXCEPTION_STACK]: secrets && mask(error.stack, secrets, MAX_STACK_LENGTH),
+    // Reading a stack formats it, which costs more than all the rest.
+    [EXCEPTION_STACK]:
+      secrets && !gate.excludes(EXCEPTION_STACK) ? mask(error.stack, secrets, MAX_STACK_LENGTH) : undefined,
   };
   return { name: EXCEPTION, attributes: gate.allowed(toAttributes(attributes, MAX_STACK_LENGTH)) };
+}
+
+/** A `MultiProvider` wraps its children's errors in a general one. If they all have one code, that says more. */
+export function agreedCode(thrown: unknown): string | undefined {
+  try {
+    const wrapped = (thrown as { originalErrors?: { error?: { code?: unknown } }[] } | undefined)?.originalErrors;
+    if (!Array.isArray(wrapped)) return undefined;
+    const codes = new Set(wrapped.map(({ error }) => toText(error?.code)));
+    return codes.size === 1 ? [...codes][0] : undefined;
+  } catch {
+    // Anything can be thrown, and the record is worth having without this.
+    return undefined;
+  }
 }

@@ -1,17 +1,17 @@
 import type { DedupeOptions } from '../options/types.js';
 import type { Evaluation } from '../record/evaluation.js';
 import { toValue } from '../support/attributes.js';
-import { toCode, toText } from '../support/text.js';
+import { boundedJson } from '../support/json.js';
+import { digest, toText, wholeText } from '../support/text.js';
+
+const MAX_CONTEXT_LENGTH = 65_536;
 
 interface Entry {
-  result: string;
+  content: string | undefined;
   emittedAt: number;
 }
 
-/**
- * Remembers the last result emitted for each flag and subject. It reads the evaluation, not the record: with the
- * context id excluded, every user's record looks the same, and a repeat should not pay for building one.
- */
+/** Remembers the last record emitted for each provider, domain, flag and subject. */
 export class Dedupe {
   private readonly entries = new Map<string, Entry>();
   private readonly windowMs: number;
@@ -27,19 +27,28 @@ export class Dedupe {
 
   /** Calls `emit` unless the evaluation is a repeat, and remembers the evaluation if `emit` returns true. */
   unlessRepeat(evaluation: Evaluation, emit: () => boolean): void {
-    const { hookContext, details, contextId, errorType } = evaluation;
-    const identity = JSON.stringify([hookContext.providerMetadata.name, hookContext.flagKey, contextId].map(toText));
-    const outcome = [toText(details.variant), toCode(details.reason) ?? 'unknown', errorType];
-    const result = JSON.stringify([outcome, toValue(details.value, this.maxValueLength)]);
+    const identity = identityOf(evaluation);
+    const content = this.contentOf(evaluation);
     const now = Date.now();
     const last = this.entries.get(identity);
     // The distance, because the clock can be set back.
-    if (last?.result === result && Math.abs(now - last.emittedAt) < this.windowMs) return;
+    if (content !== undefined && last?.content === content && Math.abs(now - last.emittedAt) < this.windowMs) return;
     if (!emit()) return;
 
     this.entries.delete(identity);
-    this.entries.set(identity, { result, emittedAt: now });
+    this.entries.set(identity, { content, emittedAt: now });
     if (this.entries.size > this.maxEntries) this.forgetOldest();
+  }
+
+  /** All that a repeat must have in common with the last record; `undefined` if that cannot be known. */
+  private contentOf({ hookContext: { context }, details, errorType, record }: Evaluation): string | undefined {
+    // With no targeting key, only the context tells one user from the next.
+    const subject = wholeText(context.targetingKey) ? '' : boundedJson(context, MAX_CONTEXT_LENGTH);
+    if (subject === undefined || subject.endsWith('…')) return undefined;
+    // A change counts even where the options hide it. Numbers go as text, since JSON writes `NaN` and `Infinity` alike.
+    const result = [errorType, toText(details.variant), toValue(details.value, this.maxValueLength)];
+    const parts = [subject, ...result, ...Object.entries(record.unmutated).flat()];
+    return digest(JSON.stringify(parts.map((part) => (typeof part === 'number' ? { number: String(part) } : part))));
   }
 
   /** Forgets a hundredth at a time: a Map finds its first key by walking over all that were deleted before it. */
@@ -50,4 +59,11 @@ export class Dedupe {
       this.entries.delete(identity);
     }
   }
+}
+
+/** Read from the evaluation, not the record: with the context id excluded, every user's record looks the same. */
+function identityOf({ hookContext, contextId }: Evaluation): string {
+  const { providerMetadata, clientMetadata, flagKey, context } = hookContext;
+  const parts = [providerMetadata.name, clientMetadata?.domain, flagKey, context.targetingKey, contextId];
+  return digest(JSON.stringify(parts.map(wholeText)));
 }

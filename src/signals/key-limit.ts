@@ -1,5 +1,4 @@
 import { OTHER } from '../names.js';
-import type { Primitive } from '../support/attributes.js';
 
 const MAX_UNRESOLVED_KEYS = 100;
 /** Some providers resolve any key. With the unresolved keys, this stays under the 2,000 series that the SDK keeps. */
@@ -7,11 +6,11 @@ const MAX_RESOLVED_KEYS = 1800;
 
 /** Keys can come from request input, so those that have never resolved get few places, and none of the real flags'. */
 export class KeyLimit {
-  private readonly resolved = new Set<Primitive>();
-  private readonly unresolved = new Set<Primitive>();
+  private readonly resolved = new Set<string>();
+  private readonly unresolved = new Set<string>();
 
   /** The key, or `_OTHER`. */
-  admit(key: Primitive, hasResolved: boolean): Primitive {
+  admit(key: string, hasResolved: boolean): string {
     if (this.resolved.has(key)) return key;
     if (hasResolved && this.resolved.size < MAX_RESOLVED_KEYS) {
       this.unresolved.delete(key);

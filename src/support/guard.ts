@@ -3,6 +3,9 @@ import type { Logger } from '@openfeature/core';
 /** The part of a logger that faults go to. OpenFeature's loggers and OpenTelemetry's `diag` both fit. */
 export type FaultLogger = Pick<Logger, 'warn' | 'debug'>;
 
+/** A fault whose message tells the user what to do, and so belongs in the log line itself. */
+export class Misuse extends TypeError {}
+
 /** Keeps the faults of callbacks, providers and the OpenTelemetry SDK away from the application. */
 export class Guard {
   private readonly warned = new Set<string>();
@@ -38,10 +41,19 @@ export class Guard {
 
   /** Logs a fault: the first of its kind at warn, later ones at debug. */
   report(what: string, fallbackLogger: FaultLogger, error: unknown): void {
-    const level = this.warned.has(what) ? 'debug' : 'warn';
-    this.warned.add(what);
+    const message = error instanceof Misuse ? `${what} failed: ${error.message}` : `${what} failed`;
+    const level = this.warned.has(message) ? 'debug' : 'warn';
+    this.warned.add(message);
+    this.log(level, fallbackLogger, message, error);
+  }
+
+  warn(message: string, fallbackLogger: FaultLogger): void {
+    this.log('warn', fallbackLogger, message);
+  }
+
+  private log(level: keyof FaultLogger, fallbackLogger: FaultLogger, message: string, ...details: unknown[]): void {
     try {
-      silenceIfPromise((this.logger ?? fallbackLogger)[level](`${this.owner}: ${what} failed`, error));
+      silenceIfPromise((this.logger ?? fallbackLogger)[level](`${this.owner}: ${message}`, ...details));
     } catch {
       // A broken logger leaves nowhere to report to.
     }

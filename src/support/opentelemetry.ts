@@ -3,12 +3,16 @@ import {
   type Meter,
   type MeterProvider,
   metrics,
+  type MetricOptions,
+  type Span,
   trace,
   type Tracer,
   type TracerProvider,
+  ValueType,
 } from '@opentelemetry/api';
 import { name as SCOPE, version as VERSION } from '../../package.json';
 import type { LoggerProviderLike } from '../options/types.js';
+import { perProcess } from './shared-state.js';
 
 /** What this package uses of a logger. `enabled` is missing from older SDKs. */
 export interface EventLogger {
@@ -17,7 +21,7 @@ export interface EventLogger {
 }
 
 // The two logs APIs register their provider in separate globals. Reading both needs neither to be installed.
-const API_GLOBAL = Symbol.for('opentelemetry.js.api.1');
+export const API_GLOBAL = Symbol.for('opentelemetry.js.api.1');
 const API_LOGS_GLOBAL = Symbol.for('io.opentelemetry.js.api.logs');
 const API_LOGS_PROTOCOL = 1;
 
@@ -26,13 +30,14 @@ interface LogsGlobals {
   [API_LOGS_GLOBAL]?: (protocol: number) => LoggerProviderLike;
 }
 
-function globalLoggerProvider(): LoggerProviderLike | undefined {
+/** The given logger provider, else the global one. */
+export function loggerProviderOr(given?: LoggerProviderLike): LoggerProviderLike | undefined {
   const globals = globalThis as LogsGlobals;
-  return globals[API_GLOBAL]?.logs ?? globals[API_LOGS_GLOBAL]?.(API_LOGS_PROTOCOL);
+  return given ?? globals[API_GLOBAL]?.logs ?? globals[API_LOGS_GLOBAL]?.(API_LOGS_PROTOCOL);
 }
 
 /** Hooks are often built before the app registers its providers, so the current one is looked up at each use. */
-function follow<Provider, T>(
+export function follow<Provider, T>(
   current: () => Provider | undefined,
   derive: (provider: Provider) => T,
 ): () => T | undefined {
@@ -58,30 +63,48 @@ export function followTracer(given?: TracerProvider): () => Tracer | undefined {
 /** Gives `undefined` while there is no logger provider. */
 export function followLogger(given?: LoggerProviderLike): () => EventLogger | undefined {
   return follow(
-    () => given ?? globalLoggerProvider(),
+    () => loggerProviderOr(given),
     (provider) => provider.getLogger(SCOPE, VERSION),
   );
 }
 
-const instrumentsByProvider = new WeakMap<MeterProvider, Map<unknown, unknown>>();
+const states = /* @__PURE__ */ perProcess('providers', () => new WeakMap<object, Map<string, unknown>>());
 
-/**
- * Gives `undefined` while there is no meter provider. `create` runs once for each provider, however many hooks there
- * are: they write to the same instruments, so they must share the limits on labels too.
- */
+/** State that lasts as long as an OpenTelemetry provider. All hooks write to that provider, so they share the limits. */
+export function perProvider<T>(provider: object, name: string, create: () => T): T {
+  const byName = states().get(provider) ?? new Map<string, unknown>();
+  states().set(provider, byName);
+  if (!byName.has(name)) byName.set(name, create());
+  return byName.get(name) as T;
+}
+
+/** Gives `undefined` while there is no meter provider. `create` runs once for each provider and name. */
 export function followInstruments<T>(
   given: MeterProvider | undefined,
-  create: (meter: Meter) => T,
+  name: string,
+  create: (meter: Meter, provider: MeterProvider) => T,
 ): () => T | undefined {
   return follow(
     () => given ?? metrics.getMeterProvider(),
     (provider) => {
       const meter = provider.getMeter(SCOPE, VERSION);
-      if (meter === createNoopMeter()) return undefined;
-      const instruments = instrumentsByProvider.get(provider) ?? new Map<unknown, unknown>();
-      instrumentsByProvider.set(provider, instruments);
-      if (!instruments.has(create)) instruments.set(create, create(meter));
-      return instruments.get(create) as T;
+      return meter === createNoopMeter() ? undefined : perProvider(provider, name, () => create(meter, provider));
     },
   );
+}
+
+/** A span of the official SDK. Only on these may a shortcut rely on more than the API. */
+export function isSdkSpan(span: Span): span is Span & { events: unknown[]; _spanLimits: { eventCountLimit?: number } } {
+  const { events, _spanLimits } = span as { events?: unknown; _spanLimits?: unknown };
+  return _spanLimits !== undefined && Array.isArray(events);
+}
+
+/** A meter of the official SDK. */
+export function isSdkMeter(meter: Meter): boolean {
+  return '_meterSharedState' in meter;
+}
+
+/** The options of an instrument that holds whole numbers. Deno's meter refuses to be told so. */
+export function wholeNumbers(meter: Meter, description: string): MetricOptions {
+  return isSdkMeter(meter) ? { description, valueType: ValueType.INT } : { description };
 }

@@ -52,3 +52,15 @@ export function matchesAny(patterns: readonly (string | RegExp)[], key: string):
   // Unlike `test`, `search` does not depend on where a global RegExp last matched.
   return patterns.some((pattern) => (typeof pattern === 'string' ? pattern === key : key.search(pattern) >= 0));
 }
+
+/** Short text as it is, and a 64-bit hash of longer text. Unlike `cut`, it still tells texts apart by their ends. */
+export function digest(text: string): string {
+  if (text.length <= 512) return text;
+  let [low, high] = [1, 2];
+  for (let index = 0; index < text.length; index++) {
+    low = Math.imul(low ^ text.charCodeAt(index), 0x9e3779b1);
+    high = Math.imul(high ^ low, 0x85ebca6b);
+    low ^= high >>> 15;
+  }
+  return `${text.length} ${low} ${high}`;
+}

@@ -3,7 +3,7 @@ import * as web from '@openfeature/web-sdk';
 import { SpanEventHook, withTracking } from 'openfeature-otel-hooks';
 import { describe, expect, test, vi } from 'vitest';
 import { ON, providerOf, throwing } from '../support/flags.js';
-import { startTelemetry, sum } from '../support/telemetry.js';
+import { sdkWarnings, startTelemetry, sum } from '../support/telemetry.js';
 
 const COUNTER = 'feature_flag.tracking.events';
 const NAME = 'feature_flag.tracking.name';
@@ -37,6 +37,12 @@ test('on the web it can be a log event', async () => {
 
 test.each([
   [{ mapContextId: (id) => `#${id.length}` }, { ...RECORD, 'feature_flag.context.id': '#3' }],
+  [
+    { eventMutator: ({ attributes }) => void delete attributes['feature_flag.context.id'] },
+    { [NAME]: 'checkout', 'feature_flag.tracking.value': 9.5 },
+  ],
+  [{ eventMutator: boom }, { [NAME]: 'checkout' }],
+  [{ semconv: '1.16' }, RECORD],
   [{ mapContextId: boom }, { [NAME]: 'checkout', 'feature_flag.tracking.value': 9.5 }],
   [{ excludeAttributes: [NAME, 'feature_flag.context.id'] }, { 'feature_flag.tracking.value': 9.5 }],
 ])('%o applies to every signal', async (options, expected) => {
@@ -101,7 +107,37 @@ describe('the wrapped provider', () => {
     expect(changed).toHaveBeenCalledOnce();
     expect(wrapped).toBeInstanceOf(Vendor);
     expect(Object.keys(wrapped)).toEqual(Object.keys(original));
-    expect(['track' in wrapped, 'track' in original, wrapped.onClose === wrapped.onClose]).toEqual([true, false, true]);
+    expect(['track' in wrapped, 'track' in original, wrapped.onClose === wrapped.onClose]).toEqual([true, true, true]);
+  });
+
+  test('stays open when the live one is wrapped and set again', async () => {
+    const { series } = startTelemetry();
+    const provider = { ...providerOf({ flag: ON }), onClose: vi.fn() };
+    await OpenFeature.setProviderAndWait(provider);
+    await OpenFeature.setProviderAndWait(withTracking(OpenFeature.getProvider()));
+    OpenFeature.getClient().track('checkout');
+    expect([provider.onClose.mock.calls, sum(await series(COUNTER))]).toEqual([[], 1]);
+  });
+
+  test.each([
+    ['plain', (provider) => provider],
+    ['sealed', Object.seal],
+    ['frozen', Object.freeze],
+  ])('counts a conversion once if it is %s and wrapped twice', async (_name, lock) => {
+    const { series } = startTelemetry();
+    const track = vi.fn();
+    const client = await trackingClient({}, withTracking(lock({ ...providerOf({}), track })));
+    client.track('checkout');
+    client.track('checkout');
+    expect([sum(await series(COUNTER)), track.mock.calls.length, sdkWarnings]).toEqual([2, 2, []]);
+  });
+
+  test('warns if a second wrapping replaces privacy options', async () => {
+    startTelemetry();
+    const client = await trackingClient({}, withTracking(providerOf({}), { mapContextId: () => 'hashed' }));
+    client.track('checkout');
+    client.track('checkout');
+    expect(sdkWarnings).toEqual([expect.stringContaining('a later withTracking has replaced them')]);
   });
 
   test('gains no other method, since the SDK waits for a provider that has initialize', () => {
@@ -112,4 +148,21 @@ describe('the wrapped provider', () => {
 test('a wrong provider or signal throws', () => {
   expect(() => withTracking(undefined)).toThrow('provider must be an OpenFeature provider');
   expect(() => withTracking(providerOf({}), { signals: ['span'] })).toThrow("one of 'spanEvent', 'event', 'metrics'");
+});
+
+test.each([
+  [80, 80, undefined],
+  [130, 100, 30],
+])('%i users who convert at one price in one span give %i events', async (users, events, dropped) => {
+  const { request } = startTelemetry();
+  const client = await trackingClient();
+  const span = await request(() => {
+    for (let id = 0; id < users; id++) client.track('checkout', { targetingKey: `user-${id}` }, { value: 5 });
+  });
+  expect([span.events.length, span.attributes['feature_flag.dropped_conversions']]).toEqual([events, dropped]);
+});
+
+test('options that need a hook context give one warning, at construction', () => {
+  withTracking(providerOf({}), { filter: () => false, attributeMapper: () => ({}) });
+  expect(sdkWarnings).toEqual(['withTracking: filter and attributeMapper cannot apply here, only to evaluations']);
 });

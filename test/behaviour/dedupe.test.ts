@@ -1,8 +1,9 @@
+import { OpenFeature } from '@openfeature/server-sdk';
 import * as web from '@openfeature/web-sdk';
 import { EventHook, TelemetryHook } from 'openfeature-otel-hooks';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { ALL_SIGNALS, clientOf, ON, repeat } from '../support/flags.js';
-import { column, createTelemetry, register, startTelemetry } from '../support/telemetry.js';
+import { column, createTelemetry, idleProcessor, register, startTelemetry } from '../support/telemetry.js';
 
 const DROPPED = 'feature_flag.dropped_evaluations';
 
@@ -92,5 +93,64 @@ describe('dedupe', () => {
     register(telemetry);
     await client.getBooleanValue('flag', false);
     expect(telemetry.logs).toHaveLength(1);
+  });
+});
+
+describe('dedupe loses no user', () => {
+  const perAccount = ({ account }) => ({ ...ON, flagMetadata: { contextId: account } });
+
+  test.each([
+    ['the context id is the account', perAccount, (id) => ({ targetingKey: `user-${id}`, account: `a${id % 10}` })],
+    ['there is no targeting key', ON, (id) => ({ id })],
+    ['the account is the only id that the hook knows', perAccount, (id) => ({ id, account: `a${id % 10}` })],
+    ['ids differ only past the bound on text', ON, (id) => ({ targetingKey: 'x'.repeat(2000) + id })],
+    ['contexts differ only at their ends', ON, (id) => ({ text: 'x'.repeat(5000), id })],
+  ])('if %s', async (_name, flag, contextOf) => {
+    const { logs } = startTelemetry();
+    const client = clientOf({ flag }, [new EventHook({ dedupe: true })]);
+    await repeat(400, (index) => client.getBooleanValue('flag', false, contextOf(index >> 1)));
+    expect(logs).toHaveLength(200);
+  });
+
+  test('a context too large to compare is never a repeat', async () => {
+    const { logs } = startTelemetry();
+    const client = clientOf({ flag: ON }, [new EventHook({ dedupe: true })]);
+    await repeat(2, (id) => client.getBooleanValue('flag', false, { text: 'x'.repeat(100_000), id }));
+    expect(logs).toHaveLength(2);
+  });
+
+  test('each domain and each version of a flag gets a record', async () => {
+    const { logs } = startTelemetry();
+    const flags = { flag: { ...ON, flagMetadata: { version: 1 } } };
+    clientOf(flags, [new EventHook({ dedupe: true })]);
+    const read = (domain) => OpenFeature.getClient(domain).getBooleanValue('flag', false, { targetingKey: 'ann' });
+    for (const domain of ['shop', 'admin', 'shop']) await read(domain);
+    flags.flag.flagMetadata = { version: 2 };
+    await read('shop');
+    expect(column(logs, 'feature_flag.version')).toEqual(['1', '1', '2']);
+  });
+
+  test('a mapped attribute counts as a change, and one that the mutator adds does not', async () => {
+    const { logs } = startTelemetry();
+    let calls = 0;
+    const hook = new EventHook({
+      dedupe: true,
+      attributeMapper: ({ context }) => ({ page: context.page }),
+      eventMutator: ({ attributes }) => void (attributes.call = ++calls),
+    });
+    const client = clientOf({ flag: ON }, [hook]);
+    for (const page of 'aab') await client.getBooleanValue('flag', false, { targetingKey: 'ann', page });
+    expect(column(logs, 'page')).toEqual(['a', 'b']);
+  });
+
+  test.each([
+    ['severity', ({ severityNumber }) => severityNumber >= 9],
+    ['event name', ({ eventName }) => eventName === 'feature_flag.evaluation'],
+  ])('if a log processor’s enabled() looks at the %s', async (_name, enabled) => {
+    const logs = [];
+    startTelemetry({ logging: { processors: [{ ...idleProcessor, enabled, onEmit: (log) => logs.push(log) }] } });
+    const client = clientOf({ flag: ON }, [new EventHook({ dedupe: true })]);
+    for (const targetingKey of 'abab') await client.getBooleanValue('flag', false, { targetingKey });
+    expect(column(logs, 'feature_flag.context.id')).toEqual(['a', 'b']);
   });
 });

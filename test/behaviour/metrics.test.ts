@@ -121,6 +121,47 @@ describe('cardinality', () => {
     expect(labelsOf(await series(ERROR), KEY)).toEqual(expect.arrayContaining(['flag-149', 'unknown']));
   });
 
+  test('extra labels fold before an instrument grows past its bound, and key, variant and totals stay right', async () => {
+    const { series } = startTelemetry();
+    const attributeMapper = ({ context: { id } }) => ({ a: id % 97, b: id % 89, c: id % 83 });
+    const client = clientOf(({ id }) => ({ value: 1, variant: `v${id % 3}` }), [new MetricsHook({ attributeMapper })]);
+    for (let id = 0; id < 12_000; id++) {
+      await client.getNumberValue(id < 11_700 ? 'flag' : 'late', 0, { id });
+      // The SDK's own limit is on the series between two collections.
+      if (id % 1900 === 0) await series();
+    }
+    const successes = await series(SUCCESS);
+    const count = (key, variant) =>
+      sum(successes.filter(({ labels }) => labels[KEY] === key && labels[VARIANT] === variant));
+    expect([successes.length, sum(successes), count('flag', 'v0'), count('late', 'v1')]).toEqual([
+      9006, 12_000, 3900, 100,
+    ]);
+    expect(successes.at(-1).labels).toMatchObject({ a: '_OTHER', b: '_OTHER', c: '_OTHER' });
+  });
+
+  test('many flags with many variants are bounded too, and keep their keys', async () => {
+    const { series } = startTelemetry();
+    const client = clientOf(({ id }) => ({ value: 1, variant: `v${id % 100}` }), [new MetricsHook()]);
+    for (let id = 0; id < 12_000; id++) {
+      await client.getNumberValue(`flag-${Math.floor(id / 100)}`, 0, { id });
+      if (id % 1900 === 0) await series();
+    }
+    const successes = await series(SUCCESS);
+    expect([successes.length, sum(successes)]).toEqual([11_010, 12_000]);
+    expect(successes.at(-1)).toMatchObject({ labels: { [KEY]: 'flag-119', [VARIANT]: '_OTHER' }, value: 100 });
+  });
+
+  test('values that Prometheus cannot tell apart make one series', async () => {
+    const { series } = startTelemetry();
+    const client = clientOf({ flag: ON }, [new MetricsHook({ attributeMapper: ({ context }) => context })]);
+    for (const tier of [1, '1', 'true', true, '', undefined]) await client.getBooleanValue('flag', false, { tier });
+    expect((await series(SUCCESS)).map(({ labels, value }) => [labels.tier, value])).toEqual([
+      [1, 2],
+      ['true', 2],
+      [undefined, 2],
+    ]);
+  });
+
   test('a provider that resolves any key stays under the SDK’s own limit', async () => {
     const { series } = startTelemetry();
     const client = clientOf(() => ON, [new MetricsHook()]);

@@ -70,6 +70,44 @@ describe('redactValues', () => {
     expect((await evaluate(options, { value: 'hunter2', variant: 'is-hunter2' })).exported).not.toContain('hunter2');
   });
 
+  const config = { user: 'app', auth: { password: 'hunter2-Xy' } };
+
+  test.each([
+    [config, JSON.stringify(config)],
+    [config, JSON.stringify({ auth: config.auth, user: 'app' }, null, 2)],
+    [config, 'password=hunter2-Xy'],
+    [config, encodeURIComponent(JSON.stringify(config))],
+    [config, btoa(JSON.stringify(config))],
+    [{ a: 1 }, '{"a":1}'],
+    [[1, 2], '[1,2]'],
+    ['hunter2', 'HUNTER2'],
+    ['say "hunter2"', JSON.stringify('say "hunter2"')],
+    ['postgres://app:hunter2@db/main', 'postgres://app:hun…'],
+    [42, 'limit-42'],
+    [true, 'True'],
+  ])('the value %j is spelled by the variant %j, which goes too', async (value, variant) => {
+    const { record, spans, series } = await evaluate({ redactValues: ['flag'] }, { value, variant });
+    const name = 'feature_flag.result.variant';
+    const shown = [
+      record[name],
+      spans.at(-1).attributes['flag.evaluation.flag'],
+      (await series(SUCCESS))[0].labels[name],
+    ];
+    expect(shown).toEqual(Array(3).fill('[REDACTED]'));
+  });
+
+  test.each([
+    [config, 'production'],
+    [config, 'happy'],
+    [{ retries: 1 }, 'v1'],
+    ['postgres://prod-db/main', 'prod'],
+    [true, 'on'],
+    [2, 'v2'],
+  ])('the value %j is not spelled by the variant %j, which stays', async (value, variant) => {
+    const { record } = await evaluate({ redactValues: ['flag'] }, { value, variant });
+    expect(record['feature_flag.result.variant']).toBe(variant);
+  });
+
   test.each(['1.16', '1.34'])('keeps a boolean out of the labels under semconv %s', async (semconv) => {
     const { series } = await evaluate({ redactValues: ['flag'], semconv }, { value: true });
     expect(JSON.stringify(await series(SUCCESS))).not.toContain('variant');
@@ -213,6 +251,7 @@ describe('eventMutator', () => {
       ({ attributes }) => boom((attributes['feature_flag.key'] = attributes['feature_flag.context.id'])),
     ],
     ['returns a promise', async (record) => record],
+    ['returns null', () => null],
     ['returns no record', () => ({ name: 'x' })],
   ])('if it %s, the user id does not go out', async (_name, eventMutator) => {
     const { record, exported } = await evaluate(
@@ -227,4 +266,11 @@ describe('eventMutator', () => {
       'error.type': 'general',
     });
   });
+});
+
+test('a mutator that returns null is pointed to eventFilter', async () => {
+  startTelemetry();
+  const logger = memoryLogger();
+  await clientOf({ flag: ON }, [new EventHook({ eventMutator: () => null }, logger)]).getBooleanValue('flag', false);
+  expect(logger.lines).toEqual([['warn', 'EventHook: eventMutator failed: it cannot drop a record; eventFilter can']]);
 });

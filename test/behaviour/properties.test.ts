@@ -1,9 +1,10 @@
+import { inspect } from 'node:util';
 import * as server from '@openfeature/server-sdk';
 import * as web from '@openfeature/web-sdk';
 import fc from 'fast-check';
-import { EventHook, TelemetryHook } from 'openfeature-otel-hooks';
+import { EventHook, observeProviderEvents, TelemetryHook, withTracking } from 'openfeature-otel-hooks';
 import { expect, test } from 'vitest';
-import { ALL_SIGNALS, clientOf, everyHook, memoryLogger, throwing } from '../support/flags.js';
+import { ALL_SIGNALS, clientOf, everyHook, memoryLogger, providerOf, throwing } from '../support/flags.js';
 import { DURATION, sdkWarnings, startTelemetry, sum } from '../support/telemetry.js';
 
 fc.configureGlobal({ seed: 20261221, numRuns: 300 });
@@ -46,6 +47,7 @@ const options = optional({
   redactValues: fc.subarray(['flag-0', /1/g]),
   excludeAttributes: fc.subarray([...NAMES, 'error.type', 'error.message']),
   mapContextId: callback((id) => `#${id}`),
+  eventFilter: callback(() => true),
   attributeMapper: callback((_context, details) => details.flagMetadata),
 });
 
@@ -135,10 +137,12 @@ const secretValue = fc.record({
   value: fc.constantFrom(SECRET, { deep: [SECRET] }, { [SECRET]: 1 }),
   variant: fc.constantFrom('v', undefined),
 });
+const spelledValue = secretValue.map(({ value }) => ({ value, variant: JSON.stringify(value) }));
 const secretId = fc.constantFrom({ value: 1 }, { value: 1, flagMetadata: { contextId: `id-${SECRET}` } });
 
 test.each([
-  [{ redactValues: [/flag/] }, secretValue, {}],
+  [{ redactValues: [/flag/] }, fc.oneof(secretValue, spelledValue), {}],
+  [{}, fc.constant({ value: 1 }), { user: { emails: [SECRET] } }],
   [{ captureValue: 'never' }, secretValue, {}],
   [{ excludeAttributes: ['feature_flag.result.value'] }, secretValue, {}],
   [{ excludeAttributes: ['feature_flag.context.id'] }, secretId, { targetingKey: SECRET }],
@@ -164,6 +168,100 @@ test.each([
     { numRuns: 100 },
   ),
 );
+
+const withoutId = ({ name, attributes }) => ({
+  name,
+  attributes: Object.fromEntries(Object.entries(attributes).filter(([key]) => !/context\.id|message/.test(key))),
+});
+
+test.each([
+  [{ excludeAttributes: ['feature_flag.context.id'] }],
+  [{ mapContextId: () => 'hashed' }],
+  [{ mapContextId: boom }],
+  [{ eventMutator: withoutId, excludeExceptions: true }],
+  [{ eventMutator: () => null }],
+])('one options object keeps an id out of evaluations, conversions and provider events: %o', (hiding) =>
+  fc.assert(
+    fc.asyncProperty(fc.oneof(secretId, quoting), optional(shapingOptions), async (flag, shaping) => {
+      const { request, everything, logs } = startTelemetry();
+      const { OpenFeature } = web;
+      const options = { ...shaping, ...hiding };
+      const provider = {
+        ...providerOf({ flag }),
+        onContextChange: async (_old, { targetingKey }) => throwing(new Error(`no flags for ${targetingKey}`))(),
+      };
+      await OpenFeature.setLogger(memoryLogger()).setProviderAndWait(
+        withTracking(provider, { ...options, signals: ['spanEvent', 'event', 'metrics'] }),
+      );
+      const stop = observeProviderEvents(OpenFeature, options);
+      await OpenFeature.setContext({ targetingKey: SECRET });
+      const client = OpenFeature.clearHooks()
+        .addHooks(...hooksOf(options, false))
+        .getClient();
+      await request(() => [client.getObjectValue('flag', {}), client.track('bought', { value: 1 })]);
+      stop();
+
+      // Ready, reconciling, error, the evaluation and the conversion.
+      expect(logs.length).toBeGreaterThanOrEqual(5);
+      expect(await everything()).not.toContain(SECRET.slice(0, 4));
+    }),
+    { numRuns: 60 },
+  ),
+);
+
+test('dedupe never changes the set of distinct records', () => {
+  const few = (...values) => fc.constantFrom(...values);
+  const step = fc.record({
+    domain: few('shop', 'admin'),
+    key: few('a', 'b'),
+    context: optional({ targetingKey: few('ann', 'bob'), plan: few('free', 'pro', 1, '1', NaN, Infinity) }),
+    flag: optional({
+      value: few(1, '1', NaN, Infinity, { x: 1 }),
+      variant: few('v', 'w'),
+      errorCode: few(undefined, 'GENERAL'),
+      errorMessage: few('down', 'slow'),
+      flagMetadata: optional({ version: few(1, 2), contextId: few('acme'), flagSetId: few('s', 't') }),
+    }),
+  });
+  // Each step differs from the last in one respect at most, so that near repeats are common.
+  const steps = fc.array(fc.tuple(step, few('domain', 'key', 'context', 'flag', 'nothing')), {
+    minLength: 1,
+    maxLength: 30,
+    size: 'max',
+  });
+
+  async function distinct(steps, options) {
+    const { logs, request } = startTelemetry();
+    let current = steps[0][0];
+    const attributeMapper = ({ context }) => ({ plan: context.plan });
+    clientOf(() => current.flag, [new TelemetryHook({ ...options, attributeMapper, signals: ['event', 'spanEvent'] })]);
+    const { events } = await request(async () => {
+      for (const [next, part] of steps) {
+        current = { ...current, [part]: next[part] };
+        await server.OpenFeature.getClient(current.domain).getObjectValue(current.key, {}, current.context);
+      }
+    });
+    const spell = ({ attributes }) => inspect({ ...attributes, 'exception.stacktrace': '' });
+    return [logs, events].map((records) => new Set(records.map(spell)));
+  }
+
+  const { captureValue, semconv } = shapingOptions;
+  return fc.assert(
+    fc.asyncProperty(
+      steps,
+      optional({ captureValue, semconv, excludeExceptions: fc.constant(true) }),
+      async (steps, options) => {
+        const roomy = {
+          ...options,
+          maxEventsPerSpan: 1000,
+          excludeExceptions: options.semconv === '1.16' || options.excludeExceptions,
+        };
+        expect(await distinct(steps, { ...roomy, dedupe: true })).toEqual(await distinct(steps, roomy));
+      },
+    ),
+    { numRuns: 100 },
+  );
+});
 
 test('a value within the limit is JSON.stringify’s text, and a longer one is its start', () => {
   const { logs } = startTelemetry();

@@ -136,6 +136,35 @@ describe.each([
     expect(await everything()).not.toMatch(/hunter2|tenant-7/);
   });
 
+  test('an event belongs to no trace, though its provider started inside a request', async () => {
+    const { request, logs } = startTelemetry();
+    observe(OpenFeature);
+    const provider = emitting('acme');
+    await request(async () => {
+      await OpenFeature.setProviderAndWait(provider);
+      provider.events.emit(ProviderEvents.ConfigurationChanged);
+    });
+    expect(logs.map(({ spanContext, body }) => [spanContext, body])).toEqual([
+      [undefined, 'acme: ready'],
+      [undefined, 'acme: configuration_changed'],
+    ]);
+  });
+
+  test.each([
+    [{ excludeAttributes: ['feature_flag.key'] }, 'secret-flag'],
+    [{ eventMutator: ({ attributes }) => void (attributes[DOMAIN] = undefined) }, 'tenant-7'],
+    [{ eventMutator: throwing(new Error('boom')) }, 'tenant-7'],
+  ])('%o keeps %s out of the events and the metrics', async (options, secret) => {
+    const { everything } = startTelemetry();
+    const provider = emitting('acme');
+    observe(OpenFeature, options);
+    await OpenFeature.setProviderAndWait('tenant-7', provider);
+    provider.events.emit(ProviderEvents.ConfigurationChanged, { flagsChanged: ['secret-flag'] });
+    provider.events.emit(ProviderEvents.Error, { message: 'cannot parse secret-flag' });
+    expect(await everything()).toMatch(/configuration_changed.*provider\.ready/);
+    expect(await everything()).not.toContain(secret);
+  });
+
   test('a broken logger provider costs neither the provider nor the metrics', async () => {
     const telemetry = startTelemetry();
     const logger = memoryLogger();
@@ -158,4 +187,32 @@ test('on the web, a context change is reconciling and then context_changed', asy
 test('a wrong source or option throws', () => {
   expect(() => observeProviderEvents(providerOf({}))).toThrow('source must be OpenFeature or a client');
   expect(() => observeProviderEvents(server.OpenFeature, { meterProvider: 1 })).toThrow('option "meterProvider"');
+});
+
+describe.each(['OpenFeature', 'a client'])('when %s is observed and a change of context fails', (kind) => {
+  async function messageUnder(options) {
+    const { logs } = startTelemetry();
+    observe(kind === 'a client' ? web.OpenFeature.getClient() : web.OpenFeature.setLogger(memoryLogger()), options);
+    const onContextChange = async (old, { targetingKey, email }) => {
+      throw new Error(`no flags for ${targetingKey} (${email}, was ${old.email})`);
+    };
+    await web.OpenFeature.setProviderAndWait({ ...providerOf({}), onContextChange }, { email: 'old@example.test' });
+    await web.OpenFeature.setContext({ targetingKey: 'ann-1984', email: 'new@example.test' });
+    expect(logs.at(-1).attributes[EVENT]).toBe('error');
+    return logs.at(-1).attributes['error.message'];
+  }
+
+  test('the message quotes no field of either context', async () => {
+    expect(await messageUnder({})).toContain('no flags for ann-1984 ([REDACTED], was [REDACTED])');
+  });
+
+  test.each([[{ mapContextId: () => 'hashed' }], [{ excludeAttributes: ['feature_flag.context.id'] }]])(
+    'the message is withheld under %o',
+    async (options) => expect(await messageUnder(options)).toBeUndefined(),
+  );
+});
+
+test('a filter gives one warning, at construction', () => {
+  observe(server.OpenFeature, { filter: () => false });
+  expect(sdkWarnings).toEqual(['observeProviderEvents: filter cannot apply here, only to evaluations']);
 });

@@ -156,3 +156,18 @@ describe('failures', () => {
     expect((await telemetry.everything()).replaceAll(/Error: x+/g, '')).not.toContain('x'.repeat(1024));
   });
 });
+
+test.each([
+  [{ value: 'page-2', variant: 'new' }, {}, ['checkout-page: new']],
+  [{ value: `a\nb${'c'.repeat(500)}` }, {}, [`checkout-page: a b${'c'.repeat(96)}…`]],
+  [{ value: 'hunter2' }, { redactValues: [/page/] }, ['checkout-page: [REDACTED]']],
+  [{ value: 'hunter2' }, { captureValue: 'never' }, ['checkout-page']],
+  [ON, { excludeAttributes: ['feature_flag.key'] }, ['feature_flag.evaluation: on']],
+  [ON, { semconv: '1.16' }, ['checkout-page: on']],
+  [ON, { eventMutator: ({ attributes }) => void (attributes['feature_flag.key'] = 'x') }, ['x: on']],
+  [throwing(new Error('timed out')), {}, ['checkout-page: timed out', 'checkout-page: general']],
+])('a log event’s body is a short line from the finished record (%#)', async (flag, options, bodies) => {
+  const { logs } = startTelemetry();
+  await clientOf({ 'checkout-page': flag }, [new EventHook(options)]).getStringValue('checkout-page', 'old');
+  expect(logs.map(({ body }) => body)).toEqual(bodies);
+});

@@ -36,7 +36,7 @@ describe.each(VERSIONS)('semconv %s', (semconv, provider, variant, reason, messa
     expect([event.attributes, log.attributes, spans[0].attributes]).toEqual([expected, expected, expected]);
     expect([event.name, log.body, request.attributes['flag.evaluation.flag']]).toEqual([
       'feature_flag.evaluation',
-      undefined,
+      valueIn === 'body' ? undefined : 'flag: r',
       'r',
     ]);
     expect((await series(SUCCESS))[0].labels).toEqual(labels);
@@ -50,7 +50,7 @@ describe.each(VERSIONS)('semconv %s', (semconv, provider, variant, reason, messa
     const expected = { ...flag, ...ids, [reason]: 'error', 'error.type': 'parse_error', [message]: 'bad' };
     expect(event.attributes).toEqual({ ...expected, [VALUE]: 'fallback' });
     expect([log.attributes, log.body]).toEqual(
-      valueIn === 'body' ? [expected, { value: 'fallback' }] : [event.attributes, undefined],
+      valueIn === 'body' ? [expected, { value: 'fallback' }] : [event.attributes, 'flag: parse_error'],
     );
     expect(spans[0].status.message).toBe('bad');
     expect((await series(ERROR))[0].labels).toEqual({ ...flag, 'error.type': 'parse_error' });

@@ -1,5 +1,5 @@
 import { SamplingDecision, SpanStatusCode } from '@opentelemetry/api';
-import { EVALUATION_SPAN_KEY, SpanAttributeHook, SpanEventHook, SpanHook } from 'openfeature-otel-hooks';
+import { EVALUATION_SPAN_KEY, SpanAttributeHook, SpanEventHook, SpanHook, TelemetryHook } from 'openfeature-otel-hooks';
 import { describe, expect, test } from 'vitest';
 import { clientOf, ON } from '../support/flags.js';
 import { startTelemetry } from '../support/telemetry.js';
@@ -26,6 +26,14 @@ describe('SpanHook', () => {
     await client.getBooleanValue('outside', false);
     await request(() => client.getBooleanValue('inside', false));
     expect(spans.map(({ attributes }) => attributes['feature_flag.key'])).toEqual(['inside', undefined]);
+  });
+
+  test('one hook’s log events are tied to its evaluation’s span', async () => {
+    const { spans, logs, request } = startTelemetry();
+    await request(() =>
+      clientOf({}, [new TelemetryHook({ signals: ['span', 'event'] })]).getBooleanValue('gone', false),
+    );
+    expect(logs.map(({ spanContext }) => spanContext)).toEqual(Array(2).fill(spans[0].spanContext()));
   });
 
   test('concurrent evaluations keep their own spans, in the hook data', async () => {
@@ -80,6 +88,7 @@ describe('SpanAttributeHook', () => {
       'flag.evaluation.c': '{"x":1}',
       'flag.evaluation.d': '[REDACTED]',
       'flag.evaluation.e': 'fallback',
+      'feature_flag.failed_keys': ['e'],
     });
   });
 
@@ -87,6 +96,28 @@ describe('SpanAttributeHook', () => {
     let count = 0;
     const options = { maxFlagsPerSpan: 2, attributePrefix: 'ff.' };
     expect(await attributesOf(options, () => ({ value: ++count }), [...'abca'])).toEqual({ 'ff.a': 4, 'ff.b': 2 });
+  });
+
+  test('failed_keys lists the flags whose attribute is a fallback, until they are served', async () => {
+    let calls = 0;
+    const flags = { a: ON, flaky: () => (calls++ === 0 ? { errorCode: 'GENERAL' } : ON) };
+    const failedKeys = async (options, keys) => (await attributesOf(options, flags, keys))['feature_flag.failed_keys'];
+    expect(await failedKeys({}, ['flaky', 'a', 'gone', 'gone', 'flaky'])).toEqual(['gone']);
+    expect(await failedKeys({}, ['a'])).toBeUndefined();
+    expect(await failedKeys({ maxFlagsPerSpan: 1 }, ['a', 'gone'])).toBeUndefined();
+    expect(await failedKeys({ excludeAttributes: ['feature_flag.failed_keys'] }, ['gone'])).toBeUndefined();
+  });
+
+  test('3,000 unknown keys make 100 attribute names and _OTHER, and a real flag still gets its own', async () => {
+    const { request, spans } = startTelemetry();
+    const client = clientOf({ real: ON }, [new SpanAttributeHook()]);
+    for (let id = 0; id < 3000; id++) await request(() => client.getBooleanValue(`unknown-${id}`, false));
+    await request(() => client.getBooleanValue('real', false));
+    const names = new Set(
+      spans.flatMap(({ attributes }) => Object.keys(attributes)).filter((name) => name.startsWith('flag.')),
+    );
+    expect([names.size, ...[...names].slice(100)]).toEqual([102, 'flag.evaluation._OTHER', 'flag.evaluation.real']);
+    expect(spans.at(-2).attributes['feature_flag.failed_keys']).toEqual(['_OTHER']);
   });
 
   test('by default a span gets 32 flags, however many hooks there are', async () => {

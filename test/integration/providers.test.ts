@@ -54,6 +54,17 @@ describe('flagd', () => {
     ]);
   });
 
+  test('a rule that takes a field for a variant fails without quoting the field', async () => {
+    const folder = mkdtempSync(join(tmpdir(), 'flags-'));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    const flag = { state: 'ENABLED', variants: { on: true }, defaultVariant: 'on', targeting: { var: 'email' } };
+    writeFileSync(join(folder, 'flags.json'), JSON.stringify({ flags: { flag } }));
+    const evaluate = (client) => client.getBooleanValue('flag', false, { email: 'someone@example.test' });
+    const events = await eventsOf(flagd(join(folder, 'flags.json')), evaluate, new SpanEventHook());
+    expect(events[1]['error.message']).toContain("Variant '[REDACTED]' not found");
+    expect(JSON.stringify(events)).not.toContain('someone');
+  });
+
   test('editing the flag file gives an event that names the flag', async () => {
     const folder = mkdtempSync(join(tmpdir(), 'flags-'));
     onTestFinished(() => rmSync(folder, { recursive: true }));

@@ -1,30 +1,57 @@
 import type { Attributes } from '@opentelemetry/api';
-import { OTHER } from '../../names.js';
+import { KEY, OTHER } from '../../names.js';
 import type { Primitive } from '../../support/attributes.js';
+import { digest } from '../../support/text.js';
 
 export type Label = Primitive | undefined;
 export type Labels = [name: string | undefined, value: Label][];
 
 const MAX_VALUES = 100;
+/** The SDK's own limit starts anew at each collection, so a cumulative reader would keep every series for ever. */
+const MAX_SERIES_WITH_EXTRAS = 9000;
+const MAX_SERIES = 11_000;
 
-/** Lets the first 100 values of each label through, and folds the rest into `_OTHER`. */
+/** Keeps label values and series within bounds. What is past them is folded into `_OTHER`, so totals stay right. */
 export class LabelLimits {
-  private readonly scopes = new Map<unknown, Map<string, Set<Primitive>>>();
+  private readonly scopes = new Map<unknown, Map<string, Map<string, Primitive>>>();
+  private readonly instruments = new Map<string, Set<string>>();
 
-  /** The labels that have a name and a value. Each scope, such as a flag, has 100 values of its own. */
+  /** The labels that have a name and a value. Each scope, such as a flag, has 100 values of its own for each name. */
   admit(labels: Labels, scope?: unknown): Attributes {
-    const valuesByName = this.scopes.get(scope) ?? new Map<string, Set<Primitive>>();
+    const valuesByName = this.scopes.get(scope) ?? new Map<string, Map<string, Primitive>>();
     this.scopes.set(scope, valuesByName);
     const admitted: Attributes = {};
     for (const [name, value] of labels) {
-      if (name === undefined || value === undefined) continue;
+      // To Prometheus, an empty label is no label, and 1 and "1" are one value. It rejects two series that it sees as one.
+      if (name === undefined || value === undefined || value === '') continue;
+      const text = String(value);
       // A mapper can make up names too.
-      if (!valuesByName.has(name) && valuesByName.size < MAX_VALUES) valuesByName.set(name, new Set());
+      if (!valuesByName.has(name) && valuesByName.size < MAX_VALUES) valuesByName.set(name, new Map());
       const values = valuesByName.get(name);
       if (!values) continue;
-      if (values.size < MAX_VALUES) values.add(value);
-      admitted[name] = values.has(value) ? value : OTHER;
+      if (values.size < MAX_VALUES && !values.has(text)) values.set(text, value);
+      admitted[name] = values.get(text) ?? OTHER;
     }
     return admitted;
   }
+
+  /** The labels of one series of an instrument. As it fills, the extras fold first, and then all but the key. */
+  series(instrument: string, labels: Attributes, extras: Attributes = {}): Attributes {
+    const known = this.instruments.get(instrument) ?? new Set<string>();
+    this.instruments.set(instrument, known);
+    const fits = (series: Attributes, limit: number): boolean => {
+      const id = digest(JSON.stringify(Object.entries(series).sort(([a], [b]) => (a < b ? -1 : 1))));
+      if (known.size < limit) known.add(id);
+      return known.has(id);
+    };
+    const whole = { ...labels, ...extras };
+    if (fits(whole, MAX_SERIES_WITH_EXTRAS)) return whole;
+    const withoutExtras = { ...labels, ...folded(extras) };
+    if (fits(withoutExtras, MAX_SERIES)) return withoutExtras;
+    return { ...folded(labels), ...(KEY in labels && { [KEY]: labels[KEY] }) };
+  }
+}
+
+function folded(labels: Attributes): Attributes {
+  return Object.fromEntries(Object.keys(labels).map((name) => [name, OTHER]));
 }

@@ -1,5 +1,6 @@
-import { type Meter, ValueType } from '@opentelemetry/api';
+import type { Meter } from '@opentelemetry/api';
 import type { TelemetryRecord } from '../../options/types.js';
+import { wholeNumbers } from '../../support/opentelemetry.js';
 import { toText } from '../../support/text.js';
 import { LabelLimits } from './label-limits.js';
 
@@ -7,7 +8,8 @@ export type CountRecord = (record: TelemetryRecord) => void;
 
 /** Makes a counter of records, labelled with a few of their attributes. */
 export function recordCounter(meter: Meter, name: string, description: string, labels: string[]): CountRecord {
-  const counter = meter.createCounter(name, { description, valueType: ValueType.INT });
+  const counter = meter.createCounter(name, wholeNumbers(meter, description));
   const limits = new LabelLimits();
-  return ({ attributes }) => counter.add(1, limits.admit(labels.map((label) => [label, toText(attributes[label])])));
+  return ({ attributes }) =>
+    counter.add(1, limits.series(name, limits.admit(labels.map((label) => [label, toText(attributes[label])]))));
 }

@@ -1,20 +1,15 @@
 import type { Span } from '@opentelemetry/api';
-import { perSpan } from '../../support/span-state.js';
+import { isSdkSpan } from '../../support/opentelemetry.js';
+import { perSpan } from '../../support/shared-state.js';
 
 export const DEFAULT_MAX_EVENTS = 100;
-
-/** What a span of the OpenTelemetry SDK shows of its own limit. Other spans show nothing, and only the budget holds. */
-interface SdkSpan {
-  events?: unknown[];
-  _spanLimits?: { eventCountLimit?: number };
-}
 
 /** What this package has added to one span's events. The SDK evicts a span's oldest event, which would be the application's. */
 class EventBudget {
   /** Set by each hook. Conversions have no limit of their own, and go by the last. */
   limit = DEFAULT_MAX_EVENTS;
-  /** How many evaluations got no event. */
-  dropped = 0;
+  droppedEvaluations = 0;
+  droppedConversions = 0;
   private spent = 0;
   private readonly keys: string[] = [];
   private readonly results: unknown[] = [];
@@ -41,9 +36,14 @@ class EventBudget {
     return this.spend(2);
   }
 
+  /** Two conversions are never repeats, however alike. */
+  spendOnConversion(): boolean {
+    return this.spend(1);
+  }
+
   private spend(roomNeeded: number): boolean {
-    const { events, _spanLimits } = this.span as SdkSpan;
-    const room = (_spanLimits?.eventCountLimit ?? Infinity) - (events?.length ?? 0);
+    const { span } = this;
+    const room = isSdkSpan(span) ? (span._spanLimits.eventCountLimit ?? Infinity) - span.events.length : Infinity;
     if (this.spent >= this.limit || room < roomNeeded) return false;
     this.spent++;
     return true;
@@ -51,4 +51,4 @@ class EventBudget {
 }
 
 /** Every hook, and `withTracking`, draws on the one budget of a span. */
-export const budgetOf = /* @__PURE__ */ perSpan((span) => new EventBudget(span));
+export const eventBudget = /* @__PURE__ */ perSpan('events', (span) => new EventBudget(span));
