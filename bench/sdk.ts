@@ -5,13 +5,14 @@ import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-ho
 import { LoggerProvider } from '@opentelemetry/sdk-logs';
 import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
 import { AlwaysOffSampler, TracerProvider } from '@opentelemetry/sdk-trace';
+import { FlagSpanProcessor } from 'openfeature-otel-hooks';
 
 class Reader extends MetricReader {
   protected async onForceFlush(): Promise<void> {}
   protected async onShutdown(): Promise<void> {}
 }
 
-const discard = { onStart() {}, onEnd() {}, onEmit() {}, async forceFlush() {}, async shutdown() {} };
+export const discard = { onStart() {}, onEnd() {}, onEmit() {}, async forceFlush() {}, async shutdown() {} };
 
 export const reader = new Reader();
 context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
@@ -21,3 +22,6 @@ metrics.setGlobalMeterProvider(new MeterProvider({ readers: [reader] }));
 
 export const sampledTracer = trace.getTracer('app');
 export const unsampledTracer = new TracerProvider({ sampler: new AlwaysOffSampler() }).getTracer('app');
+export const processedTracer = new TracerProvider({ spanProcessors: [new FlagSpanProcessor(), discard] }).getTracer(
+  'app',
+);

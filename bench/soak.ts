@@ -1,8 +1,9 @@
-// Fails unless the heap stays flat and the counts are exact over a long run with every signal and dedupe on.
+// Fails unless the heap stays flat and the counts are exact over a long run with every signal, dedupe and both processors on.
 import assert from 'node:assert/strict';
 import { ErrorCode, OpenFeature, type Provider } from '@openfeature/server-sdk';
-import { TelemetryHook } from 'openfeature-otel-hooks';
-import { reader, sampledTracer } from './sdk.js';
+import { LoggerProvider } from '@opentelemetry/sdk-logs';
+import { FlagLogRecordProcessor, TelemetryHook } from 'openfeature-otel-hooks';
+import { discard, processedTracer, reader } from './sdk.js';
 
 const EVALUATIONS = 2_000_000;
 const SUBJECTS = 200_000;
@@ -17,6 +18,7 @@ OpenFeature.addHooks(
   new TelemetryHook({ signals: ['spanEvent', 'event', 'span', 'spanAttribute', 'metrics'], dedupe: true }),
 );
 const client = OpenFeature.getClient();
+const logger = new LoggerProvider({ processors: [new FlagLogRecordProcessor(), discard] }).getLogger('app');
 
 function heapMb(): number {
   assert(globalThis.gc, 'Run this with --expose-gc.');
@@ -26,10 +28,13 @@ function heapMb(): number {
 
 const heap: number[] = [];
 for (let request = 1; request <= REQUESTS; request++) {
-  await sampledTracer.startActiveSpan('request', async (span) => {
+  await processedTracer.startActiveSpan('request', async (span) => {
     const context = { targetingKey: `user-${request % SUBJECTS}` };
     for (let flag = 1; flag < FLAGS_PER_REQUEST; flag++) await client.getBooleanValue(`flag-${flag}`, false, context);
-    await client.getBooleanValue(`unknown-${request}`, false, context);
+    await processedTracer.startActiveSpan('middleware', (child) =>
+      client.getBooleanValue(`unknown-${request}`, false, context).then(() => child.end()),
+    );
+    logger.emit({ severityNumber: 17 });
     span.end();
   });
   if (request % 5000 === 0) await reader.collect();
@@ -49,4 +54,11 @@ console.log(
   `Requests, successes, errors, active: ${counts.join(', ')}, in ${metrics.reduce((sum, { dataPoints }) => sum + dataPoints.length, 0)} series`,
 );
 assert.deepEqual(counts, [EVALUATIONS, EVALUATIONS - REQUESTS, REQUESTS, 0]);
+const measured = metrics
+  .filter(({ descriptor }) => descriptor.name === 'feature_flag.request.duration')
+  .flatMap(({ dataPoints }) => dataPoints.map(({ value }) => (value as { count: number }).count));
+assert.equal(
+  measured.reduce((sum, count) => sum + count),
+  EVALUATIONS,
+);
 assert(Math.max(...heap) - (heap[0] ?? 0) < ALLOWED_GROWTH_MB, 'The heap grew after the first tenth.');

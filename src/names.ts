@@ -48,6 +48,7 @@ export const SUCCESS_TOTAL = 'feature_flag.evaluation_success_total';
 export const ERROR_TOTAL = 'feature_flag.evaluation_error_total';
 export const ACTIVE_COUNT = 'feature_flag.evaluation_active_count';
 export const EVALUATION_DURATION = 'feature_flag.evaluation.duration';
+export const REQUEST_DURATION = 'feature_flag.request.duration';
 export const FLUSH_GAUGE = 'feature_flag.evaluation.flush';
 export const PROVIDER_EVENTS = 'feature_flag.provider.events';
 export const PROVIDER_READY = 'feature_flag.provider.ready';
@@ -56,3 +57,5 @@ export const TRACKING_EVENTS = 'feature_flag.tracking.events';
 // Values that stand in for others.
 export const REDACTED = '[REDACTED]';
 export const OTHER = '_OTHER';
+export const FAILED = '_ERROR';
+export const MIXED = '_MIXED';

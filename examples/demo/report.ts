@@ -10,6 +10,9 @@ const short = (name: string): string => name.replace(/^feature_flag\.(result\.)?
 const pairs = (attributes: Attributes, names = Object.keys(attributes)): string =>
   names.flatMap((name) => (name in attributes ? `${short(name)}=${attributes[name]}` : [])).join(' ');
 
+const flagsOf = ({ attributes }: Named): string[] =>
+  Object.keys(attributes).filter((name) => /^flag\.|failed_keys/.test(name));
+
 function table(rows: unknown[][]): string[] {
   const width = (column: number): number => Math.max(...rows.map((row) => String(row[column]).length));
   return rows.map((row) =>
@@ -21,42 +24,37 @@ function table(rows: unknown[][]): string[] {
 }
 
 function trace({ spans }: Exported): string[] {
-  const span = spans.find(({ attributes }) => attributes[`flag.evaluation.${FLAG}`] === 'slow');
-  if (!span) throw new Error('No request with the slow variant was exported.');
-  const flags = Object.keys(span.attributes).filter((name) => name.startsWith('flag.'));
-  const shown = [
-    KEY,
-    'feature_flag.provider.name',
-    VARIANT,
-    'feature_flag.result.reason',
-    'error.type',
-    'exception.type',
-  ];
+  const request = spans.find(({ isRoot, attributes }) => isRoot && attributes[`flag.evaluation.${FLAG}`] === 'slow');
+  if (!request) throw new Error('No request with the slow variant was exported.');
+  const children = spans.filter((span) => span.traceId === request.traceId && span !== request);
+  const eventsOn = ({ events }: (typeof spans)[number]): string =>
+    events
+      .filter(({ name }) => name !== 'exception')
+      .map(({ attributes }) => attributes[KEY])
+      .join(', ');
   return [
-    `${span.name}  ${span.ms.toFixed(1)} ms`,
-    `│  ${pairs(span.attributes, flags)}`,
+    `${request.name}  ${request.ms.toFixed(1)} ms`,
+    ...flagsOf(request).map((name) => `│  ${pairs(request.attributes, [name])}`),
     ...table(
-      span.events.map((event, index) => [
-        `${index === span.events.length - 1 ? '└─' : '├─'} ${event.name}`,
-        pairs(event.attributes, shown),
+      children.map((span, index) => [
+        `${index === children.length - 1 ? '└─' : '├─'} ${span.name}`,
+        `events for ${eventsOn(span)}`,
       ]),
     ),
   ];
 }
 
 function logEvents({ logs }: Exported): string[] {
-  const lines = (log?: Named): string[][] => {
-    if (!log) throw new Error('A log event is missing from the export.');
-    const names = Object.keys(log.attributes);
-    return [
-      [log.name, pairs(log.attributes, names.slice(0, 4))],
-      ...(names.length > 4 ? [['', pairs(log.attributes, names.slice(4))]] : []),
-    ];
+  const line = (isWanted: (log: Named) => boolean, names: string[]): unknown[] => {
+    const log = logs.find(isWanted);
+    if (!log) throw new Error('A log record is missing from the export.');
+    return [log.name ?? "the app's own error", log.body, pairs(log.attributes, names)];
   };
   return table([
-    ...lines(logs.find(({ name }) => name === 'feature_flag.provider')),
-    ...lines(logs.find(({ attributes }) => attributes[KEY] === FLAG)),
-    ...lines(logs.find(({ name }) => name === 'feature_flag.tracking')),
+    line(({ name }) => name === 'feature_flag.provider', []),
+    line(({ attributes }) => attributes[KEY] === FLAG, ['feature_flag.result.reason', USER]),
+    line(({ name }) => name === 'feature_flag.tracking', [USER]),
+    line(({ name }) => name === undefined, [`flag.evaluation.${FLAG}`]),
   ]);
 }
 
@@ -66,38 +64,39 @@ function metrics({ points }: Exported): string[] {
   return table(shown.map(({ name, attributes, value }) => [name, pairs(attributes, labels), value]));
 }
 
-/** Joins each user's exposure with their conversion by the context id. */
-function experiment({ spans, logs }: Exported): string[] {
-  const subscribers = new Set(
-    logs.filter(({ name }) => name === 'feature_flag.tracking').map((log) => log.attributes[USER]),
+/** Latency and errors come from `feature_flag.request.duration`. Log events join exposures and conversions by user. */
+function variants({ points, logs }: Exported): string[] {
+  const usersOf = (isWanted: (log: Named) => boolean): Set<unknown> =>
+    new Set(logs.filter(isWanted).map(({ attributes }) => attributes[USER]));
+  const total = (some: Exported['points'], field: 'value' | 'sum'): number =>
+    some.reduce((sum, point) => sum + (point[field] ?? 0), 0);
+  const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+  const subscribers = usersOf(({ name }) => name === 'feature_flag.tracking');
+  const measured = points.filter(
+    ({ name, attributes }) => name === 'feature_flag.request.duration' && attributes[KEY] === FLAG,
   );
-  const exposures = logs.filter(({ attributes }) => attributes[KEY] === FLAG).map(({ attributes }) => attributes);
-  const rows = [...new Set(exposures.map((exposure) => exposure[VARIANT]))].sort().map((variant) => {
-    const users = new Set(
-      exposures.filter((exposure) => exposure[VARIANT] === variant).map((exposure) => exposure[USER]),
+
+  const rows = [...new Set(measured.map(({ attributes }) => attributes[VARIANT]))].sort().map((variant) => {
+    const own = measured.filter(({ attributes }) => attributes[VARIANT] === variant);
+    const requests = total(own, 'value');
+    const failed = total(
+      own.filter(({ attributes }) => 'error.type' in attributes),
+      'value',
     );
-    const converted = [...users].filter((user) => subscribers.has(user)).length;
-    const requests = spans.filter(({ attributes }) => attributes[`flag.evaluation.${FLAG}`] === variant);
-    const times = requests.map(({ ms }) => ms).sort((a, b) => a - b);
-    const percentile = (share: number): string => `${times[Math.floor(times.length * share)]?.toFixed(1)} ms`;
-    return [
-      variant,
-      users.size,
-      percentile(0.5),
-      percentile(0.95),
-      converted,
-      `${Math.round((100 * converted) / users.size)}%`,
-    ];
+    const users = [...usersOf(({ attributes }) => attributes[KEY] === FLAG && attributes[VARIANT] === variant)];
+    const converted = users.filter((user) => subscribers.has(user)).length;
+    const latency = `${((1000 * total(own, 'sum')) / requests).toFixed(1)} ms`;
+    return [variant, requests, latency, percent(failed / requests), percent(converted / users.length)];
   });
-  return table([['variant', 'users', 'p50', 'p95', 'subscribed', 'conversion'], ...rows]);
+  return table([['variant', 'requests', 'mean latency', 'error rate', 'conversion'], ...rows]);
 }
 
 export function report(exported: Exported): string {
   const sections = {
-    'Log events (attribute names are shown without "feature_flag." and "result.")': logEvents(exported),
+    'Logs (attribute names are shown without "feature_flag." and "result.")': logEvents(exported),
     'One trace': trace(exported),
     Metrics: metrics(exported),
-    [`Latency and conversion for each variant of ${FLAG}`]: experiment(exported),
+    [`Each variant of ${FLAG}`]: variants(exported),
   };
   return Object.entries(sections)
     .map(([title, lines]) => [title, ...lines].join('\n  '))

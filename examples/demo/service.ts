@@ -28,7 +28,10 @@ export async function startService(otlpUrl: string): Promise<{ url: string; stop
   }
   for await (const line of createInterface(child.stdout)) {
     const url = /^Listening on (.+)/.exec(line)?.[1];
-    if (url) return { url, stop };
+    if (!url) continue;
+    // The service's log lines would fill the pipe.
+    setImmediate(() => child.stdout.resume());
+    return { url, stop };
   }
   throw new Error('The service ended before it listened.');
 }

@@ -20,5 +20,3 @@ export async function connectFlags(): Promise<void> {
     console.error(`No flags yet: ${error.message}`),
   );
 }
-
-export const flags = OpenFeature.getClient();

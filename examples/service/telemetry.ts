@@ -1,18 +1,30 @@
-// Load this file first, with `node --import`, so that it can instrument node:http.
+// Load this file first, with `node --import`, so that it can instrument the app's modules.
 // The standard OTEL_* variables choose the service name, the exporters and their endpoints.
-import { register } from 'node:module';
-import { HttpInstrumentation } from '@opentelemetry/instrumentation-http';
+import { envDetector, serviceInstanceIdDetector } from '@opentelemetry/resources';
+import { BatchLogRecordProcessor } from '@opentelemetry/sdk-logs';
 import { NodeSDK } from '@opentelemetry/sdk-node';
+import {
+  BatchSpanProcessor,
+  createAlwaysRecordSampler,
+  ParentBasedSampler,
+  TraceIdRatioBasedSampler,
+} from '@opentelemetry/sdk-trace';
+import { FlagLogRecordProcessor, FlagSpanProcessor } from 'openfeature-otel-hooks';
+import { logExporters, spanExporters } from './exporters.js';
+import { instrumentations } from './instrumentations.js';
 
-register('@opentelemetry/instrumentation/hook.mjs', import.meta.url, { data: { include: ['http'] } });
+const root = new TraceIdRatioBasedSampler(Number(process.env.OTEL_TRACES_SAMPLER_ARG || 1));
 
 export const sdk = new NodeSDK({
-  instrumentations: [
-    new HttpInstrumentation({
-      // Leaves out Prometheus's scrapes and the exporters' own calls.
-      ignoreIncomingRequestHook: (request) => request.url === '/metrics',
-      disableOutgoingRequestInstrumentation: true,
-    }),
+  instrumentations,
+  // Without `service.instance.id`, replicas overwrite each other's series in Prometheus.
+  resourceDetectors: [serviceInstanceIdDetector, envDetector],
+  // Every request is measured, and only the sampled ones are exported.
+  sampler: createAlwaysRecordSampler(new ParentBasedSampler({ root })),
+  spanProcessors: [new FlagSpanProcessor(), ...spanExporters.map((exporter) => new BatchSpanProcessor({ exporter }))],
+  logRecordProcessors: [
+    new FlagLogRecordProcessor(),
+    ...logExporters.map((exporter) => new BatchLogRecordProcessor({ exporter })),
   ],
 });
 sdk.start();

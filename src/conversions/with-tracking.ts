@@ -1,5 +1,5 @@
 import type { EvaluationContext, ProviderMetadata, TrackingEventDetails } from '@openfeature/core';
-import { context, diag, type Meter, trace } from '@opentelemetry/api';
+import { context, diag, type Meter } from '@opentelemetry/api';
 import { DROPPED_CONVERSIONS, TRACKING_EVENTS, TRACKING_NAME } from '../names.js';
 import type { TelemetryRecord, TrackingOptions, TrackingSignalName } from '../options/types.js';
 import { signalsAmong, TELEMETRY_RULES, validate } from '../options/validate.js';
@@ -7,6 +7,7 @@ import { Gate } from '../record/gate.js';
 import { INFO, toLogRecord } from '../signals/logs/log-record.js';
 import { type CountRecord, recordCounter } from '../signals/metrics/record-counter.js';
 import { eventBudget } from '../signals/traces/event-budget.js';
+import { spanForEvents } from '../signals/traces/request.js';
 import { setCount } from '../signals/traces/set-attribute.js';
 import { Guard, Misuse } from '../support/guard.js';
 import { followInstruments, followLogger } from '../support/opentelemetry.js';
@@ -75,8 +76,8 @@ function writersFor(options: TrackingOptions, gate: Gate): Record<TrackingSignal
   const currentCounter = followInstruments(options.meterProvider, TRACKING_EVENTS, createCounter);
   return {
     spanEvent(record) {
-      const span = trace.getActiveSpan();
-      if (!span?.isRecording()) return;
+      const span = spanForEvents();
+      if (!span) return;
       const budget = eventBudget.of(span);
       if (budget.spendOnConversion()) span.addEvent(record().name, record().attributes);
       else if (!gate.excludes(DROPPED_CONVERSIONS)) setCount(span, DROPPED_CONVERSIONS, ++budget.droppedConversions);

@@ -3,7 +3,7 @@ import type { SpanAttributeHookOptions } from '../options/types.js';
 import { spanAttributeSignal } from '../signals/traces/span-attribute.js';
 import { OpenTelemetryHook } from './open-telemetry-hook.js';
 
-/** Sets `flag.evaluation.<key>` on the active span, which every backend can search and group by. */
+/** Sets `flag.evaluation.<key>` on the request's span and the active one, which every backend can search and group by. */
 export class SpanAttributeHook extends OpenTelemetryHook {
   constructor(options?: SpanAttributeHookOptions, logger?: Logger) {
     super('SpanAttributeHook', () => [spanAttributeSignal], options, logger);

@@ -133,6 +133,22 @@ export interface TelemetryHookOptions
   signals?: readonly SignalName[];
 }
 
+/** Options of `FlagSpanProcessor`. */
+export interface FlagSpanProcessorOptions {
+  /** @default the global meter provider, whenever it is registered */
+  meterProvider?: MeterProvider;
+  /** The keys of the flags to measure. @default all */
+  flags?: readonly (string | RegExp)[];
+  /** Attributes of the request's span to add as labels, such as `http.route`. @default none */
+  spanAttributes?: readonly string[];
+}
+
+/** Options of `FlagLogRecordProcessor`. */
+export interface FlagLogRecordProcessorOptions {
+  /** The lowest severity number at which a log record gets the flags. @default 17, which is ERROR */
+  minSeverity?: number;
+}
+
 /** Options of `BaggageHook`. */
 export interface BaggageHookOptions {
   /** The baggage entries that may enter the evaluation context. Callers can forge every one of them. */

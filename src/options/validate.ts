@@ -37,6 +37,17 @@ const count: Rule = {
 /** The rule for an option that lists attribute names or baggage keys. */
 export const names: Rule = listOf(ofType('string'));
 
+/** The rule for an option that picks flags. */
+export const flagKeys: Rule = listOf({
+  accepts: 'a flag key or a RegExp',
+  test: (value) => typeof value === 'string' || Object.prototype.toString.call(value) === '[object RegExp]',
+});
+
+export const severity: Rule = {
+  accepts: 'a severity number from 0 to 24',
+  test: (value) => Number.isInteger(value) && (value as number) >= 0 && (value as number) <= 24,
+};
+
 /** The rule for a `signals` option. */
 export const signalsAmong = (allowed: readonly SignalName[]): Rule => listOf(oneOf(allowed));
 
@@ -45,10 +56,7 @@ export const TELEMETRY_RULES: Record<keyof TelemetryHookOptions, Rule> = {
   filter: ofType('function'),
   eventFilter: ofType('function'),
   captureValue: oneOf(['always', 'when-no-variant', 'never']),
-  redactValues: listOf({
-    accepts: 'a flag key or a RegExp',
-    test: (value) => typeof value === 'string' || Object.prototype.toString.call(value) === '[object RegExp]',
-  }),
+  redactValues: flagKeys,
   maxValueLength: count,
   mapContextId: ofType('function'),
   attributeMapper: ofType('function'),

@@ -10,9 +10,12 @@ import {
   type TracerProvider,
   ValueType,
 } from '@opentelemetry/api';
-import { name as SCOPE, version as VERSION } from '../../package.json';
+import { name as packageName, version as VERSION } from '../../package.json';
 import type { LoggerProviderLike } from '../options/types.js';
 import { perProcess } from './shared-state.js';
+
+/** The instrumentation scope of all that this package emits. */
+export const SCOPE: string = packageName;
 
 /** What this package uses of a logger. `enabled` is missing from older SDKs. */
 export interface EventLogger {

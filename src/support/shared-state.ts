@@ -15,6 +15,7 @@ export interface SpanState<T> {
   find(span: object): T | undefined;
   /** The span's state, made on first use. */
   of(span: Span): T;
+  set(span: Span, state: T): void;
 }
 
 /** Gives each span its own state. It sits on the span, because a WeakMap entry costs more than building the record. */
@@ -24,6 +25,7 @@ export function perSpan<T>(name: string, create: (span: Span) => T): SpanState<T
   return {
     find: (span) => (span as Holder)[key]?.(),
     of: (span) => ((span as unknown as Holder)[key] ??= hide(create(span)))(),
+    set: (span, state) => void ((span as unknown as Holder)[key] = hide(state)),
   };
 }
 

@@ -2,10 +2,18 @@ import { inspect } from 'node:util';
 import * as server from '@openfeature/server-sdk';
 import * as web from '@openfeature/web-sdk';
 import fc from 'fast-check';
-import { EventHook, observeProviderEvents, TelemetryHook, withTracking } from 'openfeature-otel-hooks';
+import {
+  EventHook,
+  FlagLogRecordProcessor,
+  FlagSpanProcessor,
+  getRequestFlags,
+  observeProviderEvents,
+  TelemetryHook,
+  withTracking,
+} from 'openfeature-otel-hooks';
 import { expect, test } from 'vitest';
 import { ALL_SIGNALS, clientOf, everyHook, memoryLogger, providerOf, throwing } from '../support/flags.js';
-import { DURATION, sdkWarnings, startTelemetry, sum } from '../support/telemetry.js';
+import { DURATION, REQUEST_DURATION, sdkWarnings, startTelemetry, sum } from '../support/telemetry.js';
 
 fc.configureGlobal({ seed: 20261221, numRuns: 300 });
 
@@ -87,13 +95,22 @@ const hooksOf = (options, single) =>
     ? everyHook(options, memoryLogger())
     : [new TelemetryHook({ ...options, signals: ALL_SIGNALS }, memoryLogger())];
 
+const startWithProcessors = () =>
+  startTelemetry({
+    spanProcessors: [new FlagSpanProcessor({ spanAttributes: ['flag.evaluation.flag'] })],
+    logProcessors: [new FlagLogRecordProcessor()],
+  });
+const logError = ({ loggerProvider }) =>
+  loggerProvider.getLogger('app').emit({ severityNumber: 17, body: getRequestFlags() });
+
 async function run({ sdk, flags, ahead, behind }, hooks) {
-  const telemetry = startTelemetry();
+  const telemetry = startWithProcessors();
   const byKey = Object.fromEntries(flags.map((flag, index) => [`flag-${index}`, flag]));
   const client = clientOf(byKey, [...ahead, ...hooks, ...behind], { server, web }[sdk]).setLogger(memoryLogger());
   const results = [];
   await telemetry.request(async () => {
     for (const key of Object.keys(byKey)) results.push(await client.getObjectDetails(key, {}, { targetingKey: 'ann' }));
+    logError(telemetry.providers);
   });
   return { ...telemetry, results };
 }
@@ -156,11 +173,11 @@ test.each([
       neighbours,
       fc.boolean(),
       async (flag, options, ahead, single) => {
-        const { request, everything } = startTelemetry();
+        const { request, everything, providers } = startWithProcessors();
         const client = clientOf({ flag }, [...ahead, ...hooksOf({ ...options, ...hiding }, single)]).setLogger(
           memoryLogger(),
         );
-        await request(() => client.getObjectValue('flag', {}, context));
+        await request(() => client.getObjectValue('flag', {}, context).then(() => logError(providers)));
         expect(await everything()).toContain('evaluation_requests_total');
         expect(await everything()).not.toContain(SECRET.slice(0, 4));
       },
@@ -208,6 +225,40 @@ test.each([
     { numRuns: 60 },
   ),
 );
+
+test('however requests interleave, each sees its own flags alone, and is measured once for each', () =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.scheduler(),
+      fc.array(fc.subarray([...'abc']), { minLength: 2, maxLength: 6 }),
+      async (scheduler, requests) => {
+        const { request, providers, logs, series } = startWithProcessors();
+        const tracer = providers.tracerProvider.getTracer('app');
+        const resolve = ({ id }) => scheduler.schedule(Promise.resolve({ value: 1, variant: `for-${id}` }));
+        const client = clientOf(resolve, [new TelemetryHook()]);
+        const inChildSpan = (key, id) =>
+          tracer.startActiveSpan('child', (span) => client.getNumberValue(key, 0, { id }).then(() => span.end()));
+        const serve = (keys, id) =>
+          request(async () => {
+            await Promise.all(keys.map((key) => inChildSpan(key, id)));
+            logError(providers);
+          });
+        const spans = await scheduler.waitFor(Promise.all(requests.map(serve)));
+
+        requests.forEach((keys, id) => {
+          const flags = (prefix) => Object.fromEntries(keys.map((key) => [prefix + key, `for-${id}`]));
+          const log = logs.find(({ spanContext }) => spanContext.spanId === spans[id].spanContext().spanId);
+          expect([spans[id].attributes, log.attributes, log.body]).toEqual([
+            flags('flag.evaluation.'),
+            flags('flag.evaluation.'),
+            flags(''),
+          ]);
+        });
+        expect((await series(REQUEST_DURATION)).map(({ value }) => value.count)).toEqual(requests.flat().map(() => 1));
+      },
+    ),
+    { numRuns: 100 },
+  ));
 
 test('dedupe never changes the set of distinct records', () => {
   const few = (...values) => fc.constantFrom(...values);

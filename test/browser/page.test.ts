@@ -1,18 +1,9 @@
-import { execFileSync } from 'node:child_process';
-import { chromium } from 'playwright-core';
 import { build, preview } from 'vite';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { startReceiver } from '../../examples/demo/receiver.js';
+import { launchChromium } from '../support/chromium.js';
 
-function findChromium() {
-  try {
-    return process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim();
-  } catch (cause) {
-    throw new Error('Install chromium, or set CHROMIUM to the path of a Chrome binary.', { cause });
-  }
-}
-
-test('in Chromium, a click evaluates a flag and its record arrives over OTLP', async () => {
+test('in Chromium, a click evaluates a flag and its record and a later error arrive over OTLP', async () => {
   const receiver = await startReceiver();
   onTestFinished(receiver.close);
   vi.stubEnv('OTEL_EXPORTER_OTLP_ENDPOINT', receiver.url);
@@ -20,15 +11,15 @@ test('in Chromium, a click evaluates a flag and its record arrives over OTLP', a
   await build(config);
   const site = await preview({ ...config, preview: { port: 0 } });
   onTestFinished(() => site.close());
-  const browser = await chromium.launch({ executablePath: findChromium(), args: ['--disable-quic'] });
-  onTestFinished(() => browser.close());
+  const browser = await launchChromium();
 
   const page = await browser.newPage();
   const complaints = [];
   page.on('pageerror', (error) => complaints.push(error.message));
   page.on('console', (message) => complaints.push(message.text()));
   await page.goto(site.resolvedUrls.local[0]);
-  await page.getByRole('button').click({ clickCount: 3 });
+  await page.getByText('Greet me').click({ clickCount: 3 });
+  await page.getByText('Throw an error').click();
 
   expect(await page.locator('output').textContent()).toBe('Hi there');
   await expect
@@ -36,6 +27,7 @@ test('in Chromium, a click evaluates a flag and its record arrives over OTLP', a
     .toEqual([
       {
         name: 'feature_flag.evaluation',
+        body: 'greeting: casual',
         attributes: {
           'feature_flag.key': 'greeting',
           'feature_flag.provider.name': 'in-memory',
@@ -45,6 +37,7 @@ test('in Chromium, a click evaluates a flag and its record arrives over OTLP', a
           'feature_flag.context.id': 'visitor-1',
         },
       },
+      { body: 'Uncaught Error: the page failed', attributes: { 'flag.evaluation.greeting': 'casual' } },
     ]);
-  expect(complaints).toEqual([]);
+  expect(complaints).toEqual(['the page failed']);
 });

@@ -6,10 +6,13 @@ import { startService } from '../../examples/demo/service.js';
 
 test('the demo tells its story on one screen', async () => {
   const { stdout } = await promisify(execFile)('npm', ['run', '--silent', 'demo']);
-  expect(stdout).toContain('provider.name=flagd provider.event=ready');
-  expect(stdout).toContain('variant=slow reason=targeting_match');
+  expect(stdout).toContain('flagd: ready');
+  expect(stdout).toMatch(/own error +the deadline passed before the result +flag.evaluation.fib-algorithm=slow/);
+  expect(stdout).toMatch(
+    /GET \/fibonacci .*\n.*flag.evaluation.fib-limits=standard\n.*flag.evaluation.fib-algorithm=slow/,
+  );
   expect(stdout).toMatch(/error_total +key=fib-as-text error.type=flag_not_found +200/);
-  expect(stdout).toMatch(/fast +95 +[\d.]+ ms +[\d.]+ ms +36 +38%\n +slow +105 +[\d.]+ ms +[\d.]+ ms +9 +9%/);
+  expect(stdout).toMatch(/fast +95 +[\d.]+ ms +0.0% +37.9%\n +slow +105 +[\d.]+ ms +3.8% +7.6%/);
   expect(stdout.split('\n').length).toBeLessThan(40);
 });
 
@@ -27,7 +30,7 @@ test('the service refuses bad input, and flushes on SIGTERM', async () => {
   await service.stop();
 
   const { spans, logs, points } = receiver.exported;
-  expect(spans).toHaveLength(bad.length + 2);
+  expect(spans.filter(({ isRoot }) => isRoot)).toHaveLength(bad.length + 2);
   expect(logs.at(-1)).toMatchObject({ traceId: spans.at(-1).traceId, attributes: { tenant: 't1' } });
   expect(points.find(({ name }) => name === 'feature_flag.evaluation_requests_total').value).toBe(bad.length + 1);
 });

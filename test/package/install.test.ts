@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { createApp, run, tarball } from './app.js';
 
 const EXPORTS =
-  'BaggageHook EVALUATION_SPAN_KEY EventHook MetricsHook SpanAttributeHook SpanEventHook SpanHook TelemetryHook observeProviderEvents withTracking';
+  'BaggageHook EVALUATION_SPAN_KEY EventHook FlagLogRecordProcessor FlagSpanProcessor MetricsHook SpanAttributeHook SpanEventHook SpanHook TelemetryHook getRequestFlags observeProviderEvents withTracking';
 
 const program = (sdk) => `
 import { InMemoryProvider, OpenFeature } from '${sdk}';

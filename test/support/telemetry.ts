@@ -40,6 +40,7 @@ export const REQUESTS = 'feature_flag.evaluation_requests_total';
 export const SUCCESS = 'feature_flag.evaluation_success_total';
 export const ERROR = 'feature_flag.evaluation_error_total';
 export const ACTIVE = 'feature_flag.evaluation_active_count';
+export const REQUEST_DURATION = 'feature_flag.request.duration';
 export const DURATION = 'feature_flag.evaluation.duration';
 
 export function totalsOf(series) {
@@ -49,7 +50,14 @@ export function totalsOf(series) {
 }
 
 /** Builds the three providers without registering them. */
-export function createTelemetry({ tracing = {}, logging = {}, views = [], readers = [], spanProcessors = [] } = {}) {
+export function createTelemetry({
+  tracing = {},
+  logging = {},
+  views = [],
+  readers = [],
+  spanProcessors = [],
+  logProcessors = [],
+} = {}) {
   const started = [];
   const spans = [];
   const logs = [];
@@ -61,7 +69,7 @@ export function createTelemetry({ tracing = {}, logging = {}, views = [], reader
   };
   const processor = { ...idleProcessor, ...keep };
   const tracerProvider = new TracerProvider({ ...tracing, spanProcessors: [...spanProcessors, processor] });
-  const loggerProvider = new LoggerProvider({ processors: [processor], ...logging });
+  const loggerProvider = new LoggerProvider({ processors: [...logProcessors, processor], ...logging });
   const meterProvider = new MeterProvider({ views, readers: [scraper, ...readers] });
 
   return {
@@ -114,4 +122,12 @@ export function resetTelemetry() {
   const note = (message) => sdkWarnings.push(message);
   api.diag.setLogger({ error: note, warn: note, info() {}, debug() {}, verbose() {} }, api.DiagLogLevel.WARN);
   api.context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
+}
+
+/** Runs `work` inside a span of the global tracer provider. */
+export function inSpan(name, work, options = {}) {
+  return api.trace.getTracer('app').startActiveSpan(name, options, async (span) => {
+    await work(span);
+    span.end();
+  });
 }

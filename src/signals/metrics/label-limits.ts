@@ -1,7 +1,9 @@
-import type { Attributes } from '@opentelemetry/api';
+import type { Attributes, MeterProvider } from '@opentelemetry/api';
 import { KEY, OTHER } from '../../names.js';
 import type { Primitive } from '../../support/attributes.js';
+import { perProvider } from '../../support/opentelemetry.js';
 import { digest } from '../../support/text.js';
+import { KeyLimit } from '../key-limit.js';
 
 export type Label = Primitive | undefined;
 export type Labels = [name: string | undefined, value: Label][];
@@ -13,6 +15,7 @@ const MAX_SERIES = 11_000;
 
 /** Keeps label values and series within bounds. What is past them is folded into `_OTHER`, so totals stay right. */
 export class LabelLimits {
+  readonly keys = new KeyLimit();
   private readonly scopes = new Map<unknown, Map<string, Map<string, Primitive>>>();
   private readonly instruments = new Map<string, Set<string>>();
 
@@ -50,6 +53,11 @@ export class LabelLimits {
     if (fits(withoutExtras, MAX_SERIES)) return withoutExtras;
     return { ...folded(labels), ...(KEY in labels && { [KEY]: labels[KEY] }) };
   }
+}
+
+/** The limits of the flag metrics on one meter provider, so that a key or variant folds in all of them or in none. */
+export function limitsOf(provider: MeterProvider): LabelLimits {
+  return perProvider(provider, 'limits', () => new LabelLimits());
 }
 
 function folded(labels: Attributes): Attributes {

@@ -1,0 +1,52 @@
+import type { Attributes, Histogram, Meter, MeterProvider } from '@opentelemetry/api';
+import { ERROR_TYPE, FAILED, KEY, MIXED, OTHER, REQUEST_DURATION, VARIANT } from '../../names.js';
+import { Cache } from '../../support/cache.js';
+import { type Label, type LabelLimits, type Labels, limitsOf } from './label-limits.js';
+
+/** In seconds: those of `http.server.request.duration`. */
+const BUCKETS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10];
+/** The labels that come from the request's span belong to no one flag. */
+const SPAN_SCOPE = Symbol.for(REQUEST_DURATION);
+
+export interface EndedRequest {
+  seconds: number;
+  /** Set if, and only if, the request failed. */
+  errorType: Label;
+  extras: Labels;
+}
+
+/** The histogram of requests by flag and variant, on one meter provider. */
+export class RequestDuration {
+  private readonly histogram: Histogram;
+  private readonly limits: LabelLimits;
+  private readonly labels = new Cache<Attributes>();
+
+  constructor(meter: Meter, provider: MeterProvider) {
+    this.limits = limitsOf(provider);
+    this.histogram = meter.createHistogram(REQUEST_DURATION, {
+      description: 'Time that a request took, once for each flag that it saw',
+      unit: 's',
+      advice: { explicitBucketBoundaries: BUCKETS },
+    });
+  }
+
+  record(request: EndedRequest, flagKey: string, variant: Label): void {
+    const key = flagKey === OTHER ? OTHER : this.limits.keys.admit(flagKey, variant !== FAILED);
+    const values = [key, variant, request.errorType];
+    for (const extra of request.extras) values.push(...extra);
+    this.histogram.record(
+      request.seconds,
+      this.labels.get(values, () => this.labelsOf(request, key, variant)),
+    );
+  }
+
+  private labelsOf({ errorType, extras }: EndedRequest, key: string, variant: Label): Attributes {
+    const { limits } = this;
+    const labels = {
+      [KEY]: key,
+      ...(variant === FAILED || variant === MIXED ? { [VARIANT]: variant } : limits.admit([[VARIANT, variant]], key)),
+      ...limits.admit([[ERROR_TYPE, errorType]], SPAN_SCOPE),
+    };
+    return limits.series(REQUEST_DURATION, labels, limits.admit(extras, SPAN_SCOPE));
+  }
+}

@@ -1,0 +1,114 @@
+import { SpanStatusCode } from '@opentelemetry/api';
+import { FlagSpanProcessor, TelemetryHook } from 'openfeature-otel-hooks';
+import { expect, test } from 'vitest';
+import { clientOf, ON, repeat, throwing } from '../support/flags.js';
+import { createTelemetry, inSpan, REQUEST_DURATION, sdkWarnings, startTelemetry, sum } from '../support/telemetry.js';
+
+const KEY = 'feature_flag.key';
+const VARIANT = 'feature_flag.result.variant';
+
+/** Each request is a list of evaluations, as a key and what the provider says, and what its span is left with. */
+function start(options?, hookOptions?) {
+  const { series } = startTelemetry({ spanProcessors: [new FlagSpanProcessor(options)] });
+  const client = clientOf(({ resolution }) => resolution, [new TelemetryHook(hookOptions)]);
+  return {
+    series: () => series(REQUEST_DURATION),
+    counts: async () =>
+      (await series(REQUEST_DURATION)).map(({ labels, value }) => [...Object.values(labels), value.count].join(' ')),
+    serve: (evaluations, { failed = false, attributes = {} } = {}) =>
+      inSpan('request', async (span) => {
+        for (const [key, resolution] of evaluations)
+          await inSpan('child', () => client.getObjectValue(key, {}, { resolution }));
+        span.setAttributes(attributes);
+        if (failed) span.setStatus({ code: SpanStatusCode.ERROR });
+      }),
+  };
+}
+
+test('a request counts once for each flag, by variant and by how it ended', async () => {
+  const { serve, series } = start();
+  const thrice = (variant) => Array(3).fill(['a', { value: 1, variant }]);
+  await repeat(6, () => serve(thrice('old')));
+  await repeat(2, () => serve(thrice('new')));
+  await repeat(2, () => serve(thrice('new'), { failed: true, attributes: { 'error.type': '500' } }));
+  await serve([]);
+  expect((await series()).map(({ labels, value }) => [labels, value.count])).toStrictEqual([
+    [{ [KEY]: 'a', [VARIANT]: 'old' }, 6],
+    [{ [KEY]: 'a', [VARIANT]: 'new' }, 2],
+    [{ [KEY]: 'a', [VARIANT]: 'new', 'error.type': '500' }, 2],
+  ]);
+});
+
+test('the duration is the span’s, in seconds, with the buckets of HTTP', async () => {
+  const { series, providers } = startTelemetry({ spanProcessors: [new FlagSpanProcessor()] });
+  await providers.tracerProvider.getTracer('app').startActiveSpan('request', { startTime: [100, 0] }, async (span) => {
+    await clientOf({ a: ON }, [new TelemetryHook()]).getBooleanValue('a', false);
+    span.end([101, 500_000_000]);
+  });
+  const [{ value }] = await series(REQUEST_DURATION);
+  expect([value.sum, value.buckets.boundaries]).toEqual([
+    1.5,
+    [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10],
+  ]);
+});
+
+const FAILS = { errorCode: 'GENERAL' };
+
+test.each([
+  ['a failure', [FAILS], {}, 'a _ERROR 1'],
+  ['two variants', [ON, { value: false, variant: 'off' }, ON], {}, 'a _MIXED 1'],
+  ['a failure and a variant', [FAILS, ON], {}, 'a _MIXED 1'],
+  ['a boolean', [{ value: true }], {}, 'a true 1'],
+  ['any other value', [{ value: 'hunter2' }], {}, 'a 1'],
+  ['a value under an old convention', [{ value: 'hunter2' }], { semconv: '1.16' }, 'a 1'],
+  ['a redacted boolean', [{ value: true }], { redactValues: ['a'] }, 'a 1'],
+  ['a redacted variant', [{ value: 'hunter2', variant: 'hunter2' }], { redactValues: ['a'] }, 'a [REDACTED] 1'],
+  ['a failure with values off', [FAILS], { captureValue: 'never' }, 'a _ERROR 1'],
+  ['an excluded variant', [ON], { excludeAttributes: [VARIANT] }, 'a 1'],
+])('the variant label of %s', async (_name, resolutions, hookOptions, expected) => {
+  const { serve, counts } = start({ spanAttributes: ['flag.evaluation.a'] }, hookOptions);
+  await serve(resolutions.map((resolution) => ['a', resolution]));
+  expect(await counts()).toEqual([expected]);
+});
+
+test('error.type needs ERROR status, and is _OTHER if the span has none', async () => {
+  const { serve, counts } = start();
+  await serve([['a', ON]], { attributes: { 'error.type': '404' } });
+  await serve([['a', ON]], { failed: true });
+  expect(await counts()).toEqual(['a on 1', 'a on _OTHER 1']);
+});
+
+test('flags picks what is measured, and spanAttributes adds labels', async () => {
+  const { serve, counts } = start({ flags: ['a', /^b/g], spanAttributes: ['http.route', 'absent'] });
+  await serve(
+    ['a', 'b1', 'b2', 'c'].map((key) => [key, ON]),
+    { attributes: { 'http.route': '/cart', other: 1 } },
+  );
+  expect(await counts()).toEqual(['a on /cart 1', 'b1 on /cart 1', 'b2 on /cart 1']);
+});
+
+test.each([
+  [KEY, (id) => [[[`gone-${id}`, FAILS]]]],
+  [VARIANT, (id) => [[['a', { value: 1, variant: `v${id}` }]]]],
+  ['error.type', (id) => [[['a', ON]], { failed: true, attributes: { 'error.type': `e${id}` } }]],
+  ['url.path', (id) => [[['a', ON]], { attributes: { 'url.path': `/${id}` } }]],
+])('%s has 100 values, and then _OTHER', async (label, requestOf) => {
+  const { serve, series } = start({ spanAttributes: ['url.path'] });
+  await repeat(300, (id) => serve(...requestOf(id)));
+  const all = await series();
+  expect([all.length, sum(all), all.at(-1).labels[label]]).toEqual([101, 300, '_OTHER']);
+});
+
+test('a given meter provider is used, and a broken one does not reach span.end()', async () => {
+  const own = createTelemetry();
+  await start({ meterProvider: own.providers.meterProvider }).serve([['a', ON]]);
+  expect(sum(await own.series(REQUEST_DURATION))).toBe(1);
+
+  await start({ meterProvider: { getMeter: throwing(new Error('boom')) } }).serve([['a', ON]]);
+  expect(sdkWarnings).toEqual(['FlagSpanProcessor: recording the request failed']);
+});
+
+test('a wrong option throws', () => {
+  expect(() => new FlagSpanProcessor({ flags: 'a' })).toThrow('FlagSpanProcessor: option "flags" must be an array');
+  expect(() => new FlagSpanProcessor({ redactValues: ['a'] })).toThrow('unknown option "redactValues"');
+});
