@@ -15,6 +15,7 @@ export default defineConfig({
       project('browser', 60_000),
       project('backends', 120_000),
       project('package', 600_000),
+      project('stacks', 600_000),
       project('peer', 30_000),
     ],
   },

@@ -1,0 +1,100 @@
+import { build, preview } from 'vite';
+import { expect, onTestFinished, test } from 'vitest';
+import { launchChromium } from '../support/chromium.js';
+import { countsOf, createStack, NODE_SDK, otel, totalOf } from './stack.js';
+
+const SERVER = ['@openfeature/server-sdk@1.23', '@opentelemetry/api@1.9'];
+const NEST = ['core', 'common', 'platform-express'].map((name) => `@nestjs/${name}@11`);
+const patient = { timeout: 30_000 };
+
+const requestsOf = ({ spans }) =>
+  spans
+    .filter(({ isRoot, name }) => isRoot && name.startsWith('GET'))
+    .map(({ attributes }) =>
+      Object.keys(attributes)
+        .filter((name) => name.startsWith('flag.'))
+        .join(),
+    );
+
+test.each([
+  ['fastify', ['fastify@5', '@fastify/otel@0.21']],
+  [
+    'nestjs',
+    [
+      ...NEST,
+      '@openfeature/nestjs-sdk@0.2',
+      ...otel('0.69', 'instrumentation-nestjs-core'),
+      ...otel('0.71', 'instrumentation-express'),
+    ],
+  ],
+])('in %s, the hook alone gives the server span the flags of the whole request', async (name, packages) => {
+  const { serve, exported } = await createStack([...SERVER, ...NODE_SDK, ...packages]);
+  await fetch((await serve(['node', `${name}.mjs`])).url);
+
+  await expect.poll(() => requestsOf(exported), patient).toEqual(['flag.evaluation.a,flag.evaluation.b']);
+  expect(exported.spans.filter(({ isRoot, events }) => !isRoot && events.length > 0)).not.toEqual([]);
+});
+
+test('in Next.js, each request gets its flag once, and a hook in a shared module gives one warning', async () => {
+  const packages = [
+    'next@16.5',
+    'react@19',
+    'react-dom@19',
+    '@vercel/otel@2.3',
+    'typescript@6.0',
+    '@types/react@19',
+    '@types/node@20',
+    ...otel('0.223', 'exporter-metrics-otlp-http'),
+  ];
+  const { run, serve, exported } = await createStack([...SERVER, ...packages], 'next');
+  await run(['next', 'build']);
+  async function visit(env) {
+    const server = await serve(['next', 'start', '--hostname', '127.0.0.1', '--port', '0'], {
+      OTEL_BSP_SCHEDULE_DELAY: '100',
+      ...env,
+    });
+    for (let round = 0; round < 4; round++)
+      for (const path of ['/', '/api']) await (await fetch(server.url + path)).text();
+    return server;
+  }
+
+  const right = await visit({});
+  await expect
+    .poll(() => requestsOf(exported), patient)
+    .toEqual(Array(4).fill(['flag.evaluation.a', 'flag.evaluation.b']).flat());
+  await expect
+    .poll(() => [...countsOf(exported), totalOf(exported, 'feature_flag.request.duration')], patient)
+    .toEqual([8, 0, 8]);
+  expect(right.output()).not.toContain('TelemetryHook');
+
+  const wrong = await visit({ HOOK_IN_SHARED_MODULE: '1' });
+  await expect.poll(() => wrong.output().match(/recorded twice/g), patient).toHaveLength(1);
+});
+
+test('in React, the advised options turn the renders of a page load into one event', async () => {
+  const packages = [
+    'react@19',
+    'react-dom@19',
+    '@openfeature/react-sdk@1.4',
+    '@opentelemetry/api@1.9',
+    ...otel('0.223', 'sdk-logs', 'exporter-logs-otlp-http'),
+  ];
+  const { folder, url, exported } = await createStack(packages, 'react');
+  const config = { root: folder, logLevel: 'error', preview: { host: '127.0.0.1', port: 0, proxy: { '/v1': url } } };
+  await build(config);
+  const site = await preview(config);
+  onTestFinished(() => site.close());
+  const page = await (await launchChromium()).newPage();
+  async function bodiesOf(search) {
+    await page.goto(site.resolvedUrls.local[0] + search);
+    for (const text of ['Hello 0', 'Hi 1']) await page.getByText(text).click();
+    await page.getByText('Hi 2').dblclick();
+    await expect.poll(() => page.title(), patient).toBe('flushed');
+    return exported.logs.splice(0).map(({ body }) => body);
+  }
+
+  const plain = await bodiesOf('');
+  expect(plain).toContain('greeting: provider_not_ready');
+  expect(plain.filter((body) => body === 'greeting: casual').length).toBeGreaterThan(1);
+  expect(await bodiesOf('?advised')).toEqual(['greeting: casual']);
+});

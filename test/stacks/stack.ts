@@ -1,0 +1,84 @@
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { cpSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { promisify } from 'node:util';
+import { expect, onTestFinished } from 'vitest';
+import { startReceiver } from '../../examples/demo/receiver.js';
+import { createApp, env as inherited, tarball } from '../package/app.js';
+
+export const otel = (version, ...names) => names.map((name) => `@opentelemetry/${name}@${version}`);
+export const NODE_SDK = otel('0.223', 'sdk-node', 'instrumentation-http', 'exporter-trace-otlp-http');
+
+/** Nothing may call home, look for updates or probe for a cloud. */
+const QUIET = {
+  DO_NOT_TRACK: '1',
+  DENO_NO_UPDATE_CHECK: '1',
+  NEXT_TELEMETRY_DISABLED: '1',
+  NEXT_IGNORE_INCORRECT_LOCKFILE: '1',
+  OTEL_NODE_RESOURCE_DETECTORS: 'env',
+  DD_INSTRUMENTATION_TELEMETRY_ENABLED: 'false',
+  DD_REMOTE_CONFIGURATION_ENABLED: 'false',
+  DD_CRASHTRACKING_ENABLED: 'false',
+  DD_FEATURE_FLAGS_ENABLED: 'false',
+  DD_TRACE_STARTUP_LOGS: 'false',
+};
+
+/** An app with the tarball, these packages and the programs in `apps/`, which export to a receiver of its own. */
+export async function createStack(packages, from = '.') {
+  const folder = createApp([tarball(), ...packages]);
+  cpSync(join('test/stacks/apps', from), folder, { recursive: true });
+  const receiver = await startReceiver();
+  onTestFinished(receiver.close);
+  const optionsWith = (env) => ({
+    cwd: folder,
+    env: {
+      ...Object.fromEntries(Object.entries(inherited).filter(([name]) => !/^(OTEL_|DD_|SENTRY_|NODE_ENV)/.test(name))),
+      ...QUIET,
+      PATH: `${join(folder, 'node_modules/.bin')}:${inherited.PATH}`,
+      OTEL_EXPORTER_OTLP_ENDPOINT: receiver.url,
+      OTEL_EXPORTER_OTLP_PROTOCOL: 'http/json',
+      ...env,
+    },
+  });
+
+  return {
+    folder,
+    ...receiver,
+    /** Runs a command to its end. */
+    run([command, ...args], env = {}) {
+      return promisify(execFile)(command, args, { ...optionsWith(env), timeout: 240_000 });
+    },
+    /** Starts a server, and returns the URL that it prints and a way to read its output. */
+    async serve([command, ...args], env = {}) {
+      const child = spawn(command, args, optionsWith(env));
+      const exited = once(child, 'exit');
+      onTestFinished(() => child.kill('SIGKILL') && exited);
+      let output = '';
+      for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
+      const address = /http:\/\/127\.0\.0\.1:\d+/;
+      await expect.poll(() => output, { timeout: 60_000 }).toMatch(address);
+      return { url: address.exec(output)[0], output: () => output };
+    },
+  };
+}
+
+/** Takes what a vendor's SDK sends in its own format, and keeps it as text. */
+export async function startIntake() {
+  const bodies = [];
+  const server = createServer(async (request, response) => {
+    bodies.push((await buffer(request)).toString('latin1'));
+    response.writeHead(200, { 'content-type': 'application/json' }).end('{}');
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  return { host: `127.0.0.1:${server.address().port}`, take: () => bodies.splice(0).join('\n') };
+}
+
+export const totalOf = ({ points }, name) =>
+  points.filter((point) => point.name === name).reduce((sum, { value }) => sum + value, 0);
+
+export const countsOf = (exported) =>
+  ['requests_total', 'active_count'].map((name) => totalOf(exported, `feature_flag.evaluation_${name}`));
