@@ -1,4 +1,5 @@
-# The example service under steady traffic, with flagd and three backends. See docs/backends.md.
+# The example service under steady traffic. It sends OTLP to a Collector, which feeds four backends.
+# See docs/backends.md. The backend tests start their programs from this file.
 services:
   service:
     build: &example
@@ -12,17 +13,12 @@ services:
       # Time for flagd to start. Until the provider has connected, every flag counts as not found.
       FLAGD_DEADLINE_MS: '30000'
       OTEL_SERVICE_NAME: fibonacci
-      OTEL_NODE_RESOURCE_DETECTORS: env
-      OTEL_TRACES_EXPORTER: otlp,zipkin
-      OTEL_EXPORTER_OTLP_TRACES_ENDPOINT: http://jaeger:4318/v1/traces
-      OTEL_EXPORTER_ZIPKIN_ENDPOINT: http://zipkin:9411/api/v2/spans
-      OTEL_BSP_SCHEDULE_DELAY: '1000'
-      OTEL_METRICS_EXPORTER: prometheus
-      OTEL_EXPORTER_PROMETHEUS_HOST: 0.0.0.0
-      # None of the three backends stores logs. Set this to `console` to see the log events.
-      OTEL_LOGS_EXPORTER: none
+      OTEL_EXPORTER_OTLP_ENDPOINT: http://collector:4318
+      # Only so that there is something to see at once. The queries also work at the default, a minute.
+      OTEL_METRIC_EXPORT_INTERVAL: '5000'
+      OTEL_METRIC_EXPORT_TIMEOUT: '5000'
     ports: ['127.0.0.1:8080:8080']
-    depends_on: [flagd, jaeger, zipkin]
+    depends_on: [flagd, collector]
 
   traffic:
     build: *example
@@ -38,9 +34,18 @@ services:
     # The folder is mounted, because a mounted file goes stale when an editor saves by replacing it.
     volumes: ['./examples/flags:/etc/flagd:ro']
 
+  collector:
+    image: ghcr.io/open-telemetry/opentelemetry-collector-releases/opentelemetry-collector-contrib:0.165.0
+    command: [--config=/etc/collector/config.yml]
+    volumes: ['./examples/collector:/etc/collector:ro']
+    ports: ['127.0.0.1:4318:4318']
+    depends_on: [jaeger, zipkin, prometheus, victoria-logs]
+
   jaeger:
-    image: quay.io/jaegertracing/jaeger:2.19.0
-    ports: ['127.0.0.1:16686:16686', '127.0.0.1:4318:4318']
+    image: quay.io/jaegertracing/jaeger:2.12.0
+    command: [--config=/etc/jaeger/config.yml]
+    volumes: ['./examples/jaeger:/etc/jaeger:ro']
+    ports: ['127.0.0.1:16686:16686']
 
   zipkin:
     image: ghcr.io/openzipkin/zipkin:3.6.1
@@ -49,6 +54,15 @@ services:
     ports: ['127.0.0.1:9411:9411']
 
   prometheus:
-    image: quay.io/prometheus/prometheus:v3.13.1
+    image: quay.io/prometheus/prometheus:v3.13.5
+    command:
+      - --config.file=/etc/prometheus/prometheus.yml
+      - --web.listen-address=0.0.0.0:9090
+      - --web.enable-otlp-receiver
     volumes: ['./examples/prometheus:/etc/prometheus:ro']
     ports: ['127.0.0.1:9090:9090']
+
+  victoria-logs:
+    image: quay.io/victoriametrics/victoria-logs:v1.52.2
+    command: ['-httpListenAddr=0.0.0.0:9428']
+    ports: ['127.0.0.1:9428:9428']

@@ -1,10 +1,10 @@
+# Metrics come by OTLP, which needs the flag --web.enable-otlp-receiver. scrape.yml is for a service that is scraped.
 global:
-  scrape_interval: 2s
   evaluation_interval: 15s
 
 rule_files: [alerts.yml]
 
-scrape_configs:
-  - job_name: fibonacci
-    static_configs:
-      - targets: ['service:9464']
+storage:
+  tsdb:
+    # A Collector that retries sends its batches out of order.
+    out_of_order_time_window: 30m

@@ -1,0 +1,138 @@
+import { describe, test } from 'vitest';
+import { counter, expectPasses, expectResults, histogram, requests, variant } from './promtool.js';
+
+/** Checks all that has ever fired. Each alert is `[name, key, variant]`. */
+function expectAlerts(series, alerts, minutes = 39) {
+  const names = ['alertname', 'feature_flag_key', 'feature_flag_result_variant'];
+  const fired = `max by (${names}) (max_over_time(ALERTS{alertstate="firing"}[1d]))`;
+  const results = alerts.map((values) => [Object.fromEntries(values.map((value, index) => [names[index], value])), 1]);
+  expectResults(series, [[fired, minutes, results]], { rules: ['examples/prometheus/alerts.yml'] });
+}
+
+const each = (gainIn, length = 40) => Array.from({ length }, (_, minute) => gainIn(minute));
+const steady = (count, options) => () => requests(count, options);
+const from = (start, requestsIn) => (minute) => (minute < start ? [] : requestsIn(minute));
+const once = (requestsIn) => (minute) => (minute === 12 ? requestsIn(minute) : []);
+
+test('thresholds, labels and summaries', () => expectPasses('test/backends/alerts.test.yml'));
+
+describe('FlagNotFound', () => {
+  const key = { feature_flag_key: 'a' };
+  const missed = (gains) =>
+    counter('feature_flag_evaluation_error_total', { ...key, error_type: 'flag_not_found' }, gains);
+  const found = (gains) => counter('feature_flag_evaluation_success_total', key, gains);
+  const burst = each((minute) => (minute === 5 ? 50 : 0));
+
+  test('fires for misses that all came before the first sample', () =>
+    expectAlerts([missed(burst)], [['FlagNotFound', 'a']]));
+
+  test('fires for a flag that was deleted', () =>
+    expectAlerts(
+      [found(each((minute) => +(minute < 10))), missed(each((minute) => +(minute >= 10)))],
+      [['FlagNotFound', 'a']],
+    ));
+
+  test('is quiet if the flag was missed only while the provider started', () =>
+    expectAlerts([missed(burst), found(each((minute) => +(minute >= 5)))], []));
+
+  test('ends an hour after the last miss, and a gap in the data does not bring it back', () => {
+    const [series] = missed(each(() => 0).with(0, 50));
+    const firing = 'count(max_over_time(ALERTS{alertname="FlagNotFound"}[2h]))';
+    expectResults([{ ...series, values: '50x90 _x30 50x90' }], [[firing, 200, []]], {
+      rules: ['examples/prometheus/alerts.yml'],
+    });
+  });
+});
+
+test('FlagEvaluationsFailing sees processes that each export once', () => {
+  const series = each((minute) => {
+    const labels = { feature_flag_key: 'a', instance: `process-${minute}` };
+    const gains = each((at) => +(at === minute), minute + 1);
+    return [
+      ...counter('feature_flag_evaluation_requests_total', labels, gains),
+      ...counter('feature_flag_evaluation_error_total', { ...labels, error_type: 'general' }, gains),
+    ];
+  });
+  expectAlerts(series, [['FlagEvaluationsFailing', 'a']]);
+});
+
+describe.each(['', '_seconds'])('with the unit "%s"', (unit) => {
+  const flag = (variants, key = 'a', length = 40) =>
+    Object.entries(variants).flatMap(([name, requestsIn]) => variant(unit, key, name, requestsIn, length));
+  const FAILING = [['FlagVariantFailing', 'a', 'new']];
+  const SLOW = [['FlagVariantSlow', 'a', 'new']];
+  const usual = steady(1000, { failing: 5 });
+
+  test('FlagEvaluationsSlow fires for a provider that takes 200 ms', () =>
+    expectAlerts(
+      [
+        histogram(
+          `feature_flag_evaluation_duration${unit}`,
+          {},
+          each(() => [0.2]),
+        ),
+      ],
+      [['FlagEvaluationsSlow']],
+    ));
+
+  test.each([
+    ['a canary of 0.5% that fails two in five', { old: usual, new: from(10, steady(5, { failing: 2 })) }, FAILING],
+    ['a canary that always fails, and fast', { old: usual, new: steady(5, { failing: 5, seconds: 0.001 }) }, FAILING],
+    [
+      'an even split that fails at once',
+      { old: steady(50), new: () => [...requests(10), ...requests(40, { failing: 40, seconds: 0.001 })] },
+      FAILING,
+    ],
+    ['a rollout at 95% that fails 10%', { old: steady(50), new: steady(950, { failing: 95 }) }, FAILING],
+    ['one of three variants', { old: usual, other: usual, new: steady(1000, { failing: 50 }) }, FAILING],
+    ['failures that all came before the first sample', { old: usual, new: once(steady(50, { failing: 50 })) }, FAILING],
+    ['a canary of 0.5% that is five times as slow', { old: usual, new: from(10, steady(5, { seconds: 0.2 })) }, SLOW],
+    [
+      'a variant that hangs one in twenty',
+      { old: usual, new: () => [...requests(95), ...requests(5, { seconds: 3 })] },
+      SLOW,
+    ],
+    [
+      'slow requests that all came before the first sample',
+      { old: usual, new: once(steady(50, { seconds: 1 })) },
+      SLOW,
+    ],
+  ])('the variant is named for %s', (_name, variants, alerts) => expectAlerts([flag(variants)], alerts));
+
+  const awful = steady(100, { failing: 50, seconds: 2 });
+  test.each([
+    ['a variant with thin traffic', { old: usual, new: steady(2, { failing: 1, seconds: 5 }) }],
+    ['a rest with thin traffic', { old: steady(1), new: awful }],
+    [
+      'a few failures in a small canary',
+      { old: steady(1000), new: (minute) => requests(4, { failing: +(minute % 3 === 0) }) },
+    ],
+    ['an outage of all variants', { old: steady(1000, { failing: 400, seconds: 2 }), new: awful }],
+    ['a flag with one variant', { new: awful }],
+    ['a provider that times out', { old: usual, new: usual, _ERROR: awful }],
+    ['long requests that span a change', { old: usual, new: usual, _MIXED: awful, _OTHER: awful }],
+    ['healthy variants beside quick fallbacks', { old: usual, _ERROR: steady(1000, { seconds: 0.001 }) }],
+    ['one outlier', { old: usual, new: (minute) => [...requests(5), ...once(steady(1, { seconds: 60 }))(minute)] }],
+    ['two sides of a bucket’s bound', { old: steady(100, { seconds: 0.099 }), new: steady(100, { seconds: 0.101 }) }],
+    ['a few milliseconds', { old: steady(100, { seconds: 0.002 }), new: steady(100, { seconds: 0.006 }) }],
+  ])('nothing is raised by %s', (_name, variants) => expectAlerts([flag(variants)], []));
+
+  test('nothing is raised by keys that were folded into one', () =>
+    expectAlerts([flag({ on: usual, off: awful }, '_OTHER')], []));
+
+  test('nothing is raised by chance in four hours of twelve flags whose variants are alike', () => {
+    let seed = 1;
+    const random = () => (seed = (seed * 48_271) % 2_147_483_647) / 2_147_483_647;
+    const noisy = (count, rate) => () =>
+      Array.from({ length: count }, () => ({ failed: random() < rate, seconds: 0.02 / random() ** 0.7 }));
+    const series = [0.01, 0.05, 0.3].flatMap((rate) =>
+      [
+        [4, 4],
+        [4, 400],
+        [20, 20],
+        [200, 200],
+      ].map(([a, b]) => flag({ a: noisy(a, rate), b: noisy(b, rate) }, `${rate}-${a}-${b}`, 240)),
+    );
+    expectAlerts(series, [], 239);
+  });
+});

@@ -1,0 +1,108 @@
+// What the docs' searches, their PromQL and the dashboard must say of the traffic, by whichever route it came.
+import { expect, test } from 'vitest';
+import { eventually, instant, prometheus, zipkinTraces } from './clients.js';
+import { menus, promql, searchesIn } from './documented.js';
+import { BOUNDS } from './promtool.js';
+
+const FINDS = {
+  'got that variant': ({ variant }) => variant === 'slow',
+  'got it and failed': ({ failed }) => failed,
+  'got it and timed out': ({ failed }) => failed,
+  'evaluated the flag, by its span event': ({ variant }) => variant !== undefined,
+};
+
+export function testSearches(backend, search, run) {
+  test.each(searchesIn(backend))(`in ${backend}, %s finds exactly the requests that %s`, (text, finds) => {
+    const wanted = run.sent.filter(FINDS[finds]).map(({ traceId }) => traceId);
+    return eventually(async () => (await search(text)).sort(), wanted.sort());
+  });
+}
+
+const between = (low, high) => expect.toSatisfy((value) => value >= low && value <= high, `from ${low} to ${high}`);
+
+/** For each variant, the bucket that holds this quantile of its requests' spans. Those are cut to microseconds. */
+async function bucketsAt(quantile, sent) {
+  const buckets = {};
+  for (const variant of ['slow', 'fast']) {
+    const read = () => zipkinTraces(`flag.evaluation.fib-algorithm=${variant}`);
+    await eventually(async () => (await read()).length, sent.filter((request) => request.variant === variant).length);
+    const micros = (await read()).map((spans) => spans.find(({ kind }) => kind === 'SERVER').duration);
+    const at = micros.sort((a, b) => a - b)[Math.ceil(quantile * micros.length) - 1];
+    buckets[variant] = between(
+      BOUNDS.findLast((bound) => bound * 1e6 < at - 1) ?? 0,
+      BOUNDS.find((bound) => bound * 1e6 > at + 1),
+    );
+  }
+  return buckets;
+}
+
+async function expectedOf({ sent, conversions, changes, ready }) {
+  const count = (isWanted) => sent.filter(isWanted).length;
+  const slow = count(({ variant }) => variant === 'slow');
+  const failed = count((request) => request.failed);
+  const accepted = count(({ variant }) => variant !== undefined);
+  const near = (value) => expect.closeTo(value, 9);
+  const split = { slow: near(slow / accepted), fast: near(1 - slow / accepted) };
+  const errorRates = { slow: near(failed / slow), fast: 0 };
+  const ranking = { 'fib-algorithm': errorRates.slow, 'fib-limits': 0 };
+  const p95 = await bucketsAt(0.95, sent);
+  return {
+    'Latency by variant': p95,
+    'Error rate by variant': errorRates,
+    'Flags to blame': ranking,
+    'Provider health': ready,
+    'Flags asked for but not found': { 'fib-as-text': accepted },
+    // No flag is a week old.
+    'Flags with one variant': {},
+    'Variant split': split,
+    'Error rate by flag': { 'fib-as-text': 1 },
+    // Only that it is a time in seconds. How fast it is belongs to the benchmark.
+    'p99 evaluation time': { flagd: between(1e-6, 10) },
+    'Conversions by name': { subscribed: conversions },
+    'Panel: Gap in error rate between a flag’s variants': ranking,
+    'Panel: Missing flags in the last hour': { 'fib-as-text': accepted },
+    'Panel: Evaluations in 5 minutes': {
+      'fib-limits': sent.length,
+      'fib-algorithm': accepted,
+      'fib-as-text': accepted,
+    },
+    'Panel: Failed evaluations in 5 minutes': { 'flag_not_found fib-as-text': accepted },
+    'Panel: Provider ready': ready,
+    'Panel: Variant split': split,
+    'Panel: Configuration changes in 5 minutes': { flagd: changes },
+    'Panel: Median latency': await bucketsAt(0.5, sent),
+    'Panel: p95 latency': p95,
+    'Panel: Error rate': errorRates,
+  };
+}
+
+export function testPrometheus(spelling, run) {
+  test(`the histogram is ${spelling}, and has every request`, () =>
+    eventually(() => instant(`sum(${spelling}_count{feature_flag_key="fib-limits"})`), { '': run.sent.length }));
+
+  let expected;
+  test.each(Object.entries(promql))('"%s" matches the traffic', async (title, query) => {
+    expected ??= await expectedOf(run);
+    await eventually(() => instant(query), expected[title]);
+  });
+
+  test('the ranking begins with the flag that fails', async () => {
+    expect(Object.keys(await instant(promql['Flags to blame']))[0]).toBe('fib-algorithm');
+  });
+
+  test('a week on, only the flag that has served one variant could be removed', async () => {
+    const aWeekOn = run.firstSampleAt + 7 * 86_400;
+    expect(await instant(promql['Flags with one variant'], aWeekOn)).toEqual({ 'fib-limits': 1 });
+  });
+
+  test('the dashboard’s menus list the service and its flags', async () => {
+    const values = menus.map(([series, label]) => prometheus(`label/${label}/values`, { 'match[]': series }));
+    expect(await Promise.all(values)).toEqual([['fibonacci'], ['fib-algorithm', 'fib-as-text', 'fib-limits']]);
+  });
+
+  test('the alerts for the missing flag and the failing variant are on their way', () =>
+    eventually(() => instant('ALERTS{alertname=~"FlagNotFound|FlagVariantFailing"} * 1'), {
+      'FlagNotFound pending fib-as-text ticket': 1,
+      'FlagVariantFailing pending fib-algorithm slow page': 1,
+    }));
+}

@@ -1,0 +1,33 @@
+// The searches and queries, read from where users read them.
+import { readFileSync } from 'node:fs';
+import { codeBlocks } from '../support/docs.js';
+
+/** By the comment on their first line. */
+const titled = (language) =>
+  Object.fromEntries(codeBlocks(language).map(({ code }) => [/^# ([^:\n]+)/.exec(code)?.[1], code]));
+
+export const logsql = titled('logsql');
+
+const dashboard = JSON.parse(readFileSync('examples/grafana/dashboard.json', 'utf8'));
+const filled = (query) => query.replaceAll('$job', '.*').replaceAll('$flag', 'fib-algorithm');
+
+/** Those of the docs, and the dashboard's by their panel's title. */
+export const promql = {
+  ...titled('promql'),
+  ...Object.fromEntries(
+    dashboard.panels.flatMap(({ title, targets = [] }) => targets.map(({ expr }) => [`Panel: ${title}`, filled(expr)])),
+  ),
+};
+
+/** The series and the label that each of the dashboard's menus lists. */
+export const menus = dashboard.templating.list
+  .filter(({ type }) => type === 'query')
+  .map(({ query }) => /^label_values\((.+), (\w+)\)$/.exec(filled(query)).slice(1));
+
+/** The searches for one backend, each with what it is said to find. */
+export const searchesIn = (backend) =>
+  [
+    ...readFileSync('docs/queries.md', 'utf8').matchAll(
+      new RegExp(`^\\| ${backend} +\\| \`(.+?)\` +\\| (.+?) +\\|`, 'gm'),
+    ),
+  ].map(([, search, finds]) => [search, finds]);

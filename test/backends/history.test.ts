@@ -1,0 +1,112 @@
+// The documented PromQL and the dashboard's, over histories that a live run is too short for.
+import { describe, expect, test } from 'vitest';
+import { promql } from './documented.js';
+import { counter, expectResults, histogram, requests, variant } from './promtool.js';
+
+const KEY = 'feature_flag_key';
+const VARIANT = 'feature_flag_result_variant';
+const by = (label, values, more = {}) =>
+  Object.entries(values).map(([name, value]) => [{ ...more, [label]: name }, value]);
+
+/** The same traffic in each minute for which `isBusy` holds. */
+function history(unit, isBusy, length) {
+  const each = (gain, none) => Array.from({ length }, (_, minute) => (isBusy(minute) ? gain : none));
+  const count = (name, labels, gain) => counter(`feature_flag_${name}_total`, labels, each(gain, 0));
+  const measured = (key, name, count, options) =>
+    variant(unit, key, name, (minute) => (isBusy(minute) ? requests(count, options) : []), length);
+  return [
+    measured('fib-algorithm', 'slow', 20, { failing: 10, seconds: 0.7 }),
+    measured('fib-algorithm', 'fast', 60),
+    // These see the same failures, and are not their cause.
+    ...['on', 'off'].map((name) => measured('bystander', name, 40, { failing: 5 })),
+    ...[
+      ['x', 2],
+      ['y', 3],
+      ['z', 4],
+      ['_ERROR', 20],
+    ].map(([name, failing]) => measured('three-way', name, 20, { failing })),
+    measured('bystander', 'rare', 1, { failing: 1 }),
+    count('evaluation_success', { [KEY]: 'fib-algorithm', [VARIANT]: 'slow' }, 20),
+    count('evaluation_success', { [KEY]: 'fib-algorithm', [VARIANT]: 'fast' }, 60),
+    count('evaluation_requests', { [KEY]: 'gone' }, 50),
+    count('evaluation_error', { [KEY]: 'gone', error_type: 'flag_not_found' }, 50),
+    count('tracking_events', { feature_flag_tracking_name: 'paid' }, 3),
+    count(
+      'provider_events',
+      { feature_flag_provider_name: 'p', feature_flag_provider_event: 'configuration_changed' },
+      1,
+    ),
+    histogram(`feature_flag_evaluation_duration${unit}`, { feature_flag_provider_name: 'p' }, each([0.2], [])),
+    [{ series: 'feature_flag_provider_ready{job="shop",instance="a"}', values: `1x${length}` }],
+  ];
+}
+
+/** `short` and `long` are the busy minutes in five minutes and in an hour. */
+function expectedOf(short, long) {
+  const ranking = by(KEY, { 'fib-algorithm': 0.5, 'three-way': 0.1, bystander: 0 }, { job: 'shop' });
+  const split = by(VARIANT, { slow: 0.25, fast: 0.75 });
+  const errorRates = by(VARIANT, { slow: 0.5, fast: 0 });
+  const p95 = by(VARIANT, { slow: 0.7375, fast: 0.04875 });
+  const missing = by(KEY, { gone: 50 * long });
+  return {
+    'Latency by variant': p95,
+    'Error rate by variant': errorRates,
+    'Flags to blame': ranking,
+    'Provider health': [[{ job: 'shop', instance: 'a' }, 1]],
+    'Flags asked for but not found': missing,
+    'Flags with one variant': [],
+    'Variant split': split,
+    'Error rate by flag': by(KEY, { gone: 1 }),
+    'p99 evaluation time': by('feature_flag_provider_name', { p: 0.2485 }),
+    'Conversions by name': by('feature_flag_tracking_name', { paid: 3 * long }),
+    'Panel: Gap in error rate between a flag’s variants': ranking,
+    'Panel: Missing flags in the last hour': missing,
+    'Panel: Evaluations in 5 minutes': by(KEY, { gone: 50 * short }),
+    'Panel: Failed evaluations in 5 minutes': by(KEY, { gone: 50 * short }, { error_type: 'flag_not_found' }),
+    'Panel: Provider ready': by('instance', { a: 1 }),
+    'Panel: Variant split': split,
+    'Panel: Configuration changes in 5 minutes': by('feature_flag_provider_name', { p: short }),
+    'Panel: Median latency': by(VARIANT, { slow: 0.625, fast: 0.0375 }),
+    'Panel: p95 latency': p95,
+    'Panel: Error rate': errorRates,
+  };
+}
+
+describe.each(['', '_seconds'])('with the unit "%s" and an export each minute, every query is right', (unit) => {
+  test.each([
+    ['in steady traffic', () => true, [70, 70.5], expectedOf(5, 60)],
+    ['for a burst that came before the first sample', (minute) => minute === 68, [68, 70.5], expectedOf(1, 1)],
+  ])('%s', (_name, isBusy, minutes, expected) => {
+    expect(Object.keys(expected).sort()).toEqual(Object.keys(promql).sort());
+    const checks = Object.entries(promql).flatMap(([title, query]) =>
+      minutes.map((minute) => [`round((${query}) * 1e6) / 1e6`, minute, expected[title]]),
+    );
+    expectResults(history(unit, isBusy, 72), checks);
+  });
+});
+
+test('a flag could be removed only if it is a week old, still in use, and has served no other variant', () => {
+  const DAY = 288;
+  const served = (key, name, isBusy) =>
+    counter(
+      'feature_flag_evaluation_success_total',
+      { [KEY]: key, [VARIANT]: name },
+      Array.from({ length: 9 * DAY + 1 }, (_, step) => +isBusy(step / DAY)),
+    );
+  const always = () => true;
+  const series = [
+    served('rolled-out', 'on', always),
+    served('rolled-out', 'off', (day) => day < 1),
+    served('split', 'on', always),
+    served('split', 'off', always),
+    served('served-once', 'on', always),
+    served('served-once', 'off', (day) => day === 5),
+    served('young', 'on', (day) => day > 4),
+    served('unused', 'on', (day) => day < 1),
+    served('no-variants', '', always),
+    served('_OTHER', 'on', always),
+  ];
+  expectResults(series, [[promql['Flags with one variant'], 9 * 24 * 60, by(KEY, { 'rolled-out': 1 })]], {
+    interval: '5m',
+  });
+});

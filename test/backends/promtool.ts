@@ -1,0 +1,76 @@
+// Made-up histories for promtool, with a sample each minute, as the SDK exports by default.
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { expect, onTestFinished } from 'vitest';
+import { bin } from './programs.js';
+
+export const BOUNDS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10];
+
+const braces = (labels) =>
+  `{${Object.entries(labels)
+    .map(([name, value]) => `${name}="${value}"`)
+    .join(',')}}`;
+
+/** `gains` is what each minute adds. As in the SDK, the series has no sample until it has counted something. */
+export function counter(name, labels, gains, begins = gains.findIndex(Boolean)) {
+  if (begins < 0) return [];
+  let total = 0;
+  const values = gains.map((gain, minute) => (minute < begins ? '_' : (total += gain)));
+  return [{ series: name + braces({ job: 'shop', instance: 'a', ...labels }), values: values.join(' ') }];
+}
+
+/** `minutes` holds, for each minute, the seconds that each of its observations took. */
+export function histogram(name, labels, minutes) {
+  const begins = minutes.findIndex((times) => times.length > 0);
+  const part = (suffix, more, gain) => counter(name + suffix, { ...labels, ...more }, minutes.map(gain), begins);
+  return [
+    ...part('_count', {}, (times) => times.length),
+    ...part('_sum', {}, (times) => times.reduce((sum, time) => sum + time, 0)),
+    ...[...BOUNDS, Infinity].flatMap((bound) =>
+      part(
+        '_bucket',
+        { le: bound === Infinity ? '+Inf' : bound },
+        (times) => times.filter((time) => time <= bound).length,
+      ),
+    ),
+  ];
+}
+
+/** `requestsIn(minute)` gives that minute's requests, as `{ seconds, failed }`. */
+export function variant(unit, key, name, requestsIn, length = 40) {
+  const minutes = Array.from({ length }, (_, minute) => requestsIn(minute));
+  return [false, true].flatMap((failed) =>
+    histogram(
+      `feature_flag_request_duration${unit}`,
+      { feature_flag_key: key, feature_flag_result_variant: name, ...(failed && { error_type: '500' }) },
+      minutes.map((requests) => requests.filter((request) => request.failed === failed).map(({ seconds }) => seconds)),
+    ),
+  );
+}
+
+export const requests = (count, { failing = 0, seconds = 0.04 } = {}) =>
+  Array.from({ length: count }, (_, index) => ({ seconds, failed: index < failing }));
+
+export function expectPasses(file) {
+  const { status, stdout, stderr } = spawnSync(`${bin}/promtool`, ['test', 'rules', file], { encoding: 'utf8' });
+  expect(status, stdout + stderr).toBe(0);
+}
+
+/** Each check is `[query, minute, results]`, and each result `[labels, value]`. */
+export function expectResults(series, checks, { interval = '1m', rules = [] } = {}) {
+  const folder = mkdtempSync(join(tmpdir(), 'hooks-promtool-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const tests = checks.map(([expr, minute, results]) => ({
+    expr,
+    eval_time: `${Math.round(minute * 60)}s`,
+    exp_samples: results.map(([labels, value]) => ({ labels: braces(labels), value })),
+  }));
+  const config = {
+    rule_files: rules.map((file) => resolve(file)),
+    tests: [{ interval, input_series: series.flat(), promql_expr_test: tests }],
+  };
+  writeFileSync(join(folder, 'test.json'), JSON.stringify(config));
+  expectPasses(join(folder, 'test.json'));
+}
