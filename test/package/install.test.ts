@@ -54,6 +54,15 @@ test.each([
   expect(existsSync(join(app, 'node_modules/@opentelemetry/api-logs'))).toBe(false);
 });
 
+test('after the README’s install line, the auto-instrumentations install, and share one API with the package', () => {
+  const [, ...others] = /^npm install (.+)/m.exec(readFileSync('README.md', 'utf8'))[1].split(' ');
+  const app = createApp([tarball(), ...others]);
+  run(app, 'npm', 'install', '@opentelemetry/auto-instrumentations-node');
+
+  expect(run(app, 'npm', 'ls', '--parseable', '--all', '@opentelemetry/api').trim().split('\n')).toHaveLength(1);
+  expect(run(app, 'node', '-p', 'typeof require("openfeature-otel-hooks").TelemetryHook')).toBe('function\n');
+});
+
 test('the tarball is clean under publint and are-the-types-wrong, and its types have no any', () => {
   const file = tarball();
   run('.', 'npx', 'publint', '--strict', file);

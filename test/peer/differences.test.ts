@@ -27,7 +27,7 @@ function loadPeer() {
 
 let current;
 
-async function observe(load, { flag = ON, options, ahead = [], times = 1, key = () => 'flag', late = false }) {
+async function observe(load, { flag = ON, options, ahead = [], times = 1, key = () => 'flag', late = false, user }) {
   resetTelemetry();
   const telemetry = (current = createTelemetry());
   if (!late) register(telemetry);
@@ -38,7 +38,7 @@ async function observe(load, { flag = ON, options, ahead = [], times = 1, key = 
   const request = await telemetry.request(async (span) => {
     span.addEvent('own');
     for (let index = 0; index < times; index++)
-      await client.getObjectValue(key(index), 'fallback', { targetingKey: 'ann' });
+      await client.getObjectValue(key(index), 'fallback', { targetingKey: 'ann', ...user });
   });
   const series = await telemetry.series();
   return {
@@ -97,6 +97,14 @@ test.each([
     'flag',
   ],
   ['severities', { flag: boom }, ({ logs }) => logs.map((log) => log.severityNumber), [undefined, undefined], [13, 9]],
+  [
+    'error text that quotes the context',
+    { flag: throwing(new Error('no rule for a@example.test')), user: { email: 'a@example.test' } },
+    attribute('error.message'),
+    'no rule for a@example.test',
+    'no rule for [REDACTED]',
+  ],
+  ['a log event’s body', {}, ({ logs }) => logs[0].body, undefined, 'flag: on'],
   ['a failed span', { flag: boom }, ({ spans }) => spans[0].status.code, SpanStatusCode.UNSET, SpanStatusCode.ERROR],
   [
     'an earlier hook throws',

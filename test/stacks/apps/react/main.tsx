@@ -1,14 +1,15 @@
 import { InMemoryProvider, OpenFeature, OpenFeatureProvider, useFlag } from '@openfeature/react-sdk';
 import { OTLPLogExporter } from '@opentelemetry/exporter-logs-otlp-http';
 import { LoggerProvider, SimpleLogRecordProcessor } from '@opentelemetry/sdk-logs';
-import { EventHook } from 'openfeature-otel-hooks';
+import { TelemetryHook } from 'openfeature-otel-hooks';
 import { useState } from 'react';
 import { createRoot } from 'react-dom/client';
 
 const exporter = new OTLPLogExporter({ url: `${location.origin}/v1/logs` });
 const loggerProvider = new LoggerProvider({ processors: [new SimpleLogRecordProcessor({ exporter })] });
 const advised = { dedupe: true, eventFilter: (_context, { errorCode }) => errorCode !== 'PROVIDER_NOT_READY' };
-OpenFeature.addHooks(new EventHook({ loggerProvider, ...(location.search === '?advised' && advised) }));
+const signals = ['event', 'spanAttribute'];
+OpenFeature.addHooks(new TelemetryHook({ signals, loggerProvider, ...(location.search === '?advised' && advised) }));
 
 // The provider is still starting at the first render.
 const provider = new InMemoryProvider({
