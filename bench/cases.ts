@@ -20,6 +20,20 @@ const spanEvent = (workload: Workload): Contender[] =>
 const oneHook = (): Hook => new TelemetryHook({ signals: ['spanEvent', 'event', 'metrics'] });
 const threeHooks = (): Hook[] => [new peer.SpanEventHook(), new peer.EventHook(), new peer.MetricsHook()];
 
+const twoHooks = (options?: object): Hook[] => [new peer.SpanEventHook(options), new peer.MetricsHook(options)];
+const noStack = { excludeAttributes: ['exception.stacktrace'] };
+
+/** The line that the README recommends: ours, the peer and any floor. These run only through the client. */
+export const LINE: Record<string, () => Contender[]> = {
+  TelemetryHook: () => on({}, new TelemetryHook(), twoHooks(), floor.line),
+  'TelemetryHook, FlagSpanProcessor': () => [
+    ...on({ processed: true }, new TelemetryHook()),
+    ...on({}, twoHooks(), floor.lineAndRequest),
+  ],
+  'TelemetryHook, missing flag': () => on({ missing: true }, new TelemetryHook(), twoHooks()),
+  'TelemetryHook, missing flag, no stack': () => on({ missing: true }, new TelemetryHook(noStack), twoHooks(noStack)),
+};
+
 /** Ours, the peer and the floor. */
 export const CASES: Record<string, () => Contender[]> = {
   SpanEventHook: () => spanEvent({}),
@@ -33,12 +47,15 @@ export const CASES: Record<string, () => Contender[]> = {
   'Span event, log event, metrics': () => on({}, oneHook(), threeHooks(), floor.all),
 };
 
-/** Two contenders each: how our cost scales, and how far the SDK's own calls let it fall. */
+/** Two contenders each: how our cost scales. */
 export const PAIRS: Record<string, () => Contender[]> = {
   'SpanEventHook: 20,000 items ÷ 200 items': () =>
     [20_000, 200].flatMap((length) => on({ value: items(length), requests: 20 }, new SpanEventHook())),
   'Three signals: 100 flags ÷ 10 flags': () => [100, 10].flatMap((flags) => on({ flags, requests: 2000 }, oneHook())),
-  'SpanHook: peer ÷ bare span started with its key': () => on({}, new peer.SpanHook(), floor.spanStartedWithKey),
-  'MetricsHook: peer ÷ clock and histogram': () => on({}, new peer.MetricsHook(), floor.timed),
-  'Three signals: peer ÷ bare calls without counters': () => on({}, threeHooks(), floor.allButCounters),
+  'SpanEventHook: 200,000 keys ÷ with captureValue': () =>
+    on(
+      { value: Object.fromEntries(items(200_000).map((_, id) => [`key-${id}`, id])), requests: 1 },
+      new SpanEventHook(),
+      new SpanEventHook({ captureValue: 'when-no-variant' }),
+    ),
 };

@@ -1,5 +1,5 @@
 // The bare OpenTelemetry calls, with ready-made attributes.
-import type { Hook } from '@openfeature/server-sdk';
+import type { Hook, HookContext } from '@openfeature/server-sdk';
 import { metrics, type Span, trace } from '@opentelemetry/api';
 import { logs } from '@opentelemetry/api-logs';
 import './sdk.js';
@@ -10,8 +10,8 @@ const flag = { 'feature_flag.key': 'flag-0', ...provider };
 const result = { ...flag, 'feature_flag.result.variant': 'on', 'feature_flag.result.reason': 'targeting_match' };
 const attributes = { ...result, 'feature_flag.result.value': true, 'feature_flag.context.id': 'user-1' };
 
-const { 'feature_flag.key': flagKey, ...rest } = attributes;
-const key = { 'feature_flag.key': flagKey };
+const requestLabels = { 'feature_flag.key': 'flag-0', 'feature_flag.result.variant': 'on' };
+const attributeNames = new Map(Array.from({ length: 10 }, (_, id) => [`flag-${id}`, `flag.evaluation.flag-${id}`]));
 
 const tracer = trace.getTracer('floor');
 const logger = logs.getLogger('floor');
@@ -20,6 +20,7 @@ const active = meter.createUpDownCounter('active');
 const requests = meter.createCounter('requests');
 const successes = meter.createCounter('successes');
 const duration = meter.createHistogram('duration');
+const requestDuration = meter.createHistogram('request');
 
 function addEvent(): void {
   trace.getActiveSpan()?.addEvent(NAME, attributes);
@@ -44,7 +45,10 @@ function startClock(): void {
   startedAt = performance.now();
 }
 
-function recordDuration(): void {
+/** What `new TelemetryHook()` writes, but for its counters. */
+function writeLine({ flagKey }: HookContext): void {
+  const name = attributeNames.get(flagKey) ?? flagKey;
+  trace.getActiveSpan()?.addEvent(NAME, attributes).setAttribute(name, 'on');
   duration.record((performance.now() - startedAt) / 1000, provider);
 }
 
@@ -55,12 +59,7 @@ export const floor = {
     before: () => void (span = tracer.startSpan(NAME)),
     finally: () => span.setAttributes(attributes).end(),
   },
-  spanStartedWithKey: {
-    before: () => void (span = tracer.startSpan(NAME, { attributes: key })),
-    finally: () => span.setAttributes(rest).end(),
-  },
   metrics: { finally: count },
-  timed: { before: startClock, finally: recordDuration },
   all: {
     finally() {
       addEvent();
@@ -68,12 +67,12 @@ export const floor = {
       count();
     },
   },
-  allButCounters: {
+  line: { before: startClock, finally: writeLine },
+  lineAndRequest: {
     before: startClock,
-    finally() {
-      addEvent();
-      emitLog();
-      recordDuration();
+    finally(hookContext) {
+      writeLine(hookContext);
+      requestDuration.record(0.01, requestLabels);
     },
   },
 } satisfies Record<string, Hook>;

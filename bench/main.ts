@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
-import { CASES, PAIRS } from './cases.js';
-import type { Cost } from './measure.js';
+import { CASES, LINE, PAIRS } from './cases.js';
+import type { Cost } from './summarise.js';
 import type { Mode } from './workload.js';
 
 // Each measurement has a process of its own, so that the compiler is not tuned to the one before.
@@ -10,7 +10,8 @@ const run = (...args: string[]): string =>
     encoding: 'utf8',
     stdio: ['ignore', 'pipe', 'inherit'],
   });
-const measure = <T extends Cost[]>(name: string, mode: Mode): T => JSON.parse(run('bench/measure.ts', name, mode)) as T;
+const measure = <T extends (Cost | undefined)[]>(name: string, mode: Mode): T =>
+  JSON.parse(run('bench/measure.ts', name, mode)) as T;
 
 const ns = ({ mean, standardError }: Cost): string =>
   [mean, standardError].map((value) => Math.round(value).toLocaleString('en')).join(' ±');
@@ -20,22 +21,22 @@ function printRow(name: string, ...cells: string[]): void {
   console.log(`${name.padEnd(50)}${cells.map((cell) => cell.padStart(16)).join('')}`);
 }
 
-console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}`);
-console.log('Nanoseconds added to each evaluation, ± the standard error');
-for (const [mode, title] of [
-  ['stages', 'Stages called directly'],
-  ['client', 'Through the client'],
-] as const) {
+function printCases(title: string, cases: object, mode: Mode): void {
   console.log();
-  printRow(title, 'Ours', 'Peer', 'Floor', 'Peer÷ours', 'Ours÷floor');
-  for (const name of Object.keys(CASES)) {
-    const [ours, peer, floor] = measure<[Cost, Cost, Cost]>(name, mode);
-    printRow(name, ns(ours), ns(peer), ns(floor), ratio(peer, ours), ratio(ours, floor));
-  }
-  printRow('', 'First', 'Second', 'Ratio');
-  for (const name of Object.keys(PAIRS)) {
-    const [first, second] = measure<[Cost, Cost]>(name, mode);
-    printRow(name, ns(first), ns(second), ratio(first, second));
+  printRow(title, 'Ours', 'Peer', 'Floor', 'Ours÷peer', 'Ours÷floor');
+  for (const name of Object.keys(cases)) {
+    const [ours, peer, floor] = measure<[Cost, Cost, Cost?]>(name, mode);
+    printRow(name, ns(ours), ns(peer), floor ? ns(floor) : '', ratio(ours, peer), floor ? ratio(ours, floor) : '');
   }
 }
-console.log(`\n${run('bench/soak.ts')}\n${run('bench/size.ts')}`);
+
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}`);
+console.log('Nanoseconds added to each evaluation, ± the standard error');
+printCases('Through the client', { ...LINE, ...CASES }, 'client');
+printCases('Stages called directly', CASES, 'stages');
+printRow('', 'First', 'Second', 'Ratio');
+for (const name of Object.keys(PAIRS)) {
+  const [first, second] = measure<[Cost, Cost]>(name, 'stages');
+  printRow(name, ns(first), ns(second), ratio(first, second));
+}
+for (const program of ['service/main', 'soak', 'size']) console.log(`\n${run(`bench/${program}.ts`).trimEnd()}`);

@@ -1,21 +1,19 @@
-// Measures one case in one mode, both named on the command line, and prints each contender's cost as JSON.
-import { CASES, PAIRS } from './cases.js';
+// Measures one case in one mode, both named on the command line, and prints each contender's nanoseconds as JSON.
+import { CASES, LINE, PAIRS } from './cases.js';
+import { summarise } from './summarise.js';
 import { createRound } from './workload.js';
-
-/** Nanoseconds added to each evaluation. */
-export interface Cost {
-  mean: number;
-  standardError: number;
-}
 
 const WARM_UP_MS = 2000;
 const MEASURE_MS = Number(process.env.BENCH_SECONDS ?? 10) * 1000;
 
 const [name = '', mode] = process.argv.slice(2);
-const all = { ...CASES, ...PAIRS };
+const all = { ...LINE, ...CASES, ...PAIRS };
 const contenders = all[name]?.();
 if (!contenders || (mode !== 'stages' && mode !== 'client'))
   throw new Error(`Name a case, then "stages" or "client". The cases: ${Object.keys(all).join('; ')}`);
+
+// tsx turns these on, and they make a stack dearer than it is in a plain Node process.
+process.setSourceMapsEnabled(false);
 
 const rounds = contenders.map(({ hooks, workload }) => createRound(mode, hooks, workload));
 
@@ -30,15 +28,6 @@ async function sample(milliseconds: number): Promise<number[][]> {
     order.reverse();
   }
   return samples.map(({ costs }) => costs);
-}
-
-/** Leaves out the highest and lowest 2%. A median would also leave out the rounds that pay for garbage collection. */
-function summarise(values: number[]): Cost {
-  const trim = Math.round(values.length * 0.02);
-  const kept = values.sort((a, b) => a - b).slice(trim, values.length - trim);
-  const mean = kept.reduce((sum, value) => sum + value) / kept.length;
-  const squares = kept.reduce((sum, value) => sum + (value - mean) ** 2, 0);
-  return { mean, standardError: Math.sqrt(squares) / kept.length };
 }
 
 await sample(WARM_UP_MS);

@@ -1,4 +1,5 @@
 import {
+  ErrorCode,
   type Hook,
   type HookContext,
   type JsonValue,
@@ -6,7 +7,8 @@ import {
   OpenFeature,
   type Provider,
 } from '@openfeature/server-sdk';
-import { reader, sampledTracer, unsampledTracer } from './sdk.js';
+import type { Tracer } from '@opentelemetry/api';
+import { processedTracer, reader, sampledTracer, unsampledTracer } from './sdk.js';
 
 export interface Workload {
   /** @default true */
@@ -14,6 +16,10 @@ export interface Workload {
   /** How many different flags the requests take turns over. @default 10 */
   flags?: number;
   unsampled?: boolean;
+  /** With `FlagSpanProcessor`, whose cost then counts as the hooks'. */
+  processed?: boolean;
+  /** The provider has none of the flags. */
+  missing?: boolean;
   /** Requests in a round, which ends with a collection of the metrics. @default 200 */
   requests?: number;
 }
@@ -21,14 +27,15 @@ export interface Workload {
 export type Mode = 'stages' | 'client';
 
 const FLAGS_PER_REQUEST = 10;
-const context = { targetingKey: 'user-1' };
+const context = { targetingKey: 'user-1', email: 'someone@example.test', plan: 'premium', country: 'NZ' };
+const notFound = { value: false, errorCode: ErrorCode.FLAG_NOT_FOUND, errorMessage: 'no flag has this key' };
 const providerMetadata = { name: 'bench' };
 const clientMetadata = { providerMetadata };
 
 /** Returns a function that runs one round and gives the nanoseconds that `hooks` added to each evaluation. */
 export function createRound(mode: Mode, hooks: Hook[], workload: Workload): () => Promise<number> {
   const { value = true, flags = 10, requests = 200 } = workload;
-  const tracer = workload.unsampled ? unsampledTracer : sampledTracer;
+  const plainTracer = workload.unsampled ? unsampledTracer : sampledTracer;
   const resolution = { value, variant: 'on', reason: 'TARGETING_MATCH' };
   const batches = Array.from({ length: flags / FLAGS_PER_REQUEST }, (_, batch) =>
     Array.from({ length: FLAGS_PER_REQUEST }, (_, id) => ({
@@ -38,10 +45,11 @@ export function createRound(mode: Mode, hooks: Hook[], workload: Workload): () =
     })),
   );
   const domain = crypto.randomUUID();
-  const provider = { metadata: providerMetadata, resolveObjectEvaluation: async () => resolution };
+  const answer = workload.missing ? notFound : resolution;
+  const provider = { metadata: providerMetadata, resolveObjectEvaluation: async () => answer };
   OpenFeature.setProvider(domain, provider as unknown as Provider);
 
-  function callStages(called: Hook[]): void {
+  function callStages(called: Hook[], tracer: Tracer): void {
     for (let request = 0; request < requests; request++) {
       tracer.startActiveSpan('request', (span) => {
         for (const details of batches[request % batches.length] ?? []) {
@@ -66,7 +74,7 @@ export function createRound(mode: Mode, hooks: Hook[], workload: Workload): () =
     }
   }
 
-  async function callClient(called: Hook[]): Promise<void> {
+  async function callClient(called: Hook[], tracer: Tracer): Promise<void> {
     const client = OpenFeature.getClient(domain).addHooks(...called);
     for (let request = 0; request < requests; request++) {
       await tracer.startActiveSpan('request', async (span) => {
@@ -78,14 +86,15 @@ export function createRound(mode: Mode, hooks: Hook[], workload: Workload): () =
   }
 
   // The collection is timed too, so that work put off until then is paid for.
-  async function time(called: Hook[]): Promise<number> {
+  async function time(called: Hook[], tracer: Tracer): Promise<number> {
     const start = performance.now();
-    await (mode === 'stages' ? callStages(called) : callClient(called));
+    await (mode === 'stages' ? callStages : callClient)(called, tracer);
     await reader.collect();
     return ((performance.now() - start) * 1e6) / (requests * FLAGS_PER_REQUEST);
   }
 
   // Hooks without stages leave only the making of the hook contexts, which is the SDK's work.
   const baseline = mode === 'stages' ? hooks.map(() => ({})) : [];
-  return async () => (await time(hooks)) - (await time(baseline));
+  const tracer = workload.processed ? processedTracer : plainTracer;
+  return async () => (await time(hooks, tracer)) - (await time(baseline, plainTracer));
 }

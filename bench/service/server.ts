@@ -1,0 +1,45 @@
+// The example service's app under one set-up, named on the command line with the share of traces to sample.
+// On each message from its parent it flushes its telemetry, and answers with the CPU time that it has used.
+import type { AddressInfo } from 'node:net';
+import { FlagdProvider } from '@openfeature/flagd-provider';
+import { OpenFeature } from '@openfeature/server-sdk';
+import { metrics } from '@opentelemetry/api';
+import { OTLPLogExporter } from '@opentelemetry/exporter-logs-otlp-http';
+import { OTLPTraceExporter } from '@opentelemetry/exporter-trace-otlp-http';
+import { BatchLogRecordProcessor } from '@opentelemetry/sdk-logs';
+import type { MeterProvider } from '@opentelemetry/sdk-metrics';
+import { NodeSDK } from '@opentelemetry/sdk-node';
+import { BatchSpanProcessor, createAlwaysRecordSampler, TraceIdRatioBasedSampler } from '@opentelemetry/sdk-trace';
+import { FlagLogRecordProcessor, FlagSpanProcessor, TelemetryHook } from 'openfeature-otel-hooks';
+import { instrumentations } from '../../examples/service/instrumentations.js';
+
+const [setUp, ratio] = process.argv.slice(2);
+const processors = setUp === 'processors';
+const sampler = new TraceIdRatioBasedSampler(Number(ratio));
+// The queue holds a whole round, so that no span is dropped uncounted.
+const spans = new BatchSpanProcessor({ exporter: new OTLPTraceExporter(), maxQueueSize: 100_000 });
+const logs = new BatchLogRecordProcessor({ exporter: new OTLPLogExporter() });
+
+new NodeSDK({
+  instrumentations,
+  resourceDetectors: [],
+  sampler: processors ? createAlwaysRecordSampler(sampler) : sampler,
+  spanProcessors: processors ? [new FlagSpanProcessor(), spans] : [spans],
+  logRecordProcessors: processors ? [new FlagLogRecordProcessor(), logs] : [logs],
+}).start();
+if (setUp !== 'none') OpenFeature.addHooks(new TelemetryHook());
+
+await OpenFeature.setProviderAndWait(
+  new FlagdProvider({ resolverType: 'in-process', offlineFlagSourcePath: 'examples/flags/flags.json' }),
+);
+const { app } = await import('../../examples/service/app.js');
+// tsx turns these on, and they make a stack dearer than it is in a plain Node process.
+process.setSourceMapsEnabled(false);
+const server = app.listen(0, '127.0.0.1', () => process.send?.((server.address() as AddressInfo).port));
+
+process.on('disconnect', () => process.exit());
+process.on('message', async () => {
+  await Promise.all([spans, logs, metrics.getMeterProvider() as MeterProvider].map((one) => one.forceFlush()));
+  const { user, system } = process.cpuUsage();
+  process.send?.(user + system);
+});
