@@ -47,7 +47,8 @@ export function mask(value: unknown, secrets: Secret[], limit: number = MAX_TEXT
 /** Each place before `limit` at which the text quotes the secret: as it is, or escaped for JSON or a URL. */
 export function quotations(text: string, { text: secret, where }: Secret, limit: number): [number, number][] {
   const places: [number, number][] = [];
-  for (const spelling of spellingsOf(secret)) {
+  // Each way of escaping leaves one of these marks, and most text has none.
+  for (const spelling of /[\\%+]/.test(text) ? spellingsOf(secret) : [secret]) {
     // Long enough to hold a secret that begins just before the limit.
     const head = text.slice(0, limit + spelling.length);
     for (let start = head.indexOf(spelling); start >= 0 && start < limit;) {

@@ -1,6 +1,7 @@
+import type { Attributes } from '@opentelemetry/api';
 import { ERROR_TYPE, EXCEPTION, EXCEPTION_MESSAGE, EXCEPTION_STACK, EXCEPTION_TYPE, KEY } from '../names.js';
 import type { TelemetryRecord } from '../options/types.js';
-import { toAttributes } from '../support/attributes.js';
+import { put } from '../support/attributes.js';
 import { toText } from '../support/text.js';
 import type { Gate, GatedRecord } from './gate.js';
 import { mask } from './error-text.js';
@@ -23,15 +24,14 @@ export function buildException(
     typeof thrown === 'object' && thrown !== null ? (thrown as never) : { message: thrown };
   // As in OpenTelemetry's `recordException`, the code comes before the name. It is `error.type` in another spelling.
   const code = gate.excludes(ERROR_TYPE) ? undefined : (agreedCode(thrown) ?? toText(error.code));
-  const attributes = {
-    [KEY]: toText(flagKey),
-    [EXCEPTION_TYPE]: code ?? toText(error.name) ?? typeof thrown,
-    [EXCEPTION_MESSAGE]: secrets && mask(error.message, secrets),
-    // Reading a stack formats it, which costs more than all the rest.
-    [EXCEPTION_STACK]:
-      secrets && !gate.excludes(EXCEPTION_STACK) ? mask(error.stack, secrets, MAX_STACK_LENGTH) : undefined,
-  };
-  return { name: EXCEPTION, attributes: gate.allowed(toAttributes(attributes, MAX_STACK_LENGTH)) };
+  const attributes: Attributes = {};
+  put(attributes, KEY, toText(flagKey));
+  put(attributes, EXCEPTION_TYPE, code ?? toText(error.name) ?? typeof thrown);
+  if (secrets) put(attributes, EXCEPTION_MESSAGE, mask(error.message, secrets));
+  // Reading a stack formats it, which costs more than all the rest.
+  if (secrets && !gate.excludes(EXCEPTION_STACK))
+    put(attributes, EXCEPTION_STACK, mask(error.stack, secrets, MAX_STACK_LENGTH));
+  return { name: EXCEPTION, attributes: gate.allowed(attributes) };
 }
 
 /** A `MultiProvider` wraps its children's errors in a general one. If they all have one code, that says more. */

@@ -8,8 +8,9 @@ export function leavesOf(root: unknown): string[] | undefined {
   try {
     // A Set's loop also visits what is added on the way, each once, so a cycle ends.
     for (const value of values) {
-      if (value instanceof Date) leaves.push(String(value), value.toJSON());
-      else if (['string', 'number', 'bigint'].includes(typeof value)) leaves.push(String(value));
+      if (typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint')
+        leaves.push(String(value));
+      else if (value instanceof Date) leaves.push(String(value), value.toJSON());
       else if (typeof value === 'object' && value !== null) {
         const children = value instanceof Map || value instanceof Set ? [...value.values()] : Object.values(value);
         if ((entries += children.length) > MAX_ENTRIES) return undefined;

@@ -73,5 +73,7 @@ export function requestFlags(current: Context): Flag[] {
 }
 
 export function failedKeys(flags: Flag[]): string[] {
-  return [...new Set(flags.filter(({ failed }) => failed).map(({ key }) => key))];
+  const keys: string[] = [];
+  for (const { key, failed } of flags) if (failed && !keys.includes(key)) keys.push(key);
+  return keys;
 }
