@@ -52,7 +52,9 @@ export function createRound(mode: Mode, hooks: Hook[], workload: Workload): () =
   function callStages(called: Hook[], tracer: Tracer): void {
     for (let request = 0; request < requests; request++) {
       tracer.startActiveSpan('request', (span) => {
-        for (const details of batches[request % batches.length] ?? []) {
+        for (const result of batches[request % batches.length] ?? []) {
+          // As in the SDK, each evaluation has details of its own.
+          const details = { ...result };
           for (const hook of called) {
             const hookContext: HookContext = {
               flagKey: details.flagKey,

@@ -48,7 +48,8 @@ export function mask(value: unknown, secrets: Secret[], limit: number = MAX_TEXT
 export function quotations(text: string, { text: secret, where }: Secret, limit: number): [number, number][] {
   const places: [number, number][] = [];
   // Each way of escaping leaves one of these marks, and most text has none.
-  for (const spelling of /[\\%+]/.test(text) ? spellingsOf(secret) : [secret]) {
+  const hasEscapes = text.includes('\\') || text.includes('%') || text.includes('+');
+  for (const spelling of hasEscapes ? spellingsOf(secret) : [secret]) {
     // Long enough to hold a secret that begins just before the limit.
     const head = text.slice(0, limit + spelling.length);
     for (let start = head.indexOf(spelling); start >= 0 && start < limit;) {
