@@ -19,8 +19,10 @@ const forbidImports = (files, ...patterns) => ({
 });
 // Each layer may import only those below it. The folders of one layer do not import each other.
 const LAYERS = [
-  ['hooks', 'processors', 'provider-events', 'conversions'],
+  ['hooks', 'provider-events', 'conversions'],
   ['signals'],
+  ['requests'],
+  ['limits'],
   ['record'],
   ['support'],
   ['options'],

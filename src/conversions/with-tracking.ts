@@ -4,13 +4,14 @@ import { DROPPED_CONVERSIONS, TRACKING_EVENTS, TRACKING_NAME } from '../names.js
 import type { TelemetryRecord, TrackingOptions, TrackingSignalName } from '../options/types.js';
 import { signalsAmong, TELEMETRY_RULES, validate } from '../options/validate.js';
 import { Gate } from '../record/gate.js';
-import { INFO, toLogRecord } from '../signals/logs/log-record.js';
+import { toLogRecord } from '../signals/logs/log-record.js';
 import { type CountRecord, recordCounter } from '../signals/metrics/record-counter.js';
-import { eventBudget } from '../signals/traces/event-budget.js';
-import { spanForEvents } from '../signals/traces/request.js';
-import { setCount } from '../signals/traces/set-attribute.js';
+import { eventBudget } from '../limits/event-budget.js';
+import { spanForEvents } from '../requests/request.js';
+import { setCount } from '../limits/set-attribute.js';
 import { Guard, Misuse } from '../support/guard.js';
 import { followInstruments, followLogger } from '../support/opentelemetry.js';
+import { INFO } from '../support/severity.js';
 import { perProcess } from '../support/shared-state.js';
 import { draftConversion, type Tracked } from './draft.js';
 import { setMethod } from './set-method.js';

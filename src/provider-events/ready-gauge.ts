@@ -2,7 +2,7 @@ import type { Attributes, Meter, MeterProvider, ObservableGauge, ObservableResul
 import { diag } from '@opentelemetry/api';
 import { DOMAIN, PROVIDER, PROVIDER_READY } from '../names.js';
 import type { Gate } from '../record/gate.js';
-import { LabelLimits } from '../signals/metrics/label-limits.js';
+import { LabelLimits } from '../limits/label-limits.js';
 import { followInstruments, wholeNumbers } from '../support/opentelemetry.js';
 import { toText } from '../support/text.js';
 import { draftProviderEvent } from './draft.js';

@@ -3,11 +3,6 @@ import * as names from '../../names.js';
 import type { TelemetryRecord } from '../../options/types.js';
 import { cut } from '../../support/text.js';
 
-/** OpenTelemetry's severity numbers. */
-export const INFO = 9;
-export const WARN = 13;
-export const ERROR = 17;
-
 const MAX_PART_LENGTH = 100;
 
 /** What a logger's `emit` and `enabled` take. */

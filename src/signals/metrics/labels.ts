@@ -3,13 +3,8 @@ import { KEY, PROVIDER, VALUE, VARIANT } from '../../names.js';
 import { emittedName } from '../../record/conventions.js';
 import type { Evaluation } from '../../record/evaluation.js';
 import type { Gate } from '../../record/gate.js';
-import { toValue } from '../../support/attributes.js';
-import { MAX_TEXT_LENGTH, toText } from '../../support/text.js';
-import type { Label } from './label-limits.js';
-
-export function toLabel(value: unknown): Label {
-  return value === undefined || typeof value === 'string' ? value : toValue(value, MAX_TEXT_LENGTH);
-}
+import { toText } from '../../support/text.js';
+import { type Label, toLabel } from '../../limits/label-limits.js';
 
 /** With no variant, a boolean stands in. No other value does, not even where an old convention calls it the variant. */
 export function variantLabel({ record, details }: Evaluation, gate: Gate, name: string | undefined): Label {

@@ -2,7 +2,7 @@ import type { Meter } from '@opentelemetry/api';
 import type { TelemetryRecord } from '../../options/types.js';
 import { wholeNumbers } from '../../support/opentelemetry.js';
 import { toText } from '../../support/text.js';
-import { LabelLimits } from './label-limits.js';
+import { LabelLimits } from '../../limits/label-limits.js';
 
 export type CountRecord = (record: TelemetryRecord) => void;
 

@@ -11,10 +11,10 @@ import {
 import { ERROR_TYPE, KEY, OTHER, REQUEST_DURATION, VALUE, VARIANT } from '../names.js';
 import type { FlagSpanProcessorOptions } from '../options/types.js';
 import { flagKeys, names, TELEMETRY_RULES, validate } from '../options/validate.js';
-import { toLabel } from '../signals/metrics/labels.js';
-import { type EndedRequest, RequestDuration } from '../signals/metrics/request-duration.js';
-import { type Flags, spanFlags } from '../signals/traces/flags.js';
-import { assignRequest, isRequest } from '../signals/traces/request.js';
+import { toLabel } from '../limits/label-limits.js';
+import { type EndedRequest, RequestDuration } from './request-duration.js';
+import { type Flags, spanFlags } from './flags.js';
+import { assignRequest, isRequest } from './request.js';
 import { Guard } from '../support/guard.js';
 import { followInstruments } from '../support/opentelemetry.js';
 import { matchesAny } from '../support/text.js';

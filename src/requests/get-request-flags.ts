@@ -1,5 +1,5 @@
 import { type AttributeValue, context } from '@opentelemetry/api';
-import { requestFlags } from '../signals/traces/flags.js';
+import { requestFlags } from './flags.js';
 
 /** A copy of the flags that the current request has seen so far, as `{ key: result }`. Outside a request it is `{}`. */
 export function getRequestFlags(): Record<string, AttributeValue> {

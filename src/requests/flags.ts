@@ -1,9 +1,9 @@
 import type { AttributeValue, Context, Span } from '@opentelemetry/api';
-import { FAILED_KEYS, MIXED } from '../../names.js';
-import { perProcess, perSpan } from '../../support/shared-state.js';
-import type { Label } from '../metrics/label-limits.js';
+import { FAILED_KEYS, MIXED } from '../names.js';
+import { perProcess, perSpan } from '../support/shared-state.js';
+import type { Label } from '../limits/label-limits.js';
 import { requestIn } from './request.js';
-import { setAttribute } from './set-attribute.js';
+import { setAttribute } from '../limits/set-attribute.js';
 
 /** A flag's result, as it came out of the gate. */
 export interface Flag {

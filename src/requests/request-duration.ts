@@ -1,7 +1,7 @@
 import type { Attributes, Histogram, Meter, MeterProvider } from '@opentelemetry/api';
-import { ERROR_TYPE, FAILED, KEY, MIXED, OTHER, REQUEST_DURATION, VARIANT } from '../../names.js';
-import { Cache } from '../../support/cache.js';
-import { type Label, type LabelLimits, type Labels, limitsOf } from './label-limits.js';
+import { ERROR_TYPE, FAILED, KEY, MIXED, OTHER, REQUEST_DURATION, VARIANT } from '../names.js';
+import { Cache } from '../support/cache.js';
+import { type Label, type LabelLimits, type Labels, limitsOf } from '../limits/label-limits.js';
 
 /** In seconds: those of `http.server.request.duration`. */
 const BUCKETS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10];

@@ -1,9 +1,9 @@
 import type { Attributes, MeterProvider } from '@opentelemetry/api';
-import { KEY, OTHER } from '../../names.js';
-import type { Primitive } from '../../support/attributes.js';
-import { perProvider } from '../../support/opentelemetry.js';
-import { digest } from '../../support/text.js';
-import { KeyLimit } from '../key-limit.js';
+import { KEY, OTHER } from '../names.js';
+import { type Primitive, toValue } from '../support/attributes.js';
+import { perProvider } from '../support/opentelemetry.js';
+import { digest, MAX_TEXT_LENGTH } from '../support/text.js';
+import { KeyLimit } from './key-limit.js';
 
 export type Label = Primitive | undefined;
 export type Labels = [name: string | undefined, value: Label][];
@@ -58,6 +58,10 @@ export class LabelLimits {
 /** The limits of the flag metrics on one meter provider, so that a key or variant folds in all of them or in none. */
 export function limitsOf(provider: MeterProvider): LabelLimits {
   return perProvider(provider, 'limits', () => new LabelLimits());
+}
+
+export function toLabel(value: unknown): Label {
+  return value === undefined || typeof value === 'string' ? value : toValue(value, MAX_TEXT_LENGTH);
 }
 
 function folded(labels: Attributes): Attributes {

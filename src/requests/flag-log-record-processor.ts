@@ -2,8 +2,8 @@ import { type AttributeValue, type Context, context, diag } from '@opentelemetry
 import { FAILED_KEYS } from '../names.js';
 import type { FlagLogRecordProcessorOptions } from '../options/types.js';
 import { severity, validate } from '../options/validate.js';
-import { ERROR } from '../signals/logs/log-record.js';
-import { failedKeys, requestFlags } from '../signals/traces/flags.js';
+import { ERROR } from '../support/severity.js';
+import { failedKeys, requestFlags } from './flags.js';
 import { Guard } from '../support/guard.js';
 import { SCOPE } from '../support/opentelemetry.js';
 

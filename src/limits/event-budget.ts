@@ -1,6 +1,6 @@
 import type { Span } from '@opentelemetry/api';
-import { isSdkSpan } from '../../support/opentelemetry.js';
-import { perSpan } from '../../support/shared-state.js';
+import { isSdkSpan } from '../support/opentelemetry.js';
+import { perSpan } from '../support/shared-state.js';
 
 export const DEFAULT_MAX_EVENTS = 100;
 

@@ -1,5 +1,5 @@
 import { type Context, context, type Span, SpanKind, trace } from '@opentelemetry/api';
-import { perSpan } from '../../support/shared-state.js';
+import { perSpan } from '../support/shared-state.js';
 
 /** Where the HTTP instrumentation keeps its server span. */
 const RPC_METADATA = Symbol.for('OpenTelemetry SDK Context Key RPC_METADATA');
