@@ -28,7 +28,7 @@ const LAYERS = [
   ['options'],
 ];
 const NO_OPENTELEMETRY = {
-  group: ['@opentelemetry/*', '**/support/opentelemetry.js'],
+  group: ['@opentelemetry/*', '**/support/opentelemetry.js', '**/support/registered.js'],
   allowTypeImports: true,
   message: 'Building a record needs no OpenTelemetry at run time.',
 };

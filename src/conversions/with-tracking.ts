@@ -1,5 +1,5 @@
 import type { EvaluationContext, ProviderMetadata, TrackingEventDetails } from '@openfeature/core';
-import { context, diag, type Meter } from '@opentelemetry/api';
+import type { Meter } from '@opentelemetry/api';
 import { DROPPED_CONVERSIONS, TRACKING_EVENTS, TRACKING_NAME } from '../names.js';
 import type { TelemetryRecord, TrackingOptions, TrackingSignalName } from '../options/types.js';
 import { signalsAmong, TELEMETRY_RULES, validate } from '../options/validate.js';
@@ -11,6 +11,7 @@ import { spanForEvents } from '../requests/request.js';
 import { setCount } from '../limits/set-attribute.js';
 import { Guard, Misuse } from '../support/guard.js';
 import { followInstruments, followLogger } from '../support/opentelemetry.js';
+import { activeContext, diagLogger } from '../support/registered.js';
 import { INFO } from '../support/severity.js';
 import { perProcess } from '../support/shared-state.js';
 import { draftConversion, type Tracked } from './draft.js';
@@ -43,7 +44,7 @@ export function withTracking<Provider extends Pick<TrackingProvider, 'metadata'>
   validate(OWNER, options, { ...TELEMETRY_RULES, signals: signalsAmong(['spanEvent', 'event', 'metrics']) });
   const guard = new Guard(OWNER);
   const gate = new Gate(options, guard);
-  gate.warnOfHookOptions(options, diag);
+  gate.warnOfHookOptions(options, diagLogger);
   const writers = writersFor(options, gate);
   const signals = new Set<TrackingSignalName>(options.signals ?? ['spanEvent', 'metrics']);
   const hidesData = options.mapContextId ?? options.excludeAttributes ?? options.eventMutator;
@@ -51,8 +52,8 @@ export function withTracking<Provider extends Pick<TrackingProvider, 'metadata'>
 
   function write(tracked: Tracked): void {
     let record: TelemetryRecord | undefined;
-    const recordOnce = (): TelemetryRecord => (record ??= gate.pass(draftConversion(tracked), diag));
-    for (const signal of signals) guard.attempt(`the ${signal} signal`, diag, () => writers[signal](recordOnce));
+    const recordOnce = (): TelemetryRecord => (record ??= gate.pass(draftConversion(tracked), diagLogger));
+    for (const signal of signals) guard.attempt(`the ${signal} signal`, diagLogger, () => writers[signal](recordOnce));
   }
 
   return setMethod(provider, 'track', (...tracked: Tracked) => {
@@ -60,7 +61,7 @@ export function withTracking<Provider extends Pick<TrackingProvider, 'metadata'>
     const outer = state.tracked;
     if (!outer || outer[0] !== tracked[0] || outer[1] !== tracked[1]) write(tracked);
     else if (hidesData)
-      guard.report('applying its options', diag, new Misuse('a later withTracking has replaced them'));
+      guard.report('applying its options', diagLogger, new Misuse('a later withTracking has replaced them'));
     try {
       state.tracked = tracked;
       return ownTrack?.apply(provider, tracked as Required<Tracked>);
@@ -83,7 +84,7 @@ function writersFor(options: TrackingOptions, gate: Gate): Record<TrackingSignal
       if (budget.spendOnConversion()) span.addEvent(record().name, record().attributes);
       else if (!gate.excludes(DROPPED_CONVERSIONS)) setCount(span, DROPPED_CONVERSIONS, ++budget.droppedConversions);
     },
-    event: (record) => currentLogger()?.emit(toLogRecord(record(), INFO, context.active())),
+    event: (record) => currentLogger()?.emit(toLogRecord(record(), INFO, activeContext())),
     metrics: (record) => currentCounter()?.(record()),
   };
 }

@@ -1,6 +1,5 @@
-// Two mistakes in a set-up give wrong data and no error: a hook that is added twice, and an OpenTelemetry API that is
-// newer than the registered one. Both show at once, so they are looked for only for a while after a hook is added.
-import { apiMismatch } from '../support/api-version.js';
+// A hook that is added twice gives wrong data and no error. That shows at once, so it is looked for only for a while
+// after a hook is added.
 import type { FaultLogger, Guard } from '../support/guard.js';
 import { perProcess } from '../support/shared-state.js';
 
@@ -16,7 +15,6 @@ const shared = /* @__PURE__ */ perProcess('setup', () => ({
   evaluationsLeft: 0,
   /** By the evaluation's details, which the SDK gives to all its hooks. */
   writes: new WeakMap<object, Write[]>(),
-  knownMismatch: '',
 }));
 
 export class SetupCheck {
@@ -28,14 +26,11 @@ export class SetupCheck {
   }
 
   /** Called once for each evaluation. Returns whether its writes are to be passed to `wrote`. */
-  begin(logger: FaultLogger): boolean {
+  begin(): boolean {
     const state = shared();
     if (!this.hasRun) [this.hasRun, state.evaluationsLeft] = [true, EVALUATIONS_TO_CHECK];
     if (state.evaluationsLeft === 0) return false;
     state.evaluationsLeft--;
-    const mismatch = this.guard.attempt('checking the API’s version', logger, apiMismatch);
-    if (mismatch && mismatch !== state.knownMismatch) this.guard.warn(mismatch, logger);
-    state.knownMismatch = mismatch ?? '';
     return true;
   }
 

@@ -1,5 +1,5 @@
 import type { Span } from '@opentelemetry/api';
-import { isSdkSpan } from '../support/opentelemetry.js';
+import { roomForEvents } from '../support/sdk-internals.js';
 import { perSpan } from '../support/shared-state.js';
 
 export const DEFAULT_MAX_EVENTS = 100;
@@ -42,9 +42,7 @@ class EventBudget {
   }
 
   private spend(roomNeeded: number): boolean {
-    const { span } = this;
-    const room = isSdkSpan(span) ? (span._spanLimits.eventCountLimit ?? Infinity) - span.events.length : Infinity;
-    if (this.spent >= this.limit || room < roomNeeded) return false;
+    if (this.spent >= this.limit || roomForEvents(this.span) < roomNeeded) return false;
     this.spent++;
     return true;
   }

@@ -1,4 +1,4 @@
-import { context, diag, type Meter, ROOT_CONTEXT } from '@opentelemetry/api';
+import { type Meter, ROOT_CONTEXT } from '@opentelemetry/api';
 import { DOMAIN, PROVIDER, PROVIDER_EVENT, PROVIDER_EVENTS } from '../names.js';
 import type { ProviderEventsOptions } from '../options/types.js';
 import { TELEMETRY_RULES, validate } from '../options/validate.js';
@@ -7,6 +7,7 @@ import { toLogRecord } from '../signals/logs/log-record.js';
 import { type CountRecord, recordCounter } from '../signals/metrics/record-counter.js';
 import { Guard } from '../support/guard.js';
 import { followInstruments, followLogger } from '../support/opentelemetry.js';
+import { contextManager, diagLogger } from '../support/registered.js';
 import { ERROR, INFO, WARN } from '../support/severity.js';
 import { draftProviderEvent, type ProviderEventDetails } from './draft.js';
 import { ReadyGauge } from './ready-gauge.js';
@@ -41,7 +42,7 @@ export function observeProviderEvents(source: ProviderEventSource, options: Prov
   validate(OWNER, options, TELEMETRY_RULES);
   const guard = new Guard(OWNER);
   const gate = new Gate(options, guard);
-  gate.warnOfHookOptions(options, diag);
+  gate.warnOfHookOptions(options, diagLogger);
   const currentLogger = followLogger(options.loggerProvider);
   const currentCounter = followInstruments(options.meterProvider, PROVIDER_EVENTS, createCounter);
   const contextsFor = recentContexts(source);
@@ -50,8 +51,8 @@ export function observeProviderEvents(source: ProviderEventSource, options: Prov
   function handle(event: string, severity: number, details: ProviderEventDetails): void {
     if (isStray(source, event, details)) return;
     gauge.watch(details.domain);
-    const record = gate.pass(draftProviderEvent(details, event, contextsFor(details.domain)), diag);
-    guard.attempt('counting the event', diag, () => currentCounter()?.(record));
+    const record = gate.pass(draftProviderEvent(details, event, contextsFor(details.domain)), diagLogger);
+    guard.attempt('counting the event', diagLogger, () => currentCounter()?.(record));
     currentLogger()?.emit(toLogRecord(record, severity, ROOT_CONTEXT));
   }
 
@@ -59,8 +60,8 @@ export function observeProviderEvents(source: ProviderEventSource, options: Prov
     const type = `PROVIDER_${event.toUpperCase()}` as never;
     // A provider's timers and sockets keep the context of the request that happened to start it.
     const handler = (details: ProviderEventDetails = {}): void =>
-      guard.attempt('emitting the event', diag, () =>
-        context.with(ROOT_CONTEXT, () => handle(event, severity, details)),
+      guard.attempt('emitting the event', diagLogger, () =>
+        contextManager().with(ROOT_CONTEXT, () => handle(event, severity, details)),
       );
     source.addHandler(type, handler);
     return () => source.removeHandler(type, handler);

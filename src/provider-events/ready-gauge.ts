@@ -1,9 +1,9 @@
 import type { Attributes, Meter, MeterProvider, ObservableGauge, ObservableResult } from '@opentelemetry/api';
-import { diag } from '@opentelemetry/api';
 import { DOMAIN, PROVIDER, PROVIDER_READY } from '../names.js';
 import type { Gate } from '../record/gate.js';
 import { LabelLimits } from '../limits/label-limits.js';
 import { followInstruments, wholeNumbers } from '../support/opentelemetry.js';
+import { diagLogger } from '../support/registered.js';
 import { toText } from '../support/text.js';
 import { draftProviderEvent } from './draft.js';
 import { NO_PROVIDER, type ObservedClient, type ProviderEventSource } from './source.js';
@@ -57,12 +57,12 @@ export class ReadyGauge {
 
   stop(): void {
     clearTimeout(this.timer);
-    this.gate.guard.attempt('stopping the gauge', diag, () => this.gauge?.removeCallback(this.callback));
+    this.gate.guard.attempt('stopping the gauge', diagLogger, () => this.gauge?.removeCallback(this.callback));
   }
 
   /** The metrics API gives no notice when a provider is registered, and a healthy flag provider may never emit again. */
   private attach(retryMs: number): void {
-    this.gate.guard.attempt('starting the gauge', diag, () => {
+    this.gate.guard.attempt('starting the gauge', diagLogger, () => {
       const gauge = this.currentGauge();
       if (gauge !== this.gauge) {
         this.gauge?.removeCallback(this.callback);
@@ -75,7 +75,7 @@ export class ReadyGauge {
   }
 
   private readonly callback = (result: ObservableResult): void =>
-    this.gate.guard.attempt('reading the status', diag, () => this.report(result));
+    this.gate.guard.attempt('reading the status', diagLogger, () => this.report(result));
 
   private report(result: ObservableResult): void {
     const current = new Map<string, Attributes>();
@@ -83,7 +83,7 @@ export class ReadyGauge {
     for (const { metadata, providerStatus } of this.clients.values()) {
       const providerName = metadata.providerMetadata.name;
       if (providerName === NO_PROVIDER) continue;
-      const { attributes } = this.gate.pass(draftProviderEvent({ providerName, domain: metadata.domain }), diag);
+      const { attributes } = this.gate.pass(draftProviderEvent({ providerName, domain: metadata.domain }), diagLogger);
       const labels = this.limits.admit([PROVIDER, DOMAIN].map((name) => [name, toText(attributes[name])]));
       const series = JSON.stringify(labels);
       current.set(series, labels);

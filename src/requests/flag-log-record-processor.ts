@@ -1,4 +1,4 @@
-import { type AttributeValue, type Context, context, diag } from '@opentelemetry/api';
+import type { AttributeValue, Context } from '@opentelemetry/api';
 import { FAILED_KEYS } from '../names.js';
 import type { FlagLogRecordProcessorOptions } from '../options/types.js';
 import { severity, validate } from '../options/validate.js';
@@ -6,6 +6,7 @@ import { ERROR } from '../support/severity.js';
 import { failedKeys, requestFlags } from './flags.js';
 import { Guard } from '../support/guard.js';
 import { SCOPE } from '../support/opentelemetry.js';
+import { activeContext, diagLogger } from '../support/registered.js';
 
 const OWNER = 'FlagLogRecordProcessor';
 
@@ -28,9 +29,9 @@ export class FlagLogRecordProcessor {
   }
 
   onEmit(logRecord: EmittedLogRecord, emittedIn?: Context): void {
-    this.guard.attempt('setting the flags', diag, () => {
+    this.guard.attempt('setting the flags', diagLogger, () => {
       if ((logRecord.severityNumber ?? 0) < this.minSeverity || logRecord.instrumentationScope.name === SCOPE) return;
-      const flags = requestFlags(emittedIn ?? context.active());
+      const flags = requestFlags(emittedIn ?? activeContext());
       const add = (name: string, value: AttributeValue | undefined): void => {
         if (value !== undefined && !(name in logRecord.attributes)) logRecord.setAttribute(name, value);
       };

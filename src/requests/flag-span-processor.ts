@@ -1,7 +1,6 @@
 import {
   type Attributes,
   type Context,
-  diag,
   type HrTime,
   type Span,
   type SpanKind,
@@ -17,6 +16,7 @@ import { type Flags, spanFlags } from './flags.js';
 import { assignRequest, isRequest } from './request.js';
 import { Guard } from '../support/guard.js';
 import { followInstruments } from '../support/opentelemetry.js';
+import { diagLogger } from '../support/registered.js';
 import { matchesAny } from '../support/text.js';
 
 const OWNER = 'FlagSpanProcessor';
@@ -49,11 +49,11 @@ export class FlagSpanProcessor {
   }
 
   onStart(span: Span & { readonly kind: SpanKind }, parentContext: Context): void {
-    this.guard.attempt('finding the request', diag, () => assignRequest(span, span.kind, parentContext));
+    this.guard.attempt('finding the request', diagLogger, () => assignRequest(span, span.kind, parentContext));
   }
 
   onEnd(span: EndedSpan): void {
-    this.guard.attempt('recording the request', diag, () => {
+    this.guard.attempt('recording the request', diagLogger, () => {
       const flags = spanFlags.find(span);
       const histogram = flags && isRequest(span) ? this.currentHistogram() : undefined;
       if (!flags || !histogram) return;

@@ -1,5 +1,6 @@
-import { type Context, context, type Span, SpanKind, trace } from '@opentelemetry/api';
+import { type Context, type Span, SpanKind, trace } from '@opentelemetry/api';
 import { perSpan } from '../support/shared-state.js';
+import { activeContext } from '../support/registered.js';
 
 /** Where the HTTP instrumentation keeps its server span. */
 const RPC_METADATA = Symbol.for('OpenTelemetry SDK Context Key RPC_METADATA');
@@ -31,7 +32,7 @@ export function isRequest(span: object): boolean {
 
 /** The active span. If that has ended, as a middleware's does when it does not wait, the request's. */
 export function spanForEvents(): Span | undefined {
-  const current = context.active();
+  const current = activeContext();
   const active = trace.getSpan(current);
   if (!active || active.isRecording()) return active;
   const request = requestIn(current);

@@ -2,16 +2,15 @@ import {
   createNoopMeter,
   type Meter,
   type MeterProvider,
-  metrics,
   type MetricOptions,
-  type Span,
-  trace,
   type Tracer,
   type TracerProvider,
   ValueType,
 } from '@opentelemetry/api';
 import { name as packageName, version as VERSION } from '../../package.json';
 import type { LoggerProviderLike } from '../options/types.js';
+import { globalLoggerProvider, globalMeterProvider, globalTracerProvider } from './registered.js';
+import { isSdkMeter } from './sdk-internals.js';
 import { perProcess } from './shared-state.js';
 
 /** The instrumentation scope of all that this package emits. */
@@ -21,22 +20,6 @@ export const SCOPE: string = packageName;
 export interface EventLogger {
   emit(logRecord: object): void;
   enabled?(options: object): boolean;
-}
-
-// The two logs APIs register their provider in separate globals. Reading both needs neither to be installed.
-export const API_GLOBAL = Symbol.for('opentelemetry.js.api.1');
-const API_LOGS_GLOBAL = Symbol.for('io.opentelemetry.js.api.logs');
-const API_LOGS_PROTOCOL = 1;
-
-interface LogsGlobals {
-  [API_GLOBAL]?: { logs?: LoggerProviderLike };
-  [API_LOGS_GLOBAL]?: (protocol: number) => LoggerProviderLike;
-}
-
-/** The given logger provider, else the global one. */
-export function loggerProviderOr(given?: LoggerProviderLike): LoggerProviderLike | undefined {
-  const globals = globalThis as LogsGlobals;
-  return given ?? globals[API_GLOBAL]?.logs ?? globals[API_LOGS_GLOBAL]?.(API_LOGS_PROTOCOL);
 }
 
 /** Hooks are often built before the app registers its providers, so the current one is looked up at each use. */
@@ -58,7 +41,7 @@ export function follow<Provider, T>(
 
 export function followTracer(given?: TracerProvider): () => Tracer | undefined {
   return follow(
-    () => given ?? trace.getTracerProvider(),
+    () => given ?? globalTracerProvider(),
     (provider) => provider.getTracer(SCOPE, VERSION),
   );
 }
@@ -66,7 +49,7 @@ export function followTracer(given?: TracerProvider): () => Tracer | undefined {
 /** Gives `undefined` while there is no logger provider. */
 export function followLogger(given?: LoggerProviderLike): () => EventLogger | undefined {
   return follow(
-    () => loggerProviderOr(given),
+    () => given ?? globalLoggerProvider(),
     (provider) => provider.getLogger(SCOPE, VERSION),
   );
 }
@@ -88,23 +71,12 @@ export function followInstruments<T>(
   create: (meter: Meter, provider: MeterProvider) => T,
 ): () => T | undefined {
   return follow(
-    () => given ?? metrics.getMeterProvider(),
+    () => given ?? globalMeterProvider(),
     (provider) => {
       const meter = provider.getMeter(SCOPE, VERSION);
       return meter === createNoopMeter() ? undefined : perProvider(provider, name, () => create(meter, provider));
     },
   );
-}
-
-/** A span of the official SDK. Only on these may a shortcut rely on more than the API. */
-export function isSdkSpan(span: Span): span is Span & { events: unknown[]; _spanLimits: { eventCountLimit?: number } } {
-  const { events, _spanLimits } = span as { events?: unknown; _spanLimits?: unknown };
-  return _spanLimits !== undefined && Array.isArray(events);
-}
-
-/** A meter of the official SDK. */
-export function isSdkMeter(meter: Meter): boolean {
-  return '_meterSharedState' in meter;
 }
 
 /** The options of an instrument that holds whole numbers. Deno's meter refuses to be told so. */
