@@ -1,5 +1,5 @@
 import type { EvaluationDetails, FlagValue, HookContext, HookHints } from '@openfeature/core';
-import type { Attributes, MeterProvider, TracerProvider } from '@opentelemetry/api';
+import type { Attributes, HrTime, MeterProvider, SpanKind, SpanStatus, TracerProvider } from '@opentelemetry/api';
 
 /** What one evaluation becomes before it is written to OpenTelemetry. */
 export interface TelemetryRecord {
@@ -133,6 +133,17 @@ export interface TelemetryHookOptions
   signals?: readonly SignalName[];
 }
 
+/** A span that has ended, as an SDK gives it to its processors. It is spelled out so that no SDK has to be installed. */
+export interface EndedSpan {
+  readonly name: string;
+  readonly kind: SpanKind;
+  readonly attributes: Attributes;
+  readonly status: SpanStatus;
+  readonly events: readonly { readonly name: string; readonly attributes?: Attributes }[];
+  readonly duration: HrTime;
+  readonly instrumentationScope: { readonly name: string };
+}
+
 /** Options of `FlagSpanProcessor`. */
 export interface FlagSpanProcessorOptions {
   /** @default the global meter provider, whenever it is registered */
@@ -141,6 +152,10 @@ export interface FlagSpanProcessorOptions {
   flags?: readonly (string | RegExp)[];
   /** Attributes of the request's span to add as labels, such as `http.route`. @default none */
   spanAttributes?: readonly string[];
+  /** Asked of each span of a request as it ends. True for one of them means that the request has failed. */
+  isError?(span: EndedSpan): boolean;
+  /** Asked of the request's span as it ends. True leaves the request out of the histogram. */
+  ignore?(span: EndedSpan): boolean;
 }
 
 /** Options of `FlagLogRecordProcessor`. */

@@ -1,4 +1,10 @@
-import type { SemconvVersion, SignalName, TelemetryHookOptions } from './types.js';
+import type {
+  FlagLogRecordProcessorOptions,
+  FlagSpanProcessorOptions,
+  SemconvVersion,
+  SignalName,
+  TelemetryHookOptions,
+} from './types.js';
 
 /** Oldest first. */
 export const SEMCONV_VERSIONS: SemconvVersion[] = ['1.16', '1.29', '1.32', '1.33', '1.34', '1.40'];
@@ -38,18 +44,28 @@ const count: Rule = {
 export const names: Rule = listOf(ofType('string'));
 
 /** The rule for an option that picks flags. */
-export const flagKeys: Rule = listOf({
+const flagKeys: Rule = listOf({
   accepts: 'a flag key or a RegExp',
   test: (value) => typeof value === 'string' || Object.prototype.toString.call(value) === '[object RegExp]',
 });
 
-export const severity: Rule = {
+const severity: Rule = {
   accepts: 'a severity number from 0 to 24',
   test: (value) => Number.isInteger(value) && (value as number) >= 0 && (value as number) <= 24,
 };
 
 /** The rule for a `signals` option. */
 export const signalsAmong = (allowed: readonly SignalName[]): Rule => listOf(oneOf(allowed));
+
+export const SPAN_PROCESSOR_RULES: Record<keyof FlagSpanProcessorOptions, Rule> = {
+  meterProvider: providerWith('getMeter'),
+  flags: flagKeys,
+  spanAttributes: names,
+  isError: ofType('function'),
+  ignore: ofType('function'),
+};
+
+export const LOG_PROCESSOR_RULES: Record<keyof FlagLogRecordProcessorOptions, Rule> = { minSeverity: severity };
 
 /** Every hook accepts the options of all hooks, so that one options object can serve several. */
 export const TELEMETRY_RULES: Record<keyof TelemetryHookOptions, Rule> = {

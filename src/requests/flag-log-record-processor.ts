@@ -1,12 +1,13 @@
 import type { AttributeValue, Context } from '@opentelemetry/api';
 import { FAILED_KEYS } from '../names.js';
 import type { FlagLogRecordProcessorOptions } from '../options/types.js';
-import { severity, validate } from '../options/validate.js';
+import { LOG_PROCESSOR_RULES, validate } from '../options/validate.js';
 import { ERROR } from '../support/severity.js';
-import { failedKeys, requestFlags } from './flags.js';
 import { Guard } from '../support/guard.js';
 import { SCOPE } from '../support/opentelemetry.js';
 import { activeContext, diagLogger } from '../support/registered.js';
+import { failedKeys } from './flags.js';
+import { flagsIn } from './get-request-flags.js';
 
 const OWNER = 'FlagLogRecordProcessor';
 
@@ -20,18 +21,18 @@ interface EmittedLogRecord {
 
 /** Sets the request's flags on the app's error logs. List it before the processor that exports. It never throws. */
 export class FlagLogRecordProcessor {
-  private readonly guard = new Guard(OWNER);
-  private readonly minSeverity: number;
+  readonly #guard = new Guard(OWNER);
+  readonly #minSeverity: number;
 
   constructor(options: FlagLogRecordProcessorOptions = {}) {
-    validate(OWNER, options, { minSeverity: severity });
-    this.minSeverity = options.minSeverity ?? ERROR;
+    validate(OWNER, options, LOG_PROCESSOR_RULES);
+    this.#minSeverity = options.minSeverity ?? ERROR;
   }
 
   onEmit(logRecord: EmittedLogRecord, emittedIn?: Context): void {
-    this.guard.attempt('setting the flags', diagLogger, () => {
-      if ((logRecord.severityNumber ?? 0) < this.minSeverity || logRecord.instrumentationScope.name === SCOPE) return;
-      const flags = requestFlags(emittedIn ?? activeContext());
+    this.#guard.attempt('setting the flags', diagLogger, () => {
+      if ((logRecord.severityNumber ?? 0) < this.#minSeverity || logRecord.instrumentationScope.name === SCOPE) return;
+      const flags = flagsIn(emittedIn ?? activeContext());
       const add = (name: string, value: AttributeValue | undefined): void => {
         if (value !== undefined && !(name in logRecord.attributes)) logRecord.setAttribute(name, value);
       };

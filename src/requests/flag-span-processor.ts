@@ -1,47 +1,35 @@
-import {
-  type Attributes,
-  type Context,
-  type HrTime,
-  type Span,
-  type SpanKind,
-  type SpanStatus,
-  SpanStatusCode,
-} from '@opentelemetry/api';
-import { ERROR_TYPE, KEY, OTHER, REQUEST_DURATION, VALUE, VARIANT } from '../names.js';
-import type { FlagSpanProcessorOptions } from '../options/types.js';
-import { flagKeys, names, TELEMETRY_RULES, validate } from '../options/validate.js';
+import { type Context, type Span, type SpanKind, SpanStatusCode } from '@opentelemetry/api';
 import { toLabel } from '../limits/label-limits.js';
-import { type EndedRequest, RequestDuration } from './request-duration.js';
-import { type Flags, spanFlags } from './flags.js';
-import { assignRequest, isRequest } from './request.js';
+import { ERROR_TYPE, KEY, OTHER, REQUEST_DURATION, VALUE, VARIANT } from '../names.js';
+import type { EndedSpan, FlagSpanProcessorOptions } from '../options/types.js';
+import { SPAN_PROCESSOR_RULES, validate } from '../options/validate.js';
 import { Guard } from '../support/guard.js';
 import { followInstruments } from '../support/opentelemetry.js';
 import { diagLogger } from '../support/registered.js';
 import { matchesAny } from '../support/text.js';
+import { type EndedRequest, RequestDuration } from './request-duration.js';
+import { assignRequest, type Request, requests } from './request.js';
 
 const OWNER = 'FlagSpanProcessor';
 
-/** What the processor reads of an SDK's span. It is spelled out so that no SDK has to be installed. */
-interface EndedSpan {
-  readonly attributes: Attributes;
-  readonly duration: HrTime;
-  readonly status: SpanStatus;
-}
-
 /** Finds the request of any span, and records `feature_flag.request.duration` when a request ends. It never throws. */
 export class FlagSpanProcessor {
-  private readonly guard = new Guard(OWNER);
-  private readonly flags: (string | RegExp)[] | undefined;
-  private readonly spanAttributes: string[];
-  private readonly currentHistogram: () => RequestDuration | undefined;
+  readonly #guard = new Guard(OWNER);
+  readonly #flags: (string | RegExp)[] | undefined;
+  readonly #spanAttributes: string[];
+  readonly #callbacks: Pick<FlagSpanProcessorOptions, 'isError' | 'ignore'>;
+  readonly #currentHistogram: () => RequestDuration | undefined;
+  /** The requests with a span of which `isError` has said yes. */
+  readonly #failed = new WeakSet<Request>();
 
   constructor(options: FlagSpanProcessorOptions = {}) {
-    validate(OWNER, options, { meterProvider: TELEMETRY_RULES.meterProvider, flags: flagKeys, spanAttributes: names });
-    this.flags = options.flags && [...options.flags];
-    this.spanAttributes = (options.spanAttributes ?? []).filter(
+    validate(OWNER, options, SPAN_PROCESSOR_RULES);
+    this.#flags = options.flags && [...options.flags];
+    this.#spanAttributes = (options.spanAttributes ?? []).filter(
       (name) => ![KEY, VARIANT, VALUE, ERROR_TYPE].includes(name),
     );
-    this.currentHistogram = followInstruments(
+    this.#callbacks = { isError: options.isError, ignore: options.ignore };
+    this.#currentHistogram = followInstruments(
       options.meterProvider,
       REQUEST_DURATION,
       (meter, provider) => new RequestDuration(meter, provider),
@@ -49,18 +37,16 @@ export class FlagSpanProcessor {
   }
 
   onStart(span: Span & { readonly kind: SpanKind }, parentContext: Context): void {
-    this.guard.attempt('finding the request', diagLogger, () => assignRequest(span, span.kind, parentContext));
+    this.#guard.attempt('finding the request', diagLogger, () => assignRequest(span, parentContext));
   }
 
   onEnd(span: EndedSpan): void {
-    this.guard.attempt('recording the request', diagLogger, () => {
-      const flags = spanFlags.find(span);
-      const histogram = flags && isRequest(span) ? this.currentHistogram() : undefined;
-      if (!flags || !histogram) return;
-      const request = this.describe(span, flags);
-      for (const [key, variant] of flags.variants) {
-        if (!this.flags || matchesAny(this.flags, key)) histogram.record(request, key, variant);
-      }
+    this.#guard.attempt('recording the request', diagLogger, () => {
+      const request = requests.find(span);
+      if (!request) return;
+      if (this.#ask('isError', span)) this.#failed.add(request);
+      if ((request.span as object) === span && request.measured.size > 0 && !this.#ask('ignore', span))
+        this.#record(request, span);
     });
   }
 
@@ -68,12 +54,27 @@ export class FlagSpanProcessor {
 
   async shutdown(): Promise<void> {}
 
-  private describe({ attributes, duration, status }: EndedSpan, flags: Flags): EndedRequest {
+  #ask(name: 'isError' | 'ignore', span: EndedSpan): boolean {
+    const callback = this.#callbacks[name];
+    return callback !== undefined && this.#guard.runCallback(name, diagLogger, () => callback(span), Boolean) === true;
+  }
+
+  #record(request: Request, span: EndedSpan): void {
+    const histogram = this.#currentHistogram();
+    if (!histogram) return;
+    const ended = this.#describe(request, span);
+    for (const { key, variant } of request.measured.values()) {
+      if (!this.#flags || matchesAny(this.#flags, key)) histogram.record(ended, key, variant);
+    }
+  }
+
+  #describe(request: Request, { attributes, duration, status }: EndedSpan): EndedRequest {
+    const failed = status.code === SpanStatusCode.ERROR || this.#failed.has(request);
     // A flag's own attribute may hold its value, which must not become a label.
-    const extraNames = this.spanAttributes.filter((name) => !flags.read().some((flag) => flag.name === name));
+    const extraNames = this.#spanAttributes.filter((name) => !request.flags.has(name));
     return {
       seconds: duration[0] + duration[1] / 1e9,
-      errorType: status.code === SpanStatusCode.ERROR ? toLabel(attributes[ERROR_TYPE]) || OTHER : undefined,
+      errorType: failed ? toLabel(attributes[ERROR_TYPE]) || OTHER : undefined,
       extras: extraNames.map((name) => [name, toLabel(attributes[name])]),
     };
   }

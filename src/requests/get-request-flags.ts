@@ -1,12 +1,19 @@
-import type { AttributeValue } from '@opentelemetry/api';
-import { requestFlags } from './flags.js';
+import type { AttributeValue, Context } from '@opentelemetry/api';
 import { activeContext } from '../support/registered.js';
+import type { Flag } from './flags.js';
+import { page } from './page.js';
+import { requestIn } from './request.js';
+
+/** The flags of a context's request. With no active span those are the page's, which only the web SDK writes. */
+export function flagsIn(context: Context): Flag[] {
+  return (requestIn(context)?.flags ?? page()).read();
+}
 
 /** A copy of the flags that the current request has seen so far, as `{ key: result }`. Outside a request it is `{}`. */
 export function getRequestFlags(): Record<string, AttributeValue> {
   try {
     return Object.fromEntries(
-      requestFlags(activeContext()).flatMap(({ key, result }) => (result === undefined ? [] : [[key, result]])),
+      flagsIn(activeContext()).flatMap(({ key, result }) => (result === undefined ? [] : [[key, result]])),
     );
   } catch {
     // A broken context manager must not cost the app the log line that it is writing.

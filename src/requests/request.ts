@@ -1,40 +1,80 @@
-import { type Context, type Span, SpanKind, trace } from '@opentelemetry/api';
-import { perSpan } from '../support/shared-state.js';
+import { type Context, type Span, type SpanContext, SpanKind, trace } from '@opentelemetry/api';
+import { MIXED, REDACTED } from '../names.js';
 import { activeContext } from '../support/registered.js';
+import { perSpan } from '../support/shared-state.js';
+import { type Flag, type SpanFlags, spanFlags } from './flags.js';
 
 /** Where the HTTP instrumentation keeps its server span. */
 const RPC_METADATA = Symbol.for('OpenTelemetry SDK Context Key RPC_METADATA');
 
-/** The request of each span that `FlagSpanProcessor` has seen start. */
-const requests = /* @__PURE__ */ perSpan('request', (span) => span);
+/** An SDK's span says more of itself than the API's does, if it is recorded. */
+export type RequestSpan = Span & { readonly kind?: SpanKind; readonly parentSpanContext?: SpanContext };
 
-/** The span that stands for the whole unit of work in a context. */
-export function requestIn(current: Context): Span | undefined {
-  const active = trace.getSpan(current);
-  if (!active) return undefined;
+/** One unit of work, such as an HTTP request, a message or a job, and the flags that it has seen. */
+export class Request {
+  readonly flags: SpanFlags;
+  /** What the histogram measures, by key. The limit on keys bounds it, and `maxFlagsPerSpan` does not. */
+  readonly measured = new Map<string, Flag>();
+
+  constructor(readonly span: RequestSpan) {
+    this.flags = spanFlags.of(span);
+  }
+
+  add(flag: Flag, limit: number): void {
+    this.flags.set(flag, limit);
+    const earlier = this.measured.get(flag.key);
+    this.measured.set(flag.key, earlier ? combine(earlier, flag) : flag);
+  }
+}
+
+/** A request that got two variants of a flag counts for neither. */
+function combine(earlier: Flag, later: Flag): Flag {
+  if (earlier.variant === later.variant || earlier.variant === MIXED) return earlier;
+  // Two hooks can show one result differently. That is no second variant, and the hook that hides less names it.
+  const isOneResult = earlier.hook !== later.hook && earlier.rawResult === later.rawResult;
+  if (!isOneResult) return { ...later, variant: MIXED };
+  return earlier.variant === undefined || earlier.variant === REDACTED ? later : earlier;
+}
+
+/** The request of each span that `FlagSpanProcessor` has seen start, and of each span that has stood in as a request. */
+export const requests = /* @__PURE__ */ perSpan('request', (span) => new Request(span));
+
+/** The span that the processor assigned, else the HTTP instrumentation's server span, else the active span. */
+function requestSpanIn(context: Context, active: Span): Span {
   const known = requests.find(active);
-  if (known) return known;
-  const server = (current.getValue(RPC_METADATA) as { span?: Span } | undefined)?.span;
+  if (known) return known.span;
+  const server = (context.getValue(RPC_METADATA) as { span?: Span } | undefined)?.span;
   return server?.spanContext().traceId === active.spanContext().traceId ? server : active;
 }
 
-/** A span is part of its parent's request, unless it is a local root or takes a message, which is a unit of its own. */
-export function assignRequest(span: Span, kind: SpanKind, parentContext: Context): void {
-  const parent = trace.getSpanContext(parentContext);
-  const isPart = kind !== SpanKind.CONSUMER && !parent?.isRemote && parent?.traceId === span.spanContext().traceId;
-  const outer = isPart ? requestIn(parentContext) : undefined;
-  requests.set(span, (outer && requests.find(outer)) ?? span);
+/** Outside a span there is none. */
+export function requestIn(context: Context): Request | undefined {
+  const active = trace.getSpan(context);
+  return active && (requests.find(active) ?? requests.of(requestSpanIn(context, active)));
 }
 
-export function isRequest(span: object): boolean {
-  return requests.find(span) === span;
+/** Gives a span that is starting its request, and returns that. */
+export function assignRequest(span: RequestSpan, parentContext: Context): Request {
+  const parent = trace.getSpanContext(parentContext);
+  const isLocalRoot = !parent || parent.isRemote || parent.traceId !== span.spanContext().traceId;
+  const outer = isLocalRoot ? undefined : requestIn(parentContext);
+  if (!outer || startsRequestWithin(outer, span)) return requests.of(span);
+  requests.set(span, outer);
+  return outer;
+}
+
+function startsRequestWithin(outer: Request, { kind }: RequestSpan): boolean {
+  // A timer or a listener keeps the context of the request that made it, long after that has ended.
+  if (!outer.span.isRecording()) return true;
+  // A framework may open a second SERVER span under the HTTP instrumentation's, for the same request.
+  return kind === SpanKind.CONSUMER || (kind === SpanKind.SERVER && outer.span.kind !== SpanKind.SERVER);
 }
 
 /** The active span. If that has ended, as a middleware's does when it does not wait, the request's. */
 export function spanForEvents(): Span | undefined {
-  const current = activeContext();
-  const active = trace.getSpan(current);
+  const context = activeContext();
+  const active = trace.getSpan(context);
   if (!active || active.isRecording()) return active;
-  const request = requestIn(current);
-  return request?.isRecording() ? request : undefined;
+  const span = requestSpanIn(context, active);
+  return span.isRecording() ? span : undefined;
 }

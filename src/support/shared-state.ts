@@ -2,7 +2,7 @@
 // under these keys. Raise the version when the shape of any such state changes.
 import type { Span } from '@opentelemetry/api';
 
-const keyOf = (name: string): symbol => Symbol.for(`openfeature-otel-hooks.v1.${name}`);
+const keyOf = (name: string): symbol => Symbol.for(`openfeature-otel-hooks.v2.${name}`);
 
 /** Returns a function that gives the one state of this name in the process. */
 export function perProcess<T>(name: string, create: () => T): () => T {
@@ -25,7 +25,9 @@ export function perSpan<T>(name: string, create: (span: Span) => T): SpanState<T
   return {
     find: (span) => (span as Holder)[key]?.(),
     of: (span) => ((span as unknown as Holder)[key] ??= hide(create(span)))(),
-    set: (span, state) => void ((span as unknown as Holder)[key] = hide(state)),
+    set(span, state) {
+      (span as unknown as Holder)[key] = hide(state);
+    },
   };
 }
 

@@ -4,6 +4,8 @@ import { expect, test } from 'vitest';
 import { clientOf, ON, throwing } from '../support/flags.js';
 import { inSpan, sdkWarnings, startTelemetry } from '../support/telemetry.js';
 
+const FAILS = { errorCode: 'GENERAL' };
+
 function start(options?, hookOptions?) {
   const { logs, providers } = startTelemetry({ logProcessors: [new FlagLogRecordProcessor(options)] });
   const client = clientOf({ a: ON, secret: { value: 'hunter2' } }, [new TelemetryHook(hookOptions)]);
@@ -49,6 +51,24 @@ test.each([
     const { attributes, read, log } = start({ minSeverity });
     await inSpan('request', () => read('a').then(() => [undefined, 9, 13, 17].forEach((severity) => log(severity))));
     expect(attributes().map((added) => Object.keys(added).length)).toEqual(expected);
+  },
+);
+
+test.each([
+  ['fails', [FAILS], ['flaky']],
+  ['is served and then fails', [ON, FAILS], ['flaky']],
+  ['fails and is then served', [FAILS, { value: 1 }], undefined],
+])(
+  'with values off, a flag that %s is listed as it last went, on the span and the log',
+  async (_name, results, keys) => {
+    const { spans, logs, providers } = startTelemetry({ logProcessors: [new FlagLogRecordProcessor()] });
+    const client = clientOf(({ result }) => result, [new TelemetryHook({ captureValue: 'never' })]);
+    await inSpan('request', async () => {
+      for (const result of results) await client.getObjectValue('flaky', 'fallback', { result });
+      providers.loggerProvider.getLogger('app').emit({ severityNumber: 17 });
+    });
+    expect(spans[0].attributes['feature_flag.failed_keys']).toEqual(keys ?? []);
+    expect(logs[0].attributes).toEqual({ 'feature_flag.failed_keys': keys });
   },
 );
 

@@ -1,20 +1,30 @@
 import { SpanStatusCode } from '@opentelemetry/api';
 import { FlagSpanProcessor, TelemetryHook } from 'openfeature-otel-hooks';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { clientOf, ON, repeat, throwing } from '../support/flags.js';
-import { createTelemetry, inSpan, REQUEST_DURATION, sdkWarnings, startTelemetry, sum } from '../support/telemetry.js';
+import {
+  countsOf,
+  createTelemetry,
+  inSpan,
+  REQUEST_DURATION,
+  sdkWarnings,
+  startTelemetry,
+  sum,
+} from '../support/telemetry.js';
 
 const KEY = 'feature_flag.key';
 const VARIANT = 'feature_flag.result.variant';
 
 /** Each request is a list of evaluations, as a key and what the provider says, and what its span is left with. */
-function start(options?, hookOptions?) {
+function start(options?, ...hookOptions) {
   const { series } = startTelemetry({ spanProcessors: [new FlagSpanProcessor(options)] });
-  const client = clientOf(({ resolution }) => resolution, [new TelemetryHook(hookOptions)]);
+  const client = clientOf(
+    ({ resolution }) => resolution,
+    (hookOptions.length > 0 ? hookOptions : [{}]).map((one) => new TelemetryHook(one)),
+  );
   return {
     series: () => series(REQUEST_DURATION),
-    counts: async () =>
-      (await series(REQUEST_DURATION)).map(({ labels, value }) => [...Object.values(labels), value.count].join(' ')),
+    counts: async () => countsOf(await series(REQUEST_DURATION)),
     serve: (evaluations, { failed = false, attributes = {} } = {}) =>
       inSpan('request', async (span) => {
         for (const [key, resolution] of evaluations)
@@ -106,6 +116,64 @@ test('a given meter provider is used, and a broken one does not reach span.end()
 
   await start({ meterProvider: { getMeter: throwing(new Error('boom')) } }).serve([['a', ON]]);
   expect(sdkWarnings).toEqual(['FlagSpanProcessor: recording the request failed']);
+});
+
+test('maxFlagsPerSpan does not limit what is measured', async () => {
+  const { serve, counts } = start({ flags: ['rollout'] });
+  await serve([...Array.from({ length: 40 }, (_, id) => [`flag-${id}`, ON]), ['rollout', ON]]);
+  expect(await counts()).toEqual(['rollout on 1']);
+});
+
+describe.each([
+  [{ captureValue: 'never' }, [{ value: true }, { value: false }], 'true'],
+  [{ excludeAttributes: [VARIANT] }, [ON, { value: false, variant: 'off' }], 'on'],
+  [{ redactValues: ['a'] }, ['hunter2', 'hunter3'].map((value) => ({ value, variant: value })), 'hunter2'],
+])('beside a second hook with %j', (hiding, [one, other], shown) => {
+  const second = { ...hiding, signals: ['spanAttribute'], attributePrefix: 'ff.' };
+  test.each([
+    ['ahead', [second, {}]],
+    ['behind', [{}, second]],
+  ])('%s of it, a hook’s variant stays, and only two results are _MIXED', async (_name, hooks) => {
+    const { serve, counts } = start({}, ...hooks);
+    await serve([one, one].map((resolution) => ['a', resolution]));
+    await serve([one, other, one].map((resolution) => ['a', resolution]));
+    expect(await counts()).toEqual([`a ${shown} 1`, 'a _MIXED 1']);
+  });
+});
+
+describe('isError and ignore', () => {
+  test('isError is asked of each span, and a yes to any fails that request alone', async () => {
+    const asked = [];
+    const { serve, counts } = start({ isError: ({ name }) => asked.push(name) === 1 });
+    await repeat(2, () => serve([['a', ON]]));
+    expect(asked).toEqual(['child', 'request', 'child', 'request']);
+    expect(await counts()).toEqual(['a on _OTHER 1', 'a on 1']);
+  });
+
+  test('a no from isError does not clear ERROR status, and a yes keeps the span’s error.type', async () => {
+    const { serve, counts } = start({ isError: ({ attributes }) => 'error.type' in attributes });
+    await serve([['a', ON]], { failed: true });
+    await serve([['a', ON]], { attributes: { 'error.type': '429' } });
+    expect(await counts()).toEqual(['a on _OTHER 1', 'a on 429 1']);
+  });
+
+  test('ignore is asked of the request’s span, and leaves the request out', async () => {
+    const { serve, counts } = start({ ignore: ({ name, attributes }) => name === 'child' || attributes.stream });
+    await serve([['a', ON]], { attributes: { stream: true } });
+    await serve([['a', ON]]);
+    expect(await counts()).toEqual(['a on 1']);
+  });
+
+  test.each(
+    ['isError', 'ignore'].flatMap((name) => [
+      [name, throwing(new Error('boom'))],
+      [name, async () => true],
+    ]),
+  )('if %s fails, it has said no, and is reported once', async (name, callback) => {
+    const { serve, counts } = start({ [name]: callback });
+    await repeat(2, () => serve([['a', ON]]));
+    expect([await counts(), sdkWarnings]).toEqual([['a on 2'], [`FlagSpanProcessor: ${name} failed`]]);
+  });
 });
 
 test('a wrong option throws', () => {

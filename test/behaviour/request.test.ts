@@ -10,7 +10,7 @@ import {
 import { OpenFeature } from '@openfeature/server-sdk';
 import { describe, expect, test } from 'vitest';
 import { clientOf, ON, repeat } from '../support/flags.js';
-import { inSpan, sdkWarnings, startTelemetry } from '../support/telemetry.js';
+import { countsOf, inSpan, REQUEST_DURATION, sdkWarnings, startTelemetry } from '../support/telemetry.js';
 
 const flagsOn = (span) =>
   Object.keys(span.attributes)
@@ -116,18 +116,72 @@ describe('getRequestFlags', () => {
     });
   });
 
-  test('works in an unsampled request, which builds no record until then', async () => {
+  test('works in an unsampled request', async () => {
     startTelemetry({ tracing: { sampler: new AlwaysOffSampler() } });
-    let calls = 0;
-    const client = clientOf(
-      () => ON,
-      [new SpanAttributeHook({ maxFlagsPerSpan: 2, attributeMapper: () => ({ calls: ++calls }) })],
-    );
+    const client = clientOf(() => ON, [new SpanAttributeHook({ maxFlagsPerSpan: 2 })]);
     await overHttp(async () => {
       await inSpan('middleware', () => repeat(9, (index) => client.getBooleanValue('abc'[index % 3], false)));
-      expect(calls).toBe(0);
-      expect([getRequestFlags(), calls]).toEqual([{ a: 'on', b: 'on' }, 2]);
+      expect(getRequestFlags()).toEqual({ a: 'on', b: 'on' });
     });
     await overHttp(() => expect(getRequestFlags()).toEqual({}));
+  });
+
+  test.each([
+    ['sampled', {}],
+    ['unsampled', { sampler: new AlwaysOffSampler() }],
+  ])(
+    'has an object as it was evaluated, whatever the app then writes to it, in a request that is %s',
+    async (_name, tracing) => {
+      startTelemetry({ tracing });
+      const client = clientOf(() => ({ value: { url: '/pay' } }), [new TelemetryHook()]);
+      await overHttp(async () => {
+        (await client.getObjectValue('gateway', {})).token = 'hunter2';
+        expect(getRequestFlags()).toEqual({ gateway: '{"url":"/pay"}' });
+      });
+    },
+  );
+});
+
+describe('where a request starts', () => {
+  const { SERVER, CONSUMER } = SpanKind;
+
+  function start() {
+    const telemetry = startTelemetry({ spanProcessors: [new FlagSpanProcessor()] });
+    const client = clientOf(({ variant }) => ({ value: 1, variant }), [new TelemetryHook()]);
+    return {
+      read: (variant, key = 'a') => client.getNumberValue(key, 0, { variant }),
+      counts: async () => countsOf(await telemetry.series(REQUEST_DURATION)),
+    };
+  }
+
+  test('each job of a timer that outlives its request is a request, and inherits no flags', async () => {
+    const { read, counts } = start();
+    const seen = [];
+    const job = (variant) =>
+      inSpan('job', () => read(variant).then(() => inSpan('step', () => seen.push(getRequestFlags()))));
+    let jobs;
+    await inSpan('request', async () => {
+      await read('on', 'outer');
+      jobs = new Promise((resolve) => setTimeout(() => resolve(Promise.all(['slow', 'fast'].map(job)))));
+    });
+    await jobs;
+    expect(seen).toEqual([{ a: 'slow' }, { a: 'fast' }]);
+    expect(await counts()).toEqual(['outer on 1', 'a slow 1', 'a fast 1']);
+  });
+
+  test.each([
+    ['start-up', undefined],
+    ['a message', CONSUMER],
+  ])('each SERVER span under the span of %s is a request', async (_name, kind) => {
+    const { read, counts } = start();
+    await inSpan('outer', () => repeat(2, (id) => inSpan('GET', () => read(`v${id}`), { kind: SERVER })), { kind });
+    expect(await counts()).toEqual(['a v0 1', 'a v1 1']);
+  });
+
+  test('a framework’s SERVER span under that of HTTP is part of the same request', async () => {
+    const { read, counts } = start();
+    const framework = () => inSpan('GET /cart', () => read('on'), { kind: SERVER });
+    await inSpan('GET', () => read('on').then(() => inSpan('middleware', framework)), { kind: SERVER });
+    expect(await counts()).toEqual(['a on 1']);
   });
 });

@@ -36,6 +36,10 @@ export const column = (records, name) => records.map(({ attributes }) => attribu
 
 export const sum = (series) => series.reduce((total, { value }) => total + (value.count ?? value), 0);
 
+/** Each series of a histogram as its label values and its count. */
+export const countsOf = (series) =>
+  series.map(({ labels, value }) => [...Object.values(labels), value.count].join(' '));
+
 export const REQUESTS = 'feature_flag.evaluation_requests_total';
 export const SUCCESS = 'feature_flag.evaluation_success_total';
 export const ERROR = 'feature_flag.evaluation_error_total';
