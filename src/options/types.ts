@@ -67,6 +67,8 @@ export interface OpenTelemetryHookOptions {
   redactValues?: readonly (string | RegExp)[];
   /** A longer value is cut to this length and ends in `…`. @default 1024 */
   maxValueLength?: number;
+  /** Where the provider names no variant, a served string, number or boolean becomes the variant. @default false */
+  valueAsVariant?: boolean | readonly (string | RegExp)[];
   /** Replaces the context id, for example with a keyed hash. */
   mapContextId?: ContextIdMapper;
   /** Returns attributes to add. */

@@ -30,6 +30,11 @@ const listOf = (item: Rule): Rule => ({
   test: (value) => Array.isArray(value) && Array.from(value).every(item.test),
 });
 
+const booleanOr = (other: Rule): Rule => ({
+  accepts: `a boolean or ${other.accepts}`,
+  test: (value) => typeof value === 'boolean' || other.test(value),
+});
+
 const providerWith = (method: string): Rule => ({
   accepts: `an OpenTelemetry provider with a ${method} method`,
   test: (value) => isObject(value) && typeof value[method] === 'function',
@@ -74,6 +79,7 @@ export const TELEMETRY_RULES: Record<keyof TelemetryHookOptions, Rule> = {
   captureValue: oneOf(['always', 'when-no-variant', 'never']),
   redactValues: flagKeys,
   maxValueLength: count,
+  valueAsVariant: booleanOr(flagKeys),
   mapContextId: ofType('function'),
   attributeMapper: ofType('function'),
   excludeAttributes: names,
@@ -81,15 +87,14 @@ export const TELEMETRY_RULES: Record<keyof TelemetryHookOptions, Rule> = {
   semconv: oneOf(SEMCONV_VERSIONS),
   eventMutator: ofType('function'),
   setSpanErrorStatus: ofType('boolean'),
-  dedupe: {
-    accepts: `a boolean or { windowMs, maxEntries }, each ${count.accepts}`,
+  dedupe: booleanOr({
+    accepts: `{ windowMs, maxEntries }, each ${count.accepts}`,
     test: (value) =>
-      typeof value === 'boolean' ||
-      (isObject(value) &&
-        Object.entries(value).every(
-          ([name, limit]) => ['windowMs', 'maxEntries'].includes(name) && (limit === undefined || count.test(limit)),
-        )),
-  },
+      isObject(value) &&
+      Object.entries(value).every(
+        ([name, limit]) => ['windowMs', 'maxEntries'].includes(name) && (limit === undefined || count.test(limit)),
+      ),
+  }),
   maxEventsPerSpan: count,
   loggerProvider: providerWith('getLogger'),
   tracerProvider: providerWith('getTracer'),

@@ -3,14 +3,13 @@ import { KEY, PROVIDER, VALUE, VARIANT } from '../../names.js';
 import { emittedName } from '../../record/conventions.js';
 import type { Evaluation } from '../../record/evaluation.js';
 import type { Gate } from '../../record/gate.js';
-import { toText } from '../../support/text.js';
 import { type Label, toLabel } from '../../limits/label-limits.js';
 
 /** With no variant, a boolean stands in. No other value does, not even where an old convention calls it the variant. */
 export function variantLabel({ record, details }: Evaluation, gate: Gate, name: string | undefined): Label {
   if (name === undefined) return undefined;
   const variant = toLabel(record.attributes[name]);
-  if (toText(details.variant) !== undefined) return variant;
+  if (record.hasVariant) return variant;
   if (gate.convention.valueIn === 'variant') {
     return typeof details.value === 'boolean' && variant === String(details.value) ? variant : undefined;
   }

@@ -1,0 +1,52 @@
+import { FlagSpanProcessor, TelemetryHook } from 'openfeature-otel-hooks';
+import { expect, test } from 'vitest';
+import { ALL_SIGNALS, clientOf } from '../support/flags.js';
+import { REQUEST_DURATION, startTelemetry, SUCCESS } from '../support/telemetry.js';
+
+const VARIANT = 'feature_flag.result.variant';
+
+async function evaluate(options, resolution) {
+  const telemetry = startTelemetry({ spanProcessors: [new FlagSpanProcessor()] });
+  const hook = new TelemetryHook({ signals: ALL_SIGNALS, valueAsVariant: true, ...options });
+  const client = clientOf({ algorithm: resolution }, [hook]);
+  await telemetry.request(() => client.getObjectValue('algorithm', 'fallback'));
+  return { ...telemetry, record: telemetry.logs.at(-1).attributes };
+}
+
+test.each([
+  [{}, { value: 'slow' }, 'slow'],
+  [{}, { value: 0 }, '0'],
+  [{}, { value: false }, 'false'],
+  [{}, { value: 'slow', variant: 'named' }, 'named'],
+  [{ valueAsVariant: ['algorithm'] }, { value: 'slow' }, 'slow'],
+  [{ valueAsVariant: [/^algo/] }, { value: 'slow' }, 'slow'],
+  [{ maxValueLength: 3 }, { value: 'slow' }, 'sl…'],
+  [{ valueAsVariant: ['other'] }, { value: 'slow' }, undefined],
+  [{ valueAsVariant: false }, { value: 'slow' }, undefined],
+  [{}, { value: { speed: 'slow' } }, undefined],
+  [{}, { value: null }, undefined],
+])('under %j, %j has the variant %j in the record and in both metrics', async (options, resolution, variant) => {
+  const { record, series } = await evaluate(options, resolution);
+  const [[success], [request]] = [await series(SUCCESS), await series(REQUEST_DURATION)];
+  expect([record[VARIANT], success.labels[VARIANT], request.labels[VARIANT]]).toEqual(Array(3).fill(variant));
+});
+
+test('an old convention has the variant under its own name', async () => {
+  const { series } = await evaluate({ semconv: '1.16' }, { value: 'slow' });
+  expect((await series(SUCCESS))[0].labels['feature_flag.variant']).toBe('slow');
+});
+
+test.each([[{ errorCode: 'GENERAL' }], [{ value: 'fallback', reason: 'ERROR' }]])(
+  'the fallback of %j is no variant',
+  async (resolution) => expect((await evaluate({}, resolution)).record).not.toHaveProperty([VARIANT]),
+);
+
+test.each([
+  [{ captureValue: 'never' }],
+  [{ redactValues: ['algorithm'] }],
+  [{ excludeAttributes: ['feature_flag.result.value'] }],
+])('a value that %j hides is no variant', async (options) => {
+  const { record, everything } = await evaluate(options, { value: 'hunter2' });
+  expect(record).not.toHaveProperty([VARIANT]);
+  expect(await everything()).not.toContain('hunter2');
+});
