@@ -17,8 +17,12 @@ const SIGNALS: Record<SignalName, SignalFactory> = {
   event: logEventSignal,
 };
 
-function pickSignals({ signals = ['spanEvent', 'spanAttribute', 'metrics'] }: TelemetryHookOptions): SignalFactory[] {
-  return (Object.keys(SIGNALS) as SignalName[]).filter((name) => signals.includes(name)).map((name) => SIGNALS[name]);
+function pickSignals({
+  signals = ['spanEvent', 'spanAttribute', 'metrics'],
+  requests,
+}: TelemetryHookOptions): SignalFactory[] {
+  const wanted = requests ? [...signals, 'spanAttribute'] : signals;
+  return (Object.keys(SIGNALS) as SignalName[]).filter((name) => wanted.includes(name)).map((name) => SIGNALS[name]);
 }
 
 /** Emits several signals from one record: by default a span event, a span attribute and metrics. */

@@ -126,6 +126,11 @@ export interface SpanAttributeHookOptions extends OpenTelemetryHookOptions {
   attributePrefix?: string;
   /** Further flags are left out of a span; those already there still update. @default 32 */
   maxFlagsPerSpan?: number;
+  /**
+   * Adds `FlagSpanProcessor` and `FlagLogRecordProcessor` to the global SDK: latency and errors by variant, and flags on
+   * error logs. It takes their options, and turns on the `spanAttribute` signal. @default false
+   */
+  requests?: boolean | RequestsOptions;
 }
 
 /** Options of `TelemetryHook`. */
@@ -165,6 +170,9 @@ export interface FlagLogRecordProcessorOptions {
   /** The lowest severity number at which a log record gets the flags. @default 17, which is ERROR */
   minSeverity?: number;
 }
+
+/** The options of both processors, as the option `requests` takes them. */
+export interface RequestsOptions extends FlagSpanProcessorOptions, FlagLogRecordProcessorOptions {}
 
 /** Options of `BaggageHook`. */
 export interface BaggageHookOptions {

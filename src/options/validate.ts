@@ -12,6 +12,8 @@ export const SEMCONV_VERSIONS: SemconvVersion[] = ['1.16', '1.29', '1.32', '1.33
 interface Rule {
   accepts: string;
   test(value: unknown): boolean;
+  /** For an option that holds options. */
+  parts?: Rules;
 }
 type Rules = Record<string, Rule>;
 
@@ -31,6 +33,7 @@ const listOf = (item: Rule): Rule => ({
 });
 
 const booleanOr = (other: Rule): Rule => ({
+  ...other,
   accepts: `a boolean or ${other.accepts}`,
   test: (value) => typeof value === 'boolean' || other.test(value),
 });
@@ -103,6 +106,11 @@ export const TELEMETRY_RULES: Record<keyof TelemetryHookOptions, Rule> = {
   metricAttributes: names,
   attributePrefix: ofType('string'),
   maxFlagsPerSpan: count,
+  requests: booleanOr({
+    accepts: 'an object',
+    test: isObject,
+    parts: { ...SPAN_PROCESSOR_RULES, ...LOG_PROCESSOR_RULES },
+  }),
   signals: signalsAmong(['spanEvent', 'event', 'span', 'spanAttribute', 'metrics']),
 };
 
@@ -114,8 +122,9 @@ export function validate(owner: string, options: unknown, rules: Rules, required
   if (unknown !== undefined) {
     throw new TypeError(`${owner}: unknown option "${unknown}"; the options are ${Object.keys(rules).join(', ')}`);
   }
-  for (const [name, { accepts, test }] of Object.entries(rules)) {
+  for (const [name, { accepts, test, parts }] of Object.entries(rules)) {
     const given = options[name] !== undefined || required.includes(name);
     if (given && !test(options[name])) throw new TypeError(`${owner}: option "${name}" must be ${accepts}`);
+    if (parts && isObject(options[name])) validate(`${owner}, in "${name}"`, options[name], parts);
   }
 }

@@ -8,6 +8,7 @@ import { SCOPE } from '../support/opentelemetry.js';
 import { activeContext, diagLogger } from '../support/registered.js';
 import { failedKeys } from './flags.js';
 import { flagsIn } from './get-request-flags.js';
+import { ownProcessors } from './own-processors.js';
 
 const OWNER = 'FlagLogRecordProcessor';
 
@@ -26,6 +27,7 @@ export class FlagLogRecordProcessor {
 
   constructor(options: FlagLogRecordProcessorOptions = {}) {
     validate(OWNER, options, LOG_PROCESSOR_RULES);
+    ownProcessors().set(this, options);
     this.#minSeverity = options.minSeverity ?? ERROR;
   }
 

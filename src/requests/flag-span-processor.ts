@@ -3,10 +3,11 @@ import { toLabel } from '../limits/label-limits.js';
 import { ERROR_TYPE, KEY, OTHER, REQUEST_DURATION, VALUE, VARIANT } from '../names.js';
 import type { EndedSpan, FlagSpanProcessorOptions } from '../options/types.js';
 import { SPAN_PROCESSOR_RULES, validate } from '../options/validate.js';
-import { Guard } from '../support/guard.js';
+import { type FaultLogger, Guard } from '../support/guard.js';
 import { followInstruments } from '../support/opentelemetry.js';
 import { diagLogger } from '../support/registered.js';
 import { matchesAny } from '../support/text.js';
+import { ownProcessors } from './own-processors.js';
 import { type EndedRequest, RequestDuration } from './request-duration.js';
 import { assignRequest, type Request, requests } from './request.js';
 
@@ -14,7 +15,7 @@ const OWNER = 'FlagSpanProcessor';
 
 /** Finds the request of any span, and records `feature_flag.request.duration` when a request ends. It never throws. */
 export class FlagSpanProcessor {
-  readonly #guard = new Guard(OWNER);
+  readonly #guard: Guard;
   readonly #flags: (string | RegExp)[] | undefined;
   readonly #spanAttributes: string[];
   readonly #callbacks: Pick<FlagSpanProcessorOptions, 'isError' | 'ignore'>;
@@ -22,8 +23,11 @@ export class FlagSpanProcessor {
   /** The requests with a span of which `isError` has said yes. */
   readonly #failed = new WeakSet<Request>();
 
-  constructor(options: FlagSpanProcessorOptions = {}) {
+  /** @param logger where faults go, in place of OpenTelemetry's `diag` */
+  constructor(options: FlagSpanProcessorOptions = {}, logger?: FaultLogger) {
     validate(OWNER, options, SPAN_PROCESSOR_RULES);
+    this.#guard = new Guard(OWNER, logger);
+    ownProcessors().set(this, options);
     this.#flags = options.flags && [...options.flags];
     this.#spanAttributes = (options.spanAttributes ?? []).filter(
       (name) => ![KEY, VARIANT, VALUE, ERROR_TYPE].includes(name),
@@ -37,7 +41,9 @@ export class FlagSpanProcessor {
   }
 
   onStart(span: Span & { readonly kind: SpanKind }, parentContext: Context): void {
-    this.#guard.attempt('finding the request', diagLogger, () => assignRequest(span, parentContext));
+    this.#guard.attempt('finding the request', diagLogger, () => {
+      assignRequest(span, parentContext).measuredBy = this;
+    });
   }
 
   onEnd(span: EndedSpan): void {
@@ -45,7 +51,7 @@ export class FlagSpanProcessor {
       const request = requests.find(span);
       if (!request) return;
       if (this.#ask('isError', span)) this.#failed.add(request);
-      if ((request.span as object) === span && request.measured.size > 0 && !this.#ask('ignore', span))
+      if (request.endsWith(span) && request.measured.size > 0 && !this.#ask('ignore', span))
         this.#record(request, span);
     });
   }

@@ -15,6 +15,10 @@ export class Request {
   readonly flags: SpanFlags;
   /** What the histogram measures, by key. The limit on keys bounds it, and `maxFlagsPerSpan` does not. */
   readonly measured = new Map<string, Flag>();
+  /** The last `FlagSpanProcessor` that saw one of its spans start. */
+  measuredBy: object | undefined;
+  /** False for a span that only stands in as a request, since no processor saw it start. */
+  wasSeenToStart = false;
 
   constructor(readonly span: RequestSpan) {
     this.flags = spanFlags.of(span);
@@ -24,6 +28,19 @@ export class Request {
     this.flags.set(flag, limit);
     const earlier = this.measured.get(flag.key);
     this.measured.set(flag.key, earlier ? combine(earlier, flag) : flag);
+  }
+
+  /** Whether the span is the whole request. One that began before the processor was added may be just a step of it. */
+  endsWith(span: object): boolean {
+    if (span !== this.span) return false;
+    const { kind, parentSpanContext: parent } = this.span;
+    return (
+      this.wasSeenToStart ||
+      !parent ||
+      parent.isRemote === true ||
+      kind === SpanKind.SERVER ||
+      kind === SpanKind.CONSUMER
+    );
   }
 }
 
@@ -58,9 +75,13 @@ export function assignRequest(span: RequestSpan, parentContext: Context): Reques
   const parent = trace.getSpanContext(parentContext);
   const isLocalRoot = !parent || parent.isRemote || parent.traceId !== span.spanContext().traceId;
   const outer = isLocalRoot ? undefined : requestIn(parentContext);
-  if (!outer || startsRequestWithin(outer, span)) return requests.of(span);
-  requests.set(span, outer);
-  return outer;
+  if (outer && !startsRequestWithin(outer, span)) {
+    requests.set(span, outer);
+    return outer;
+  }
+  const request = requests.of(span);
+  request.wasSeenToStart = true;
+  return request;
 }
 
 function startsRequestWithin(outer: Request, { kind }: RequestSpan): boolean {

@@ -12,7 +12,7 @@ export class Guard {
 
   constructor(
     private readonly owner: string,
-    private readonly logger?: FaultLogger,
+    readonly logger?: FaultLogger,
   ) {}
 
   /** Returns the step's result, or `undefined` if it throws. */

@@ -7,6 +7,7 @@ import {
   diag,
   type MeterProvider,
   metrics,
+  type ProxyTracerProvider,
   type Span,
   trace,
   type TracerProvider,
@@ -46,6 +47,17 @@ export function activeSpan(): Span | undefined {
 
 export function globalTracerProvider(): TracerProvider {
   return globals[API]?.trace ?? trace.getTracerProvider();
+}
+
+/** The tracer provider behind the API's proxy. Until an SDK starts, that is one that does nothing. */
+export function tracerProviderBehindProxy(): TracerProvider {
+  const provider: TracerProvider & Partial<ProxyTracerProvider> = globalTracerProvider();
+  return provider.getDelegate?.() ?? provider;
+}
+
+export function hasTracerProvider(scope: string): boolean {
+  const provider: TracerProvider & Partial<ProxyTracerProvider> = globalTracerProvider();
+  return !provider.getDelegateTracer || provider.getDelegateTracer(scope) !== undefined;
 }
 
 export function globalMeterProvider(): MeterProvider {

@@ -20,3 +20,36 @@ export function roomForEvents(span: Span): number {
 export function isSdkMeter(meter: Meter): boolean {
   return '_meterSharedState' in meter;
 }
+
+/** A provider's processors. No public call adds one to an SDK that is running. */
+export interface ProcessorList {
+  processors: readonly object[];
+  addFirst(processor: object): void;
+}
+
+/** `undefined` for a tracer provider of any other SDK. */
+export function spanProcessorsOf(provider: object): ProcessorList | undefined {
+  return listIn((provider as { _activeSpanProcessor?: Holder })._activeSpanProcessor, '_spanProcessors');
+}
+
+/** `undefined` for a logger provider of any other SDK. */
+export function logProcessorsOf(provider: object): ProcessorList | undefined {
+  const state = (provider as { _sharedState?: { activeProcessor?: Holder; processors?: unknown[] } })._sharedState;
+  // A provider that was given no processors has no list. It exports nothing, so there is nothing to add to.
+  if (state?.processors?.length === 0) return { processors: [], addFirst() {} };
+  return listIn(state?.activeProcessor, 'processors');
+}
+
+type Holder = Record<string, unknown>;
+
+function listIn(holder: Holder | undefined, field: string): ProcessorList | undefined {
+  const processors = holder?.[field];
+  if (!holder || !Array.isArray(processors)) return undefined;
+  return {
+    processors,
+    addFirst(processor) {
+      // A new array: the old one is the user's own, and the SDK may be in the middle of a loop over it.
+      holder[field] = [processor, ...processors];
+    },
+  };
+}

@@ -1,0 +1,202 @@
+import { SpanKind, trace } from '@opentelemetry/api';
+import { FlagLogRecordProcessor, FlagSpanProcessor, SpanAttributeHook, TelemetryHook } from 'openfeature-otel-hooks';
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import { clientOf, memoryLogger, ON, repeat, throwing } from '../support/flags.js';
+import {
+  countsOf,
+  createTelemetry,
+  idleProcessor,
+  inSpan,
+  logsApi,
+  register,
+  REQUEST_DURATION,
+  startTelemetry,
+} from '../support/telemetry.js';
+
+// A hook that is still waiting for an SDK must not find the next test's.
+beforeEach(() => void vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] }));
+afterEach(() => void vi.useRealTimers());
+
+/** One request that reads a flag in a child span, and logs a warning and an error. */
+const serve = (client) =>
+  inSpan('request', async () => {
+    await inSpan('child', () => client.getBooleanValue('a', false));
+    for (const severityNumber of [13, 17]) logsApi.getLogger('app').emit({ severityNumber });
+  });
+
+const resultOf = async ({ spans, logs, series }) => ({
+  span: spans.at(-1).attributes['flag.evaluation.a'],
+  logs: logs.map(({ attributes }) => attributes['flag.evaluation.a']),
+  counts: countsOf(await series(REQUEST_DURATION)),
+});
+const WHOLE = { span: 'on', logs: [undefined, 'on'], counts: ['a on 1'] };
+
+test.each([
+  [TelemetryHook, {}],
+  [TelemetryHook, { signals: ['metrics'] }],
+  [SpanAttributeHook, {}],
+])('%o with %j gives a running SDK both processors, ahead of its own', async (Hook, options) => {
+  const seen = [];
+  const exporting = { ...idleProcessor, onEmit: ({ attributes }) => seen.push({ ...attributes }) };
+  const telemetry = startTelemetry({ logProcessors: [exporting] });
+  await serve(clientOf({ a: ON }, [new Hook({ ...options, requests: true })]));
+  expect(await resultOf(telemetry)).toEqual(WHOLE);
+  expect(seen).toEqual([{}, { 'flag.evaluation.a': 'on' }]);
+});
+
+test.each([[undefined], [false]])('with requests: %s, the SDK is left alone', async (requests) => {
+  const telemetry = startTelemetry();
+  await serve(clientOf({ a: ON }, [new TelemetryHook({ requests })]));
+  expect(await resultOf(telemetry)).toEqual({ span: undefined, logs: [undefined, undefined], counts: [] });
+});
+
+test('it takes the options of both processors, and the hook’s meter provider', async () => {
+  const telemetry = startTelemetry();
+  const own = createTelemetry();
+  const requests = { isError: () => true, minSeverity: 13 };
+  await serve(clientOf({ a: ON }, [new TelemetryHook({ requests, meterProvider: own.providers.meterProvider })]));
+  expect(await resultOf(telemetry)).toEqual({ span: 'on', logs: ['on', 'on'], counts: [] });
+  expect(countsOf(await own.series(REQUEST_DURATION))).toEqual(['a on _OTHER 1']);
+});
+
+describe('an SDK that starts after the hook', () => {
+  function start() {
+    const client = clientOf({ a: ON }, [new TelemetryHook({ requests: true })]);
+    const telemetry = createTelemetry();
+    register(telemetry);
+    return { client, telemetry, counts: async () => countsOf(await telemetry.series(REQUEST_DURATION)) };
+  }
+
+  test('has the processors before its first request', async () => {
+    const { client, telemetry } = start();
+    vi.advanceTimersByTime(1);
+    await serve(client);
+    expect(await resultOf(telemetry)).toEqual(WHOLE);
+  });
+
+  test('gets them at the first evaluation at the latest, and the requests under way count', async () => {
+    const { client, counts } = start();
+    const read = () => client.getBooleanValue('a', false);
+    const handle = () => read().then(() => inSpan('child', read));
+    await Promise.all([1, 2].map(() => inSpan('request', handle, { kind: SpanKind.SERVER })));
+    expect(await counts()).toEqual(['a on 2']);
+  });
+
+  test('does not measure a step as a request, where the request’s span cannot be found', async () => {
+    const { client, counts } = start();
+    await serve(client);
+    expect(await counts()).toEqual([]);
+    await serve(client);
+    expect(await counts()).toEqual(['a on 1']);
+  });
+
+  test('is waited for, but not for ever', () => {
+    new TelemetryHook({ requests: true });
+    expect(vi.getTimerCount()).toBe(1);
+    vi.runAllTimers();
+    expect(vi.getTimerCount()).toBe(0);
+  });
+});
+
+describe('each processor goes in once', () => {
+  const inComposite = (inner) => ({
+    ...idleProcessor,
+    onStart: (...args) => inner.onStart(...args),
+    onEnd: (span) => inner.onEnd(span),
+  });
+
+  test.each([
+    ['two hooks', () => ({})],
+    [
+      'listed processors',
+      () => ({ spanProcessors: [new FlagSpanProcessor()], logProcessors: [new FlagLogRecordProcessor()] }),
+    ],
+    ['a processor inside another', () => ({ spanProcessors: [inComposite(new FlagSpanProcessor())] })],
+  ])('with %s', async (_name, config) => {
+    const telemetry = startTelemetry(config());
+    const logger = memoryLogger();
+    const hooks = ['flag.evaluation.', 'ff.'].map(
+      (attributePrefix) => new SpanAttributeHook({ requests: true, attributePrefix }, logger),
+    );
+    await serve(clientOf({ a: ON }, hooks));
+    expect([await resultOf(telemetry), logger.lines]).toEqual([WHOLE, []]);
+  });
+
+  test('options that then cannot apply are warned of', async () => {
+    const telemetry = startTelemetry({ logProcessors: [new FlagLogRecordProcessor()] });
+    const logger = memoryLogger();
+    await serve(clientOf({ a: ON }, [new TelemetryHook({ requests: { minSeverity: 13 } }, logger)]));
+    expect(await resultOf(telemetry)).toEqual(WHOLE);
+    expect(logger.lines).toEqual([['warn', expect.stringContaining('cannot apply minSeverity')]]);
+  });
+});
+
+describe('warnings', () => {
+  async function warnings(requests = true) {
+    const logger = memoryLogger();
+    const client = clientOf({ a: ON }, [new TelemetryHook({ requests })]).setLogger(logger);
+    await repeat(3, () => serve(client));
+    return logger.lines;
+  }
+  const { tracerProvider, loggerProvider } = createTelemetry().providers;
+  const foreignTracer = () => trace.setGlobalTracerProvider({ getTracer: (name) => tracerProvider.getTracer(name) });
+  const foreignLogger = () => logsApi.setGlobalLoggerProvider({ getLogger: (name) => loggerProvider.getLogger(name) });
+
+  test.each([
+    ['tracer provider', [foreignTracer], 'list FlagSpanProcessor'],
+    ['logger provider', [foreignLogger], 'getRequestFlags()'],
+    ['pair of providers', [foreignTracer, foreignLogger], 'list FlagSpanProcessor'],
+  ])('another vendor’s %s gives one, which says what to do', async (_name, steps, advice) => {
+    for (const step of steps) step();
+    expect(await warnings()).toEqual([['warn', expect.stringContaining(advice)]]);
+  });
+
+  test('a callback that fails is reported where the hook’s are', async () => {
+    startTelemetry();
+    const lines = await warnings({ ignore: throwing(new Error('boom')) });
+    expect(lines).toEqual(['warn', 'debug', 'debug'].map((level) => [level, 'FlagSpanProcessor: ignore failed']));
+  });
+
+  test('no provider gives none', async () => expect(await warnings()).toEqual([]));
+
+  test('a logger provider without processors gives none', async () => {
+    startTelemetry({ logging: { processors: [] } });
+    expect(await warnings()).toEqual([]);
+  });
+});
+
+describe('a flag with no variant', () => {
+  async function warningsOf(options, values) {
+    startTelemetry();
+    const logger = memoryLogger();
+    const client = clientOf(({ value }) => ({ value }), [new TelemetryHook({ requests: true, ...options }, logger)]);
+    for (const value of values) await inSpan('request', () => client.getObjectValue('algorithm', {}, { value }));
+    return logger.lines;
+  }
+
+  test.each([[['fast', 'slow', 'fast', 'third']], [[111, 222]]])(
+    'gives one warning for %j, without them',
+    async (values) => {
+      const lines = await warningsOf({}, values);
+      expect(lines).toEqual([['warn', expect.stringMatching(/"algorithm".*valueAsVariant/)]]);
+      for (const value of values) expect(lines.join()).not.toContain(value);
+    },
+  );
+
+  test.each([
+    [{}, ['fast', 'fast']],
+    [{}, [true, false]],
+    [{}, [{ a: 1 }, { a: 2 }]],
+    [{ valueAsVariant: true }, ['fast', 'slow']],
+    [{ valueAsVariant: false }, ['fast', 'slow']],
+    [{ requests: false }, ['fast', 'slow']],
+    [{ requests: { flags: ['other'] } }, ['fast', 'slow']],
+    [{ redactValues: ['algorithm'] }, ['fast', 'slow']],
+  ])('gives none under %j for %j', async (options, values) => expect(await warningsOf(options, values)).toEqual([]));
+});
+
+test.each([
+  ['yes', 'option "requests" must be a boolean or an object'],
+  [{ isErorr: () => true }, 'in "requests": unknown option "isErorr"'],
+  [{ minSeverity: 'error' }, 'in "requests": option "minSeverity" must be'],
+])('requests: %j throws', (requests, message) => expect(() => new TelemetryHook({ requests })).toThrow(message));
