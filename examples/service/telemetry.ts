@@ -1,16 +1,12 @@
 // Load this file first, with `node --import`, so that it can instrument the app's modules.
 // The standard OTEL_* variables choose the service name, the exporters and their endpoints.
 import { envDetector, serviceInstanceIdDetector } from '@opentelemetry/resources';
-import { BatchLogRecordProcessor } from '@opentelemetry/sdk-logs';
 import { NodeSDK } from '@opentelemetry/sdk-node';
 import {
-  BatchSpanProcessor,
   createAlwaysRecordSampler,
   ParentBasedSampler,
   TraceIdRatioBasedSampler,
 } from '@opentelemetry/sdk-trace';
-import { FlagLogRecordProcessor, FlagSpanProcessor } from 'openfeature-otel-hooks';
-import { logExporters, spanExporters } from './exporters.js';
 import { instrumentations } from './instrumentations.js';
 
 const root = new TraceIdRatioBasedSampler(Number(process.env.OTEL_TRACES_SAMPLER_ARG || 1));
@@ -21,10 +17,5 @@ export const sdk = new NodeSDK({
   resourceDetectors: [serviceInstanceIdDetector, envDetector],
   // Every request is measured, and only the sampled ones are exported.
   sampler: createAlwaysRecordSampler(new ParentBasedSampler({ root })),
-  spanProcessors: [new FlagSpanProcessor(), ...spanExporters.map((exporter) => new BatchSpanProcessor({ exporter }))],
-  logRecordProcessors: [
-    new FlagLogRecordProcessor(),
-    ...logExporters.map((exporter) => new BatchLogRecordProcessor({ exporter })),
-  ],
 });
 sdk.start();
