@@ -53,4 +53,10 @@ export default defineConfig(
   forbidImports(['src/**']),
   forbidImports(['src/names.ts'], { group: ['.*'], message: 'The names import nothing.' }),
   layerRules,
+  {
+    // The instrumentations patch a module as it is required.
+    files: ['test/**/*.cjs'],
+    languageOptions: { sourceType: 'commonjs', globals: { console: false, process: false, setTimeout: false } },
+    rules: { '@typescript-eslint/no-require-imports': 'off' },
+  },
 );

@@ -1,18 +1,22 @@
+import { once } from 'node:events';
 import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { json } from 'node:stream/consumers';
 import { createOpenFeatureAdapter } from '@flags-sdk/openfeature';
 import { integrations } from '@launchdarkly/node-server-sdk';
 import { TracingHook } from '@launchdarkly/node-server-sdk-otel';
 import { LaunchDarklyProvider } from '@launchdarkly/openfeature-node-server';
 import { EnvVarProvider } from '@openfeature/env-var-provider';
 import { FlagdProvider } from '@openfeature/flagd-provider';
+import { FliptProvider } from '@openfeature/flipt-provider';
 import { OpenFeature } from '@openfeature/server-sdk';
 import { flag } from 'flags/next';
 import { observeProviderEvents, SpanEventHook, TelemetryHook, withTracking } from 'openfeature-otel-hooks';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { memoryLogger } from '../support/flags.js';
-import { startTelemetry } from '../support/telemetry.js';
+import { countsOf, REQUEST_DURATION, startTelemetry } from '../support/telemetry.js';
 
 const FLAGS = 'examples/flags/flags.json';
 const ann = { targetingKey: 'ann' };
@@ -174,4 +178,26 @@ test('Vercel’s Flags SDK gives the provider’s record, once for each request'
       'feature_flag.context.id': 'user-0',
     },
   ]);
+});
+
+test.each([
+  [undefined, ['algorithm 2'], [['warn', expect.stringContaining('valueAsVariant')]]],
+  [true, ['algorithm fast 1', 'algorithm slow 1'], []],
+])('Flipt names no variant: with valueAsVariant %s, the series are %j', async (valueAsVariant, counts, lines) => {
+  // Flipt's evaluation API, which serves each user the variant of their own name.
+  const flipt = createServer(async (request, response) =>
+    response.end(JSON.stringify({ match: true, variantKey: (await json(request)).entityId })),
+  );
+  await once(flipt.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void flipt.close());
+  const { request, series } = startTelemetry();
+  await OpenFeature.setProviderAndWait(
+    new FliptProvider('default', { url: `http://127.0.0.1:${flipt.address().port}` }),
+  );
+  const logger = memoryLogger();
+  const client = OpenFeature.getClient().addHooks(new TelemetryHook({ requests: true, valueAsVariant }, logger));
+
+  for (const targetingKey of ['fast', 'slow'])
+    await request(() => client.getStringValue('algorithm', '', { targetingKey }));
+  expect([countsOf(await series(REQUEST_DURATION)), logger.lines]).toEqual([counts, lines]);
 });

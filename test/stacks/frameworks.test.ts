@@ -58,14 +58,18 @@ test('in Next.js, each request gets its flag once, and a hook in a shared module
     return server;
   }
 
-  const right = await visit({});
-  await expect
-    .poll(() => requestsOf(exported), patient)
-    .toEqual(Array(4).fill(['flag.evaluation.a', 'flag.evaluation.b']).flat());
-  await expect
-    .poll(() => [...countsOf(exported), totalOf(exported, 'feature_flag.request.duration')], patient)
-    .toEqual([8, 0, 8]);
-  expect(right.output()).not.toContain('TelemetryHook');
+  for (const env of [{}, { LIST_PROCESSOR: '1' }]) {
+    const right = await visit(env);
+    await expect
+      .poll(() => requestsOf(exported), patient)
+      .toEqual(Array(4).fill(['flag.evaluation.a', 'flag.evaluation.b']).flat());
+    await expect
+      .poll(() => [...countsOf(exported), totalOf(exported, 'feature_flag.request.duration')], patient)
+      .toEqual([8, 0, 8]);
+    expect(right.output()).not.toContain('TelemetryHook');
+    await right.stop();
+    Object.assign(exported, { spans: [], points: [] });
+  }
 
   const wrong = await visit({ HOOK_IN_SHARED_MODULE: '1' });
   await expect.poll(() => wrong.output().match(/recorded twice/g), patient).toHaveLength(1);

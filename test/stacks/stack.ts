@@ -1,16 +1,20 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync } from 'node:fs';
+import { cpSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { promisify } from 'node:util';
+import ts from 'typescript';
 import { expect, onTestFinished } from 'vitest';
 import { startReceiver } from '../../examples/demo/receiver.js';
 import { createApp, env as inherited, tarball } from '../package/app.js';
+import { recipe } from '../support/docs.js';
 
 export const otel = (version, ...names) => names.map((name) => `@opentelemetry/${name}@${version}`);
 export const NODE_SDK = otel('0.223', 'sdk-node', 'instrumentation-http', 'exporter-trace-otlp-http');
+export const AGENT = '@opentelemetry/auto-instrumentations-node@0.81';
+export const UNDER_AGENT = ['node', '--require', '@opentelemetry/auto-instrumentations-node/register'];
 
 /** Nothing may call home, look for updates or probe for a cloud. */
 const QUIET = {
@@ -24,6 +28,13 @@ const QUIET = {
   DD_CRASHTRACKING_ENABLED: 'false',
   DD_FEATURE_FLAGS_ENABLED: 'false',
   DD_TRACE_STARTUP_LOGS: 'false',
+};
+
+export const QUICK_EXPORT = {
+  OTEL_BSP_SCHEDULE_DELAY: '100',
+  OTEL_BLRP_SCHEDULE_DELAY: '100',
+  OTEL_METRIC_EXPORT_INTERVAL: '300',
+  OTEL_METRIC_EXPORT_TIMEOUT: '300',
 };
 
 /** An app with the tarball, these packages and the programs in `apps/`, which export to a receiver of its own. */
@@ -47,6 +58,11 @@ export async function createStack(packages, from = '.') {
   return {
     folder,
     ...receiver,
+    /** Saves a recipe of the docs in the app, with its types removed. */
+    paste(title, file) {
+      const compilerOptions = { target: 'es2022', module: 'esnext' };
+      writeFileSync(join(folder, file), ts.transpileModule(recipe(title), { compilerOptions }).outputText);
+    },
     /** Runs a command to its end. */
     run([command, ...args], env = {}) {
       return promisify(execFile)(command, args, { ...optionsWith(env), timeout: 240_000 });
@@ -55,12 +71,13 @@ export async function createStack(packages, from = '.') {
     async serve([command, ...args], env = {}) {
       const child = spawn(command, args, optionsWith(env));
       const exited = once(child, 'exit');
-      onTestFinished(() => child.kill('SIGKILL') && exited);
+      const stop = () => child.kill('SIGKILL') && exited;
+      onTestFinished(stop);
       let output = '';
       for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
       const address = /http:\/\/127\.0\.0\.1:\d+/;
       await expect.poll(() => output, { timeout: 60_000 }).toMatch(address);
-      return { url: address.exec(output)[0], output: () => output };
+      return { url: address.exec(output)[0], output: () => output, stop };
     },
   };
 }
@@ -79,6 +96,17 @@ export async function startIntake() {
 
 export const totalOf = ({ points }, name) =>
   points.filter((point) => point.name === name).reduce((sum, { value }) => sum + value, 0);
+
+/** The request histogram's counts, as `{ 'slow failed': 3 }`. */
+export function requestCounts({ points }, key) {
+  const counts = {};
+  for (const { name, attributes, value } of points) {
+    if (name !== 'feature_flag.request.duration' || attributes['feature_flag.key'] !== key) continue;
+    const series = attributes['feature_flag.result.variant'] + ('error.type' in attributes ? ' failed' : '');
+    counts[series] = (counts[series] ?? 0) + value;
+  }
+  return counts;
+}
 
 export const countsOf = (exported) =>
   ['requests_total', 'active_count'].map((name) => totalOf(exported, `feature_flag.evaluation_${name}`));

@@ -3,7 +3,7 @@ import { countsOf, createStack, otel, startIntake } from './stack.js';
 
 const SERVER = '@openfeature/server-sdk@1.23';
 
-test('dd-trace gets the flags, the log events and exact counts', async () => {
+test('dd-trace gets the flags, the log events and exact counts, and requests gives one warning', async () => {
   const { run, exported } = await createStack([
     SERVER,
     '@opentelemetry/api@1.9',
@@ -11,11 +11,12 @@ test('dd-trace gets the flags, the log events and exact counts', async () => {
     ...otel('0.223', 'api-logs'),
   ]);
   const intake = await startIntake();
-  const { stderr } = await run(['node', 'datadog.mjs'], {
+  const env = {
     DD_TRACE_AGENT_URL: `http://${intake.host}`,
     DD_METRICS_OTEL_ENABLED: 'true',
     DD_LOGS_OTEL_ENABLED: 'true',
-  });
+  };
+  const { stderr } = await run(['node', 'datadog.mjs'], env);
 
   expect(stderr).toBe('');
   expect(countsOf(exported)).toEqual([1000, 0]);
@@ -23,6 +24,12 @@ test('dd-trace gets the flags, the log events and exact counts', async () => {
   const traces = intake.take();
   for (const text of ['flag.evaluation.later', 'app.own', 'feature_flag.result.variant'])
     expect(traces).toContain(text);
+
+  const withRequests = await run(['node', 'datadog.mjs'], { ...env, REQUESTS: 'true' });
+  expect(withRequests.stderr).toMatch(
+    /^TelemetryHook: the option "requests" cannot add a processor to this tracer.*\n$/,
+  );
+  expect(intake.take()).toContain('flag.evaluation.later');
 });
 
 test('Sentry gets nothing without enableOpenTelemetrySetup, and with it attributes but no span events', async () => {
@@ -36,17 +43,4 @@ test('Sentry gets nothing without enableOpenTelemetrySetup, and with it attribut
   const withSetup = await sent('true');
   expect(withSetup).toContain('flag.evaluation.later');
   expect(withSetup).not.toContain('feature_flag.result.variant');
-});
-
-test('an agent that registered an older API gives one warning that names both versions', async () => {
-  const { run } = await createStack([
-    SERVER,
-    '@opentelemetry/api@1.10.0',
-    'api-1.9@npm:@opentelemetry/api@1.9.0',
-    ...otel('3', 'sdk-trace'),
-  ]);
-  const { stderr } = await run(['node', '--import', './old-agent.mjs', 'loop.mjs']);
-  expect(stderr.trim().split('\n')).toEqual([
-    expect.stringMatching(/^TelemetryHook: .* 1\.10\.0, .* 1\.9\.0 registered/),
-  ]);
 });

@@ -14,3 +14,10 @@ export function codeBlocks(language) {
     })),
   );
 }
+
+/** The one block whose first line is the comment `title`. */
+export function recipe(title) {
+  const [block, ...others] = codeBlocks('\\w+').filter(({ code }) => /^(?:\/\/|#) ([^:\n]+)/.exec(code)?.[1] === title);
+  if (!block || others.length > 0) throw new Error(`The docs must have exactly one block titled "${title}".`);
+  return block.code;
+}

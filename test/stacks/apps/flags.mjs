@@ -1,6 +1,9 @@
-import { OpenFeature } from '@openfeature/server-sdk';
+import { FlagNotFoundError, OpenFeature } from '@openfeature/server-sdk';
 
-// Each flag's variant is the context's, or `on`.
-const resolveStringEvaluation = async (_key, _default, { variant = 'on' }) => ({ value: variant, variant });
+// Each flag's variant is the context's, or `on`. Only the flag `missing` does not exist.
+async function resolveStringEvaluation(key, _default, { variant = 'on' }) {
+  if (key === 'missing') throw new FlagNotFoundError(key);
+  return { value: variant, variant };
+}
 export const provider = { metadata: { name: 'test' }, resolveStringEvaluation };
 export const read = (key, variant) => OpenFeature.getClient().getStringValue(key, '', { variant });

@@ -1,4 +1,5 @@
 // One span with 1,000 evaluations, on whichever OpenTelemetry the runtime or an agent has registered.
+import process from 'node:process';
 import { OpenFeature } from '@openfeature/server-sdk';
 import { trace } from '@opentelemetry/api';
 import { observeProviderEvents, TelemetryHook, withTracking } from 'openfeature-otel-hooks';
@@ -7,6 +8,7 @@ import { provider, read } from './flags.mjs';
 OpenFeature.addHooks(
   new TelemetryHook({
     signals: ['spanEvent', 'spanAttribute', 'metrics', 'event'],
+    requests: process.env.REQUESTS === 'true',
     eventFilter: ({ flagKey }) => flagKey !== 'changing',
   }),
 );

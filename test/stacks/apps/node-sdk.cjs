@@ -1,5 +1,3 @@
-/* global require, module, process */
-/* eslint-disable @typescript-eslint/no-require-imports -- the instrumentations patch a module as it is required */
 const { OTLPTraceExporter } = require('@opentelemetry/exporter-trace-otlp-http');
 const { NodeSDK } = require('@opentelemetry/sdk-node');
 

@@ -9,11 +9,11 @@ export async function register() {
 
   registerOTel({
     serviceName: 'shop',
-    spanProcessors: [new FlagSpanProcessor(), 'auto'],
+    spanProcessors: process.env.LIST_PROCESSOR ? [new FlagSpanProcessor(), 'auto'] : ['auto'],
     metricReaders: [
       new PeriodicExportingMetricReader({ exporter: new OTLPMetricExporter(), exportIntervalMillis: 200 }),
     ],
   });
-  if (!process.env.HOOK_IN_SHARED_MODULE) OpenFeature.addHooks(new TelemetryHook());
+  if (!process.env.HOOK_IN_SHARED_MODULE) OpenFeature.addHooks(new TelemetryHook({ requests: true }));
   await import('./flags');
 }

@@ -1,0 +1,16 @@
+const { ApolloServer } = require('@apollo/server');
+const { startStandaloneServer } = require('@apollo/server/standalone');
+const { OpenFeature } = require('@openfeature/server-sdk');
+
+import('./flags.mjs').then(async ({ provider, read }) => {
+  OpenFeature.setProvider(provider);
+  async function price(_parent, { variant }) {
+    if ((await read('algorithm', variant)) === 'slow') throw new Error('no price');
+    return 1;
+  }
+  const server = new ApolloServer({
+    typeDefs: 'type Query { price(variant: String): Int }',
+    resolvers: { Query: { price } },
+  });
+  console.log((await startStandaloneServer(server, { listen: { host: '127.0.0.1', port: 0 } })).url);
+});

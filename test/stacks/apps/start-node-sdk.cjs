@@ -1,0 +1,3 @@
+const { getNodeAutoInstrumentations } = require('@opentelemetry/auto-instrumentations-node');
+
+require('./node-sdk.cjs')(getNodeAutoInstrumentations());
