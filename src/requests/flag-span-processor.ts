@@ -9,7 +9,7 @@ import { diagLogger } from '../support/registered.js';
 import { matchesAny } from '../support/text.js';
 import { ownProcessors } from './own-processors.js';
 import { type EndedRequest, RequestDuration } from './request-duration.js';
-import { assignRequest, type Request, requests } from './request.js';
+import { assignRequest, type Request, requestEndingWith, requests } from './request.js';
 
 const OWNER = 'FlagSpanProcessor';
 
@@ -50,9 +50,9 @@ export class FlagSpanProcessor {
     this.#guard.attempt('recording the request', diagLogger, () => {
       const request = requests.find(span);
       if (!request) return;
-      if (this.#ask('isError', span)) this.#failed.add(request);
-      if (request.endsWith(span) && request.measured.size > 0 && !this.#ask('ignore', span))
-        this.#record(request, span);
+      const ended = requestEndingWith(span, request);
+      if (this.#ask('isError', span)) this.#failed.add(ended ?? request);
+      if (ended && ended.measured.size > 0 && !this.#ask('ignore', span)) this.#record(ended, span);
     });
   }
 

@@ -2,7 +2,9 @@ import { type Context, type Span, type SpanContext, SpanKind, trace } from '@ope
 import { MIXED, REDACTED } from '../names.js';
 import { activeContext } from '../support/registered.js';
 import { perSpan } from '../support/shared-state.js';
+import { serverApi } from '../support/web-sdk.js';
 import { type Flag, type SpanFlags, spanFlags } from './flags.js';
+import { page } from './page.js';
 
 /** Where the HTTP instrumentation keeps its server span. */
 const RPC_METADATA = Symbol.for('OpenTelemetry SDK Context Key RPC_METADATA');
@@ -18,10 +20,27 @@ export class Request {
   /** The last `FlagSpanProcessor` that saw one of its spans start. */
   measuredBy: object | undefined;
   /** False for a span that only stands in as a request, since no processor saw it start. */
-  wasSeenToStart = false;
+  private wasSeenToStart = false;
+  private mayBeOnPage: boolean;
 
   constructor(readonly span: RequestSpan) {
     this.flags = spanFlags.of(span);
+    // A span that is not recorded, or that has a parent, may be part of a server's request without saying so.
+    const isKnownRoot = span.kind !== undefined && !span.parentSpanContext;
+    this.mayBeOnPage = !isIncoming(span) && (isKnownRoot || 'document' in globalThis);
+  }
+
+  /** Whether it shares its flags with the page. A server renders pages for many users, so its requests never do. */
+  get isOnPage(): boolean {
+    return this.mayBeOnPage && !serverApi();
+  }
+
+  /** `outer` is the request of its span's parent, if that is in this process. */
+  start(outer: Request | undefined): void {
+    if (this.wasSeenToStart) return;
+    this.wasSeenToStart = true;
+    if (outer) this.mayBeOnPage = outer.mayBeOnPage && !isIncoming(this.span);
+    if (this.isOnPage) for (const flag of page().read()) this.add({ ...flag, inherited: true }, Infinity);
   }
 
   add(flag: Flag, limit: number): void {
@@ -33,19 +52,18 @@ export class Request {
   /** Whether the span is the whole request. One that began before the processor was added may be just a step of it. */
   endsWith(span: object): boolean {
     if (span !== this.span) return false;
-    const { kind, parentSpanContext: parent } = this.span;
-    return (
-      this.wasSeenToStart ||
-      !parent ||
-      parent.isRemote === true ||
-      kind === SpanKind.SERVER ||
-      kind === SpanKind.CONSUMER
-    );
+    const parent = this.span.parentSpanContext;
+    return this.wasSeenToStart || !parent || parent.isRemote === true || isIncoming(this.span);
   }
+}
+
+function isIncoming({ kind }: RequestSpan): boolean {
+  return kind === SpanKind.SERVER || kind === SpanKind.CONSUMER;
 }
 
 /** A request that got two variants of a flag counts for neither. */
 function combine(earlier: Flag, later: Flag): Flag {
+  if (earlier.inherited && !later.inherited) return later;
   if (earlier.variant === later.variant || earlier.variant === MIXED) return earlier;
   // Two hooks can show one result differently. That is no second variant, and the hook that hides less names it.
   const isOneResult = earlier.hook !== later.hook && earlier.rawResult === later.rawResult;
@@ -55,6 +73,18 @@ function combine(earlier: Flag, later: Flag): Flag {
 
 /** The request of each span that `FlagSpanProcessor` has seen start, and of each span that has stood in as a request. */
 export const requests = /* @__PURE__ */ perSpan('request', (span) => new Request(span));
+
+/**
+ * A click's span ends when its handler returns, and so before a fetch that the handler started can fail. Such a call has
+ * the page's flags too, and is measured as a request of its own if it outlasts the one that it is part of.
+ */
+const pageCalls = /* @__PURE__ */ perSpan('call', (span) => new Request(span));
+
+/** The request that is over when this span ends, if any. `request` is the one that the span is part of. */
+export function requestEndingWith(span: object, request: Request): Request | undefined {
+  if (request.endsWith(span)) return request;
+  return request.span.isRecording() ? undefined : pageCalls.find(span);
+}
 
 /** The span that the processor assigned, else the HTTP instrumentation's server span, else the active span. */
 function requestSpanIn(context: Context, active: Span): Span {
@@ -77,10 +107,11 @@ export function assignRequest(span: RequestSpan, parentContext: Context): Reques
   const outer = isLocalRoot ? undefined : requestIn(parentContext);
   if (outer && !startsRequestWithin(outer, span)) {
     requests.set(span, outer);
+    if (span.kind === SpanKind.CLIENT && outer.isOnPage) pageCalls.of(span).start(outer);
     return outer;
   }
   const request = requests.of(span);
-  request.wasSeenToStart = true;
+  request.start(outer);
   return request;
 }
 

@@ -6,11 +6,19 @@ interface Api {
   getProviderMetadata(domain?: string): ProviderMetadata;
 }
 
-const apiOf = (key: string): Api | undefined => (globalThis as Record<symbol, Api | undefined>)[Symbol.for(key)];
+const WEB_API = Symbol.for('@openfeature/web-sdk/api');
+const SERVER_API = Symbol.for('@openfeature/js-sdk/api');
+
+const apiOf = (key: symbol): Api | undefined => (globalThis as Record<symbol, Api | undefined>)[key];
 
 /** The web SDK's `OpenFeature`, if the app has loaded it. */
 export function webApi(): Api | undefined {
-  return apiOf('@openfeature/web-sdk/api');
+  return apiOf(WEB_API);
+}
+
+/** The server SDK's `OpenFeature`, if the app has loaded it. */
+export function serverApi(): Api | undefined {
+  return apiOf(SERVER_API);
 }
 
 /** The oldest SDKs do not say which they are. Then it is the web SDK if only that one has the provider. */
@@ -18,5 +26,5 @@ export function isWebEvaluation({ clientMetadata, providerMetadata }: HookContex
   const { paradigm, domain } = clientMetadata as { paradigm?: string; domain?: string };
   if (paradigm) return paradigm === 'client';
   const hasProvider = (api: Api | undefined): boolean => api?.getProviderMetadata(domain) === providerMetadata;
-  return hasProvider(webApi()) && !hasProvider(apiOf('@openfeature/js-sdk/api'));
+  return hasProvider(webApi()) && !hasProvider(serverApi());
 }
