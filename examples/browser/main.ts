@@ -1,28 +1,42 @@
-import { InMemoryProvider, OpenFeature } from '@openfeature/web-sdk';
-import { OTLPLogExporter } from '@opentelemetry/exporter-logs-otlp-http';
-import { resourceFromAttributes } from '@opentelemetry/resources';
-import { BatchLogRecordProcessor, LoggerProvider } from '@opentelemetry/sdk-logs';
-import { FlagLogRecordProcessor, TelemetryHook } from 'openfeature-otel-hooks';
+import { OpenFeature } from '@openfeature/web-sdk';
+import { logs, SeverityNumber } from '@opentelemetry/api-logs';
+import { SETTINGS } from './flags.js';
+import { startTelemetry } from './telemetry.js';
 
-const exporter = new OTLPLogExporter({ url: `${location.origin}/v1/logs` });
-const loggerProvider = new LoggerProvider({
-  resource: resourceFromAttributes({ 'service.name': 'greeting-page' }),
-  processors: [new FlagLogRecordProcessor(), new BatchLogRecordProcessor({ exporter, scheduledDelayMillis: 500 })],
-});
+startTelemetry();
 
-// A page evaluates the same flag at every render, so repeats are skipped. `spanAttribute` gives the page its flags.
-OpenFeature.addHooks(new TelemetryHook({ signals: ['event', 'spanAttribute'], loggerProvider, dedupe: true }));
+const logError = (body: string): void => logs.getLogger('page').emit({ severityNumber: SeverityNumber.ERROR, body });
+addEventListener('error', ({ message }) => logError(message));
 
-addEventListener('error', ({ message }) =>
-  loggerProvider.getLogger('page').emit({ severityNumber: 17, body: message }),
-);
+const print = (text: string): void => document.querySelector('output')?.replaceChildren(text);
+const show = (keys: string[]): void =>
+  print(keys.map((key) => `${key}: ${OpenFeature.getClient().getStringValue(key, 'none')}`).join(', '));
 
-const greeting = { variants: { formal: 'Good day', casual: 'Hi there' }, defaultVariant: 'casual', disabled: false };
-await OpenFeature.setProviderAndWait(new InMemoryProvider({ greeting }), { targetingKey: 'visitor-1' });
+async function switchUser(): Promise<void> {
+  const targetingKey = OpenFeature.getContext().targetingKey === 'user-1' ? 'user-2' : 'user-1';
+  await OpenFeature.setContext({ targetingKey });
+  print(`Signed in as ${targetingKey}`);
+}
 
-document.querySelector('#greet')?.addEventListener('click', () => {
-  document.querySelector('output')?.replaceChildren(OpenFeature.getClient().getStringValue('greeting', 'Hello'));
-});
-document.querySelector('#fail')?.addEventListener('click', () => {
-  throw new Error('the page failed');
-});
+const BUTTONS: Record<string, () => unknown> = {
+  'Show the editor': () => show(['editor']),
+  'Show the toolbar': () => show(['toolbar']),
+  'Open the settings': () => show(SETTINGS),
+  'Check out': () => show(['checkout']),
+  'Upgrade the plan': () => OpenFeature.setContext({ ...OpenFeature.getContext(), plan: 'pro' }),
+  'Switch user': switchUser,
+  // No server has this path, so both fail.
+  'Save now': () => fetch('/api/save', { method: 'POST' }),
+  'Save in the background': () => setTimeout(() => fetch('/api/autosave', { method: 'POST' })),
+  'Log an error': () => logError('the click failed'),
+  'Throw an error': () => {
+    throw new Error('the page failed');
+  },
+};
+
+for (const [label, action] of Object.entries(BUTTONS)) {
+  const button = Object.assign(document.createElement('button'), { textContent: label });
+  button.addEventListener('click', action);
+  document.querySelector('nav')?.append(button);
+}
+show(['editor']);

@@ -1,43 +1,83 @@
-import { build, preview } from 'vite';
-import { expect, onTestFinished, test, vi } from 'vitest';
-import { startReceiver } from '../../examples/demo/receiver.js';
-import { launchChromium } from '../support/chromium.js';
+// The example page in Chromium. It reads `editor` as it loads, and its first user gets `beta`.
+import { expect, test } from 'vitest';
+import { openPage, PATIENT } from './site.js';
 
-test('in Chromium, a click evaluates a flag and its record and a later error arrive over OTLP', async () => {
-  const receiver = await startReceiver();
-  onTestFinished(receiver.close);
-  vi.stubEnv('OTEL_EXPORTER_OTLP_ENDPOINT', receiver.url);
-  const config = { root: 'examples/browser', logLevel: 'warn' };
-  await build(config);
-  const site = await preview({ ...config, preview: { port: 0 } });
-  onTestFinished(() => site.close());
-  const browser = await launchChromium();
+const open = () => openPage('examples/browser');
+const flagsOf = ({ attributes }) =>
+  Object.fromEntries(
+    Object.entries(attributes).flatMap(([name, value]) =>
+      name.startsWith('flag.') ? [[name.split('.')[2], value]] : [],
+    ),
+  );
+const errorsOf = ({ logs }) => logs.filter(({ name }) => !name);
+const expectErrorFlags = (exported, flags) =>
+  expect.poll(() => errorsOf(exported).map(flagsOf), PATIENT).toEqual(flags);
 
-  const page = await browser.newPage();
-  const complaints = [];
-  page.on('pageerror', (error) => complaints.push(error.message));
-  page.on('console', (message) => complaints.push(message.text()));
-  await page.goto(site.resolvedUrls.local[0]);
-  await page.getByText('Greet me').click({ clickCount: 3 });
-  await page.getByText('Throw an error').click();
+test('a flag’s record arrives once, and an error has the flag, inside a click’s span and outside', async () => {
+  const { page, click, exported, complaints } = await open();
+  await click('Show the editor', 'Show the editor', 'Log an error', 'Throw an error');
 
-  expect(await page.locator('output').textContent()).toBe('Hi there');
+  expect(await page.locator('output').textContent()).toBe('editor: beta');
+  const attributes = { 'flag.evaluation.editor': 'beta' };
   await expect
-    .poll(() => receiver.exported.logs, { timeout: 15_000 })
+    .poll(() => exported.logs, PATIENT)
     .toEqual([
       {
         name: 'feature_flag.evaluation',
-        body: 'greeting: casual',
+        body: 'editor: beta',
         attributes: {
-          'feature_flag.key': 'greeting',
+          'feature_flag.key': 'editor',
           'feature_flag.provider.name': 'in-memory',
-          'feature_flag.result.variant': 'casual',
-          'feature_flag.result.value': 'Hi there',
-          'feature_flag.result.reason': 'static',
-          'feature_flag.context.id': 'visitor-1',
+          'feature_flag.result.variant': 'beta',
+          'feature_flag.result.value': 'beta',
+          'feature_flag.result.reason': 'targeting_match',
+          'feature_flag.context.id': 'user-1',
         },
       },
-      { body: 'Uncaught Error: the page failed', attributes: { 'flag.evaluation.greeting': 'casual' } },
+      { body: 'the click failed', attributes, traceId: expect.any(String) },
+      { body: 'Uncaught Error: the page failed', attributes },
     ]);
   expect(complaints).toEqual(['the page failed']);
+});
+
+test('what a click read or changed is on a later error', async () => {
+  const { click, exported } = await open();
+  await click('Show the toolbar', 'Throw an error', 'Upgrade the plan', 'Show the toolbar', 'Throw an error');
+  await expectErrorFlags(
+    exported,
+    ['basic', 'full'].map((toolbar) => ({ editor: 'beta', toolbar })),
+  );
+});
+
+test.each(['Save now', 'Save in the background'])(
+  '%s: the fetch that fails has the flag, and is measured',
+  async (label) => {
+    const { click, exported } = await open();
+    await click(label);
+    await expect
+      .poll(() => exported.spans.map((span) => [span.name, flagsOf(span)]), PATIENT)
+      .toEqual(['click', 'POST'].map((name) => [name, { editor: 'beta' }]));
+
+    const labels = { 'feature_flag.key': 'editor', 'feature_flag.result.variant': 'beta' };
+    const measured = () => exported.points.filter(({ name }) => name === 'feature_flag.request.duration');
+    await expect
+      .poll(() => measured().map(({ attributes, value }) => [attributes, value]), PATIENT)
+      .toEqual([
+        [labels, 1],
+        [{ ...labels, 'error.type': '404' }, 1],
+      ]);
+  },
+);
+
+test('after 32 flags, the one that was read longest ago makes room', async () => {
+  const { click, exported } = await open();
+  await click('Open the settings', 'Check out', 'Throw an error');
+  const settings = Array.from({ length: 31 }, (_, index) => [`setting-${index + 1}`, 'on']);
+  await expectErrorFlags(exported, [{ ...Object.fromEntries(settings), checkout: 'new' }]);
+});
+
+test('a change of context keeps the flags, and a change of user does not', async () => {
+  const { click, exported } = await open();
+  for (const step of ['Upgrade the plan', 'Switch user', 'Show the editor']) await click(step, 'Log an error');
+  await expectErrorFlags(exported, [{ editor: 'beta' }, {}, { editor: 'stable' }]);
 });

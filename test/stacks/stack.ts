@@ -1,9 +1,7 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import { promisify } from 'node:util';
 import ts from 'typescript';
 import { expect, onTestFinished } from 'vitest';
@@ -80,18 +78,6 @@ export async function createStack(packages, from = '.') {
       return { url: address.exec(output)[0], output: () => output, stop };
     },
   };
-}
-
-/** Takes what a vendor's SDK sends in its own format, and keeps it as text. */
-export async function startIntake() {
-  const bodies = [];
-  const server = createServer(async (request, response) => {
-    bodies.push((await buffer(request)).toString('latin1'));
-    response.writeHead(200, { 'content-type': 'application/json' }).end('{}');
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close());
-  return { host: `127.0.0.1:${server.address().port}`, take: () => bodies.splice(0).join('\n') };
 }
 
 export const totalOf = ({ points }, name) =>

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { countsOf, createStack, otel, startIntake } from './stack.js';
+import { startIntake } from '../support/intake.js';
+import { countsOf, createStack, otel } from './stack.js';
 
 const SERVER = '@openfeature/server-sdk@1.23';
 
