@@ -1,8 +1,9 @@
 import type { EvaluationDetails, FlagValue } from '@openfeature/core';
 import { REDACTED } from '../names.js';
 import { leavesOf } from '../support/leaves.js';
-import { MAX_TEXT_LENGTH, wholeText } from '../support/text.js';
-import { fieldSecret, hiddenSecret, quotations } from './error-text.js';
+import { wholeText } from '../support/text.js';
+import { readingsOf } from './readings.js';
+import { fieldSecret, hiddenSecret, quotations, withSpaces } from './secrets.js';
 
 /** A variant this long that is found inside the value was cut from it. A shorter one, such as `prod`, is a name. */
 const MIN_EXCERPT_LENGTH = 12;
@@ -19,29 +20,26 @@ function spells(variant: string, value: unknown): boolean {
   if (typeof value === 'string' && value !== '' && variant.includes(value)) return true;
   const isObject = typeof value === 'object' && value !== null;
   const parts = isObject ? leavesOf(value) : [String(value)].filter(Boolean);
-  if (!parts) return true;
+  const readings = decodingsOf(variant);
+  if (!parts || !readings) return true;
   const secrets = parts.map((part) => (isObject ? fieldSecret : hiddenSecret)(part.toLowerCase()));
 
-  return readingsOf(variant).some((reading) => {
-    if (isObject && /^\s*[[{]|[[{]\s*\\?["']/.test(reading)) return true;
-    const excerpt = reading.replace(/(…|\.{3})$/, '');
-    return secrets.some(
-      (secret) =>
-        quotations(reading, secret, MAX_TEXT_LENGTH).length > 0 ||
-        (excerpt.length >= MIN_EXCERPT_LENGTH && secret.text.includes(excerpt)),
-    );
+  return readings.some((reading) => {
+    if (isObject && /^\s*[[{]|[[{]\s*["']/.test(reading)) return true;
+    if (quotations(reading, secrets).length > 0) return true;
+    const excerpt = withSpaces(reading).replace(/(…|\.{3})$/, '');
+    return excerpt.length >= MIN_EXCERPT_LENGTH && secrets.some((secret) => secret.text.includes(excerpt));
   });
 }
 
-function readingsOf(variant: string): string[] {
-  const readings = [variant];
-  if (variant.includes('%'))
-    readings.push(variant.replace(/%([0-7][\da-f])/gi, (escape) => decodeURIComponent(escape)));
+/** What the variant may stand for, in lower case. `undefined` if that cannot be known. */
+function decodingsOf(variant: string): string[] | undefined {
+  const readings = readingsOf(variant)?.map(({ text }) => text);
   if (/^[\w+/-]{8,}={0,2}$/.test(variant)) {
     // `atob` knows neither the URL-safe digits nor a last group of one.
     const digits = variant.replace(/=/g, '').replace(/-/g, '+').replace(/_/g, '/');
     const decoded = atob(digits.length % 4 === 1 ? digits.slice(0, -1) : digits);
-    if (/^[ -~]{4}/.test(decoded)) readings.push(decoded);
+    if (/^[ -~]{4}/.test(decoded)) readings?.push(decoded);
   }
-  return readings.map((reading) => reading.toLowerCase());
+  return readings?.map((reading) => reading.toLowerCase());
 }

@@ -1,3 +1,6 @@
+import querystring from 'node:querystring';
+import { inspect } from 'node:util';
+import fc from 'fast-check';
 import { EventHook } from 'openfeature-otel-hooks';
 import { expect, test } from 'vitest';
 import { clientOf, everyHook, throwing } from '../support/flags.js';
@@ -66,4 +69,62 @@ test('an excluded stack is not read', async () => {
   const hook = new EventHook({ excludeAttributes: ['exception.stacktrace'] });
   await clientOf({ flag: throwing(thrown) }, [hook]).getBooleanValue('flag', false);
   expect([reads, logs[0].attributes['exception.message']]).toEqual([0, 'boom']);
+});
+
+test.each([
+  [
+    { name: 'Maria', zip: '90210' },
+    `GET /flags?context=${encodeURIComponent('{"name":"Maria","zip":"90210"}')} failed`,
+    'GET /flags?context=%7B%22name%22%3A%22[REDACTED]%22%2C%22zip%22%3A%22[REDACTED]%22%7D failed',
+  ],
+  [{ name: 'José Garcia' }, '{"error":"no plan for Jos\\u00e9 Garcia\\n"}', '{"error":"no plan for [REDACTED]\\n"}'],
+  [{ firm: 'Smith & Sons' }, '{"firm":"Smith \\u0026 Sons"}', '{"firm":"[REDACTED]"}'],
+  [{ name: 'José Garcia' }, '?name=Jos%c3%a9+Garcia&a=b+c', '?name=[REDACTED]&a=b+c'],
+  [{ name: 'José 😀' }, 'Jos%E9%20%uD83D%uDE00, Jos\\xe9 \\ud83d\\ude00', '[REDACTED], [REDACTED]'],
+  [{ home: 'https://example.test/a%20b' }, '"https:\\/\\/example.test\\/a%20b" 100%', '"[REDACTED]" 100%'],
+  [{ country: 'QQ' }, '{\\"country\\":\\"QQ\\"} %ZZ %C3 \\q', '{\\"country\\":\\"[REDACTED]\\"} %ZZ %C3 \\q'],
+])('the escaped fields of %o are masked, and the rest stays as it was written', async (context, text, expected) => {
+  const { message, stack } = await failWith(text, context);
+  expect(message).toBe(expected);
+  expect(stack).toContain(`Error: ${expected}\n`);
+});
+
+test('the text is withheld if its escapes are nested too deep to undo', async () => {
+  const text = `someone%${'25'.repeat(100)}40example.test`;
+  expect(await failWith(text, { email: 'someone@example.test' })).toMatchObject({ message: undefined });
+});
+
+test('a context of thousands of ids is masked in message and stack', async () => {
+  const ids = Array.from({ length: 8000 }, (_, id) => `id-${id}`);
+  const { message, everything } = await failWith(`bad context ${JSON.stringify({ ids })}`, { ids });
+  expect(message).toMatch(/^bad context \{"ids":\["\[REDACTED\]","\[REDACTED\]",/);
+  expect(await everything()).not.toMatch(/id-\d/);
+});
+
+const ENCODERS = {
+  json: (text) => JSON.stringify({ body: text }),
+  // As Python and Go write it.
+  asciiJson: (text) =>
+    JSON.stringify(text).replace(/[^ -~]|[<>&]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`),
+  encodeURIComponent,
+  encodeURI,
+  form: (text) => new URLSearchParams({ q: text }).toString(),
+  querystring: (text) => querystring.stringify({ q: text }),
+  inspect: (text) => inspect(text, { breakLength: Infinity, maxStringLength: null }),
+};
+
+test('no field of a context gets through any nesting of real encoders', async () => {
+  const awkward = fc.constantFrom(...' +%&/"\'\\\n\t<=é漢😀', '%20', '\\n', '\\u0041');
+  const field = fc.array(awkward, { maxLength: 6 }).map((parts) => `MARK${parts.join('')}MARK`);
+  const encoders = fc.array(fc.constantFrom(...Object.keys(ENCODERS)), { maxLength: 4 });
+  await fc.assert(
+    fc.asyncProperty(field, field, encoders, async (name, street, names) => {
+      const context = { name, address: { street }, short: 'MARK' };
+      const encoded = names.reduce((text, encoder) => ENCODERS[encoder](text), JSON.stringify(context));
+      const { message, everything } = await failWith(`cannot use ${encoded}`, context);
+      expect(message).toMatch(/^cannot use .*name.*\[REDACTED\]/);
+      expect(await everything()).not.toContain('MARK');
+    }),
+    { numRuns: 300 },
+  );
 });
