@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { ParseError } from '@openfeature/server-sdk';
+import { InMemoryProvider, OpenFeature, ParseError } from '@openfeature/server-sdk';
 import { EventHook } from 'openfeature-otel-hooks';
 import { describe, expect, test } from 'vitest';
 import { clientOf, everyHook, memoryLogger, ON, throwing } from '../support/flags.js';
@@ -127,6 +127,28 @@ describe('error text', () => {
     expect(exported).not.toContain('hunter2');
     expect(record['error.type']).toBe('parse_error');
     expect(logs[0].attributes).toEqual({ 'feature_flag.key': 'flag', 'exception.type': 'PARSE_ERROR' });
+  });
+
+  test.each([
+    [{ excludeAttributes: ['feature_flag.result.variant'] }],
+    [{ excludeAttributes: ['feature_flag.variant'], semconv: '1.16' }],
+  ])('does not quote a variant that the SDK has dropped from the details, under %j', async (options) => {
+    const { request, everything, logs } = startTelemetry();
+    const flag = { variants: { on: true }, defaultVariant: 'globex-discount', disabled: false };
+    await OpenFeature.clearHooks().setProviderAndWait(new InMemoryProvider({ flag }));
+    const client = OpenFeature.getClient().addHooks(...everyHook({ setSpanErrorStatus: true, ...options }));
+    await request(async () => {
+      expect((await client.getBooleanDetails('flag', false)).errorMessage).toContain('globex-discount');
+    });
+    expect(logs).toHaveLength(2);
+    expect(await everything()).not.toContain('globex');
+  });
+
+  test('does not quote a set id that the SDK has dropped from the details', async () => {
+    const options = { excludeAttributes: ['feature_flag.set.id'] };
+    const { record, exported } = await evaluate(options, throwing(new ParseError('bad rule in the set globex')));
+    expect(record['error.type']).toBe('parse_error');
+    expect(exported).not.toContain('globex');
   });
 
   test('of a missing flag has no value to quote, and stays when values are off', async () => {
