@@ -46,6 +46,8 @@ export function observeProviderEvents(source: ProviderEventSource, options: Prov
   const currentLogger = followLogger(options.loggerProvider);
   const currentCounter = followInstruments(options.meterProvider, PROVIDER_EVENTS, createCounter);
   const contextsFor = recentContexts(source);
+  // A provider that is starting now was given this context, which may be replaced before it fails.
+  guard.attempt('reading the context', diagLogger, () => contextsFor(undefined));
   const gauge = new ReadyGauge(source, gate, options.meterProvider);
 
   function handle(event: string, severity: number, details: ProviderEventDetails): void {

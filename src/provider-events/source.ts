@@ -1,5 +1,5 @@
 import type { EvaluationContext } from '@openfeature/core';
-import { webApi } from '../support/web-sdk.js';
+import { type ContextHolder, serverApi, webApi } from '../support/web-sdk.js';
 import type { ProviderEventDetails } from './draft.js';
 
 /** What `observeProviderEvents` uses of `OpenFeature` and of a client, on either SDK. */
@@ -32,18 +32,19 @@ export function isStray(source: ProviderEventSource, event: string, { providerNa
   return !('getClient' in source) && event !== 'ready' && providerName !== source.metadata.providerMetadata.name;
 }
 
-const MAX_RECENT_CONTEXTS = 8;
+const MAX_RECENT_CONTEXTS = 12;
 
 /**
- * Returns a function that gives the contexts which a domain's provider may quote. A failed change of context can quote
- * the old one too, so the last few are kept. A web client has no context of its own, and goes by that of `OpenFeature`.
+ * Returns a function that gives the contexts which a domain's provider may quote: the source's own, and that of
+ * `OpenFeature`, which `initialize` is given. A failed change of context can quote the old one too, so the last few are kept.
  */
 export function recentContexts(source: ProviderEventSource): (domain: unknown) => EvaluationContext[] {
   let recent: EvaluationContext[] = [];
   return (domain) => {
-    const holder = ('getContext' in source ? source : webApi()) as ReturnType<typeof webApi>;
-    const current = holder?.getContext(typeof domain === 'string' ? domain : undefined);
-    if (current) recent = [current, ...recent.filter((known) => known !== current)].slice(0, MAX_RECENT_CONTEXTS);
+    const name = typeof domain === 'string' ? domain : undefined;
+    const holders = [source as Partial<ContextHolder>, webApi(), serverApi()];
+    const current = holders.flatMap((holder) => holder?.getContext?.(name) ?? []);
+    recent = [...new Set([...current, ...recent])].slice(0, MAX_RECENT_CONTEXTS);
     return recent;
   };
 }

@@ -1,8 +1,11 @@
 // The SDKs cannot be imported, since an app has only one of them. Each keeps its `OpenFeature` in a global.
 import type { EvaluationContext, HookContext, ProviderMetadata } from '@openfeature/core';
 
-interface Api {
+export interface ContextHolder {
   getContext(domain?: string): EvaluationContext;
+}
+
+interface Api extends ContextHolder {
   getProviderMetadata(domain?: string): ProviderMetadata;
 }
 

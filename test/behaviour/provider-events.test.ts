@@ -84,6 +84,15 @@ describe.each([
     await expect.poll(() => gaugeOf(telemetry), { timeout: 5000 }).toEqual({ main: 1, 'down@shop': 0 });
   });
 
+  test.each(['OpenFeature', 'a client'])('%s masks the global context that initialize was given', async (kind) => {
+    const { logs } = startTelemetry();
+    await OpenFeature.setContext({ tenant: 'globex-corp' });
+    observe(kind === 'OpenFeature' ? OpenFeature : OpenFeature.getClient());
+    const initialize = async ({ tenant }) => Promise.reject(new Error(`no flags for ${tenant}`));
+    await expect(OpenFeature.setProviderAndWait(emitting('acme', { initialize }))).rejects.toThrow('globex-corp');
+    expect(logs.at(-1).attributes['error.message']).toBe('no flags for [REDACTED]');
+  });
+
   test('a replaced provider reports one last 0, and then nothing', async () => {
     const delta = new Scraper(AggregationTemporality.DELTA);
     const telemetry = startTelemetry({ readers: [delta] });
