@@ -5,6 +5,7 @@ import { LabelLimits } from '../limits/label-limits.js';
 import { followInstruments, wholeNumbers } from '../support/opentelemetry.js';
 import { diagLogger } from '../support/registered.js';
 import { toText } from '../support/text.js';
+import { waitUntil } from '../support/wait.js';
 import { draftProviderEvent } from './draft.js';
 import { NO_PROVIDER, type ObservedClient, type ProviderEventSource } from './source.js';
 
@@ -17,25 +18,13 @@ function createGauge(meter: Meter): ObservableGauge {
   return meter.createObservableGauge(PROVIDER_READY, wholeNumbers(meter, description));
 }
 
-/** A timer that keeps no process alive. Where timers are forbidden, as at module scope in workerd, there is none. */
-function idleTimer(callback: () => void, delayMs: number): ReturnType<typeof setTimeout> | undefined {
-  try {
-    const timer = setTimeout(callback, delayMs);
-    if (typeof timer === 'object') (timer as { unref?(): void }).unref?.();
-    else (globalThis as { Deno?: { unrefTimer(id: number): void } }).Deno?.unrefTimer(timer);
-    return timer;
-  } catch {
-    return undefined;
-  }
-}
-
 /** Reads each domain's provider and status from the SDK at every collection, so that no missed event can mislead it. */
 export class ReadyGauge {
   private readonly clients = new Map<string | undefined, ObservedClient>();
   private readonly limits = new LabelLimits();
   private readonly currentGauge: () => ObservableGauge | undefined;
   private gauge: ObservableGauge | undefined;
-  private timer: ReturnType<typeof setTimeout> | undefined;
+  private readonly stopWaiting: () => void;
   private reported = new Map<string, Attributes>();
 
   constructor(
@@ -45,33 +34,32 @@ export class ReadyGauge {
   ) {
     this.clients.set(undefined, 'getClient' in source ? source.getClient() : source);
     this.currentGauge = followInstruments(meterProvider, PROVIDER_READY, createGauge);
-    this.attach(1);
+    // A healthy flag provider may never emit again, so the gauge cannot wait for an event to find the meter provider.
+    this.stopWaiting = waitUntil(() => this.attach());
   }
 
   /** `OpenFeature` does not list its domains, but names each in its events. */
   watch(domain: unknown): void {
-    this.attach(1);
+    this.attach();
     if (!('getClient' in this.source) || typeof domain !== 'string' || this.clients.has(domain)) return;
     if (this.clients.size <= MAX_DOMAINS) this.clients.set(domain, this.source.getClient(domain));
   }
 
   stop(): void {
-    clearTimeout(this.timer);
+    this.stopWaiting();
     this.gate.guard.attempt('stopping the gauge', diagLogger, () => this.gauge?.removeCallback(this.callback));
   }
 
-  /** The metrics API gives no notice when a provider is registered, and a healthy flag provider may never emit again. */
-  private attach(retryMs: number): void {
+  /** Moves the callback to the current meter provider. Returns whether there is one. */
+  private attach(): boolean {
     this.gate.guard.attempt('starting the gauge', diagLogger, () => {
       const gauge = this.currentGauge();
-      if (gauge !== this.gauge) {
-        this.gauge?.removeCallback(this.callback);
-        gauge?.addCallback(this.callback);
-        this.gauge = gauge;
-      }
-      clearTimeout(this.timer);
-      if (!gauge) this.timer = idleTimer(() => this.attach(Math.min(retryMs * 2, 1000)), retryMs);
+      if (gauge === this.gauge) return;
+      this.gauge?.removeCallback(this.callback);
+      gauge?.addCallback(this.callback);
+      this.gauge = gauge;
     });
+    return this.gauge !== undefined;
   }
 
   private readonly callback = (result: ObservableResult): void =>

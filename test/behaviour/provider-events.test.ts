@@ -2,7 +2,7 @@ import * as server from '@openfeature/server-sdk';
 import * as web from '@openfeature/web-sdk';
 import { AggregationTemporality } from '@opentelemetry/sdk-metrics';
 import { observeProviderEvents } from 'openfeature-otel-hooks';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { memoryLogger, providerOf, throwing } from '../support/flags.js';
 import { createTelemetry, register, Scraper, sdkWarnings, startTelemetry } from '../support/telemetry.js';
 
@@ -224,4 +224,16 @@ describe.each(['OpenFeature', 'a client'])('when %s is observed and a change of 
 test('a filter gives one warning, at construction', () => {
   observe(server.OpenFeature, { filter: () => false });
   expect(sdkWarnings).toEqual(['observeProviderEvents: filter cannot apply here, only to evaluations']);
+});
+
+test('with no meter provider, a test that runs all its fake timers ends, and the next event finds the provider', async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  observe(server.OpenFeature);
+  vi.runAllTimers();
+  expect(vi.getTimerCount()).toBe(0);
+
+  const telemetry = startTelemetry();
+  await server.OpenFeature.setProviderAndWait(providerOf({}, 'acme'));
+  expect(await gaugeOf(telemetry)).toEqual({ acme: 1 });
 });
