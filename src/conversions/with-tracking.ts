@@ -2,7 +2,7 @@ import type { EvaluationContext, ProviderMetadata, TrackingEventDetails } from '
 import type { Meter } from '@opentelemetry/api';
 import { DROPPED_CONVERSIONS, TRACKING_EVENTS, TRACKING_NAME } from '../names.js';
 import type { TelemetryRecord, TrackingOptions, TrackingSignalName } from '../options/types.js';
-import { signalsAmong, TELEMETRY_RULES, validate } from '../options/validate.js';
+import { TELEMETRY_RULES, validate } from '../options/validate.js';
 import { Gate } from '../record/gate.js';
 import { toLogRecord } from '../signals/logs/log-record.js';
 import { type CountRecord, recordCounter } from '../signals/metrics/record-counter.js';
@@ -18,6 +18,7 @@ import { draftConversion, type Tracked } from './draft.js';
 import { setMethod } from './set-method.js';
 
 const OWNER = 'withTracking';
+const SIGNALS: TrackingSignalName[] = ['spanEvent', 'event', 'metrics'];
 
 /** A provider of either SDK, with `track`. */
 export interface TrackingProvider {
@@ -41,12 +42,16 @@ export function withTracking<Provider extends Pick<TrackingProvider, 'metadata'>
   options: TrackingOptions = {},
 ): Provider & TrackingProvider {
   if (typeof provider?.metadata !== 'object') throw new TypeError(`${OWNER}: provider must be an OpenFeature provider`);
-  validate(OWNER, options, { ...TELEMETRY_RULES, signals: signalsAmong(['spanEvent', 'event', 'metrics']) });
+  validate(OWNER, options, TELEMETRY_RULES);
   const guard = new Guard(OWNER);
   const gate = new Gate(options, guard);
   gate.warnOfHookOptions(options, diagLogger);
   const writers = writersFor(options, gate);
-  const signals = new Set<TrackingSignalName>(options.signals ?? ['spanEvent', 'metrics']);
+  // The options may be the hook's, with signals that only an evaluation has.
+  const wanted = options.signals ?? ['spanEvent', 'metrics'];
+  const signals = SIGNALS.filter((name) => wanted.includes(name));
+  if (signals.length === 0 && wanted.length > 0)
+    guard.warn(`no conversion is recorded, since "signals" has none of ${SIGNALS.join(', ')}`, diagLogger);
   const hidesData = options.mapContextId ?? options.excludeAttributes ?? options.eventMutator;
   const ownTrack = provider.track;
 

@@ -194,6 +194,6 @@ export type ProviderEventsOptions = Pick<
 
 /** Options of `withTracking`. */
 export interface TrackingOptions extends ProviderEventsOptions {
-  /** @default ['spanEvent', 'metrics'] */
-  signals?: readonly TrackingSignalName[];
+  /** Those that are no `TrackingSignalName` are passed over. @default ['spanEvent', 'metrics'] */
+  signals?: readonly SignalName[];
 }

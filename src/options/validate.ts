@@ -2,7 +2,6 @@ import type {
   FlagLogRecordProcessorOptions,
   FlagSpanProcessorOptions,
   SemconvVersion,
-  SignalName,
   TelemetryHookOptions,
 } from './types.js';
 
@@ -62,9 +61,6 @@ const severity: Rule = {
   test: (value) => Number.isInteger(value) && (value as number) >= 0 && (value as number) <= 24,
 };
 
-/** The rule for a `signals` option. */
-export const signalsAmong = (allowed: readonly SignalName[]): Rule => listOf(oneOf(allowed));
-
 export const SPAN_PROCESSOR_RULES: Record<keyof FlagSpanProcessorOptions, Rule> = {
   meterProvider: providerWith('getMeter'),
   flags: flagKeys,
@@ -111,7 +107,7 @@ export const TELEMETRY_RULES: Record<keyof TelemetryHookOptions, Rule> = {
     test: isObject,
     parts: { ...SPAN_PROCESSOR_RULES, ...LOG_PROCESSOR_RULES },
   }),
-  signals: signalsAmong(['spanEvent', 'event', 'span', 'spanAttribute', 'metrics']),
+  signals: listOf(oneOf(['spanEvent', 'event', 'span', 'spanAttribute', 'metrics'])),
 };
 
 /** Throws a `TypeError` that names the first wrong option and says what it accepts. */

@@ -147,7 +147,19 @@ describe('the wrapped provider', () => {
 
 test('a wrong provider or signal throws', () => {
   expect(() => withTracking(undefined)).toThrow('provider must be an OpenFeature provider');
-  expect(() => withTracking(providerOf({}), { signals: ['span'] })).toThrow("one of 'spanEvent', 'event', 'metrics'");
+  expect(() => withTracking(providerOf({}), { signals: ['spans'] })).toThrow("one of 'spanEvent', 'event'");
+});
+
+test('of the hook’s signals, it uses those that apply', async () => {
+  const { request, logs, series } = startTelemetry();
+  const client = await trackingClient({ signals: ['event', 'spanAttribute', 'metrics'], requests: true });
+  const span = await request(() => client.track('checkout'));
+  expect([logs.length, (await series()).length, span.events.length, sdkWarnings]).toEqual([1, 1, 0, []]);
+});
+
+test('if none of the signals applies, it says so', () => {
+  withTracking(providerOf({}), { signals: ['span'] });
+  expect(sdkWarnings).toEqual([expect.stringContaining('no conversion is recorded')]);
 });
 
 test.each([
