@@ -121,6 +121,19 @@ describe('cardinality', () => {
     expect(labelsOf(await series(ERROR), KEY)).toEqual(expect.arrayContaining(['flag-149', 'unknown']));
   });
 
+  test('keys that a mapper rewrites take no place from a typo', async () => {
+    const { series } = startTelemetry();
+    const attributeMapper = ({ flagKey }) => ({ [KEY]: flagKey.replace(/^tenant-\d+\./, '') });
+    const flags = (_context, key) => (key.endsWith('.checkout') ? ON : { errorCode: 'FLAG_NOT_FOUND' });
+    const client = clientOf(flags, [new TelemetryHook({ attributeMapper })]);
+    for (let id = 0; id < 150; id++) await client.getBooleanValue(`tenant-${id}.checkout`, false);
+    await client.getBooleanValue('tenant-7.chekout', false);
+
+    expect(labelsOf(await series(REQUESTS), KEY)).toEqual(['checkout', 'chekout']);
+    expect(labelsOf(await series(ERROR), KEY)).toEqual(['chekout']);
+    expect(labelsOf(await series(ACTIVE), KEY).at(-1)).toBe('tenant-7.chekout');
+  });
+
   test('extra labels fold before an instrument grows past its bound, and key, variant and totals stay right', async () => {
     const { series } = startTelemetry();
     const attributeMapper = ({ context: { id } }) => ({ a: id % 97, b: id % 89, c: id % 83 });
