@@ -154,3 +154,11 @@ describe('dedupe loses no user', () => {
     expect(column(logs, 'feature_flag.context.id')).toEqual(['a', 'b']);
   });
 });
+
+test('with the session id among the mapped attributes, a user is logged again after each sign-in', async () => {
+  const { logs } = startTelemetry();
+  const attributeMapper = ({ context }) => ({ 'session.id': context.sessionId });
+  const client = clientOf({ flag: ON }, [new EventHook({ dedupe: true, attributeMapper })]);
+  for (const sessionId of 'aabb') await client.getBooleanValue('flag', false, { targetingKey: 'ann', sessionId });
+  expect(logs.map(({ attributes }) => attributes['session.id'])).toEqual(['a', 'b']);
+});

@@ -2,14 +2,23 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { expect, test } from 'vitest';
-import { codeBlocks } from '../support/docs.js';
+import { TELEMETRY_RULES } from '../../src/options/validate.js';
+import { codeBlocks, inlineCode } from '../support/docs.js';
+
+/** Inline code that sets an option or holds a function. It must compile as an option of the hook. */
+function inlineSamples() {
+  const imports = "import { TelemetryHook } from 'openfeature-otel-hooks';";
+  return inlineCode()
+    .filter(({ code }) => code.includes('=>') || /^(\w+): /.exec(code)?.[1] in TELEMETRY_RULES)
+    .map(({ file, code }) => ({ file, code: `${imports} new TelemetryHook({ ${code} });` }));
+}
 
 test('every TypeScript sample in the docs type-checks against the built package', () => {
   // Inside the project, where the package and its peers resolve by name.
   const folder = '.cache/samples';
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
-  const samples = codeBlocks('ts');
+  const samples = [...codeBlocks('ts'), ...inlineSamples()];
   samples.forEach(({ file, code }, index) => writeFileSync(`${folder}/${basename(file, '.md')}-${index}.ts`, code));
   writeFileSync(
     `${folder}/tsconfig.json`,
@@ -17,6 +26,6 @@ test('every TypeScript sample in the docs type-checks against the built package'
   );
 
   const { status, stdout } = spawnSync('npx', ['tsc', '-p', folder], { encoding: 'utf8' });
-  expect(samples.length).toBeGreaterThan(0);
+  expect(Math.min(codeBlocks('ts').length, inlineSamples().length)).toBeGreaterThan(0);
   expect({ status, stdout }).toEqual({ status: 0, stdout: '' });
 });

@@ -1,16 +1,26 @@
 import { readdirSync, readFileSync } from 'node:fs';
 
-/** Every fenced block of one language in the README and the docs. */
+/** The README and the docs. */
+export function pages() {
+  const docs = readdirSync('docs').filter((name) => name.endsWith('.md'));
+  return ['README.md', ...docs.map((name) => `docs/${name}`)].map((file) => ({
+    file,
+    text: readFileSync(file, 'utf8'),
+  }));
+}
+
+/** Every fenced block of one language. */
 export function codeBlocks(language) {
-  return [
-    'README.md',
-    ...readdirSync('docs')
-      .filter((name) => name.endsWith('.md'))
-      .map((name) => `docs/${name}`),
-  ].flatMap((file) =>
-    [...readFileSync(file, 'utf8').matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => ({
+  const fence = new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms');
+  return pages().flatMap(({ file, text }) => [...text.matchAll(fence)].map(([, code]) => ({ file, code })));
+}
+
+/** Every piece of code in a table or a sentence. */
+export function inlineCode() {
+  return pages().flatMap(({ file, text }) =>
+    [...text.replace(/^```.*?^```/gms, '').matchAll(/`([^`]+)`/g)].map(([, code]) => ({
       file,
-      code,
+      code: code.replaceAll('\\|', '|'),
     })),
   );
 }
