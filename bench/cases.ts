@@ -23,13 +23,18 @@ const threeHooks = (): Hook[] => [new peer.SpanEventHook(), new peer.EventHook()
 const twoHooks = (options?: object): Hook[] => [new peer.SpanEventHook(options), new peer.MetricsHook(options)];
 const noStack = { excludeAttributes: ['exception.stacktrace'] };
 
-/** The line that the README recommends: ours, the peer and any floor. These run only through the client. */
-export const LINE: Record<string, () => Contender[]> = {
-  TelemetryHook: () => on({}, new TelemetryHook(), twoHooks(), floor.line),
-  'TelemetryHook, FlagSpanProcessor': () => [
-    ...on({ processed: true }, new TelemetryHook()),
-    ...on({}, twoHooks(), floor.lineAndRequest),
-  ],
+const withRequests = (workload: Workload): Contender[] => [
+  ...on({ ...workload, processed: true }, new TelemetryHook({ requests: true })),
+  ...on(workload, twoHooks(), floor.withRequest),
+];
+
+/** The hook that the README recommends: ours, the peer and any floor. These run only through the client. */
+export const RECOMMENDED: Record<string, () => Contender[]> = {
+  TelemetryHook: () => on({}, new TelemetryHook(), twoHooks(), floor.telemetryHook),
+  'TelemetryHook, requests': () => withRequests({}),
+  'TelemetryHook, requests, 30 flags': () => withRequests({ flagsPerRequest: 30 }),
+  'TelemetryHook, no span event': () =>
+    on({}, new TelemetryHook({ signals: ['spanAttribute', 'metrics'] }), twoHooks(), floor.withoutEvent),
   'TelemetryHook, missing flag': () => on({ missing: true }, new TelemetryHook(), twoHooks()),
   'TelemetryHook, missing flag, no stack': () => on({ missing: true }, new TelemetryHook(noStack), twoHooks(noStack)),
 };

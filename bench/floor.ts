@@ -11,7 +11,7 @@ const result = { ...flag, 'feature_flag.result.variant': 'on', 'feature_flag.res
 const attributes = { ...result, 'feature_flag.result.value': true, 'feature_flag.context.id': 'user-1' };
 
 const requestLabels = { 'feature_flag.key': 'flag-0', 'feature_flag.result.variant': 'on' };
-const attributeNames = new Map(Array.from({ length: 10 }, (_, id) => [`flag-${id}`, `flag.evaluation.flag-${id}`]));
+const attributeNames = new Map(Array.from({ length: 30 }, (_, id) => [`flag-${id}`, `flag.evaluation.flag-${id}`]));
 
 const tracer = trace.getTracer('floor');
 const logger = logs.getLogger('floor');
@@ -46,7 +46,7 @@ function startClock(): void {
 }
 
 /** What `new TelemetryHook()` writes, but for its counters. */
-function writeLine({ flagKey }: HookContext): void {
+function writeAll({ flagKey }: HookContext): void {
   const name = attributeNames.get(flagKey) ?? flagKey;
   trace.getActiveSpan()?.addEvent(NAME, attributes).setAttribute(name, 'on');
   duration.record((performance.now() - startedAt) / 1000, provider);
@@ -67,11 +67,18 @@ export const floor = {
       count();
     },
   },
-  line: { before: startClock, finally: writeLine },
-  lineAndRequest: {
+  telemetryHook: { before: startClock, finally: writeAll },
+  withoutEvent: {
+    before: startClock,
+    finally({ flagKey }) {
+      trace.getActiveSpan()?.setAttribute(attributeNames.get(flagKey) ?? flagKey, 'on');
+      duration.record((performance.now() - startedAt) / 1000, provider);
+    },
+  },
+  withRequest: {
     before: startClock,
     finally(hookContext) {
-      writeLine(hookContext);
+      writeAll(hookContext);
       requestDuration.record(0.01, requestLabels);
     },
   },

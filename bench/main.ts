@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
-import { CASES, LINE, PAIRS } from './cases.js';
+import { CASES, RECOMMENDED, PAIRS } from './cases.js';
 import type { Cost } from './summarise.js';
 import type { Mode } from './workload.js';
 
@@ -32,7 +32,7 @@ function printCases(title: string, cases: object, mode: Mode): void {
 
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}`);
 console.log('Nanoseconds added to each evaluation, ± the standard error');
-printCases('Through the client', { ...LINE, ...CASES }, 'client');
+printCases('Through the client', { ...RECOMMENDED, ...CASES }, 'client');
 printCases('Stages called directly', CASES, 'stages');
 printRow('', 'First', 'Second', 'Ratio');
 for (const name of Object.keys(PAIRS)) {

@@ -1,5 +1,5 @@
 // Measures one case in one mode, both named on the command line, and prints each contender's nanoseconds as JSON.
-import { CASES, LINE, PAIRS } from './cases.js';
+import { CASES, RECOMMENDED, PAIRS } from './cases.js';
 import { summarise } from './summarise.js';
 import { createRound } from './workload.js';
 
@@ -7,7 +7,7 @@ const WARM_UP_MS = 2000;
 const MEASURE_MS = Number(process.env.BENCH_SECONDS ?? 10) * 1000;
 
 const [name = '', mode] = process.argv.slice(2);
-const all = { ...LINE, ...CASES, ...PAIRS };
+const all = { ...RECOMMENDED, ...CASES, ...PAIRS };
 const contenders = all[name]?.();
 if (!contenders || (mode !== 'stages' && mode !== 'client'))
   throw new Error(`Name a case, then "stages" or "client". The cases: ${Object.keys(all).join('; ')}`);

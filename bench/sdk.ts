@@ -5,7 +5,6 @@ import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-ho
 import { LoggerProvider } from '@opentelemetry/sdk-logs';
 import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
 import { AlwaysOffSampler, TracerProvider } from '@opentelemetry/sdk-trace';
-import { FlagSpanProcessor } from 'openfeature-otel-hooks';
 
 class Reader extends MetricReader {
   protected async onForceFlush(): Promise<void> {}
@@ -20,8 +19,7 @@ trace.setGlobalTracerProvider(new TracerProvider({ spanProcessors: [discard] }))
 logs.setGlobalLoggerProvider(new LoggerProvider({ processors: [discard] }));
 metrics.setGlobalMeterProvider(new MeterProvider({ readers: [reader] }));
 
-export const sampledTracer = trace.getTracer('app');
+/** The option `requests` adds its processors to the global provider, so only its contender takes spans from that. */
+export const globalTracer = trace.getTracer('app');
+export const sampledTracer = new TracerProvider({ spanProcessors: [discard] }).getTracer('app');
 export const unsampledTracer = new TracerProvider({ sampler: new AlwaysOffSampler() }).getTracer('app');
-export const processedTracer = new TracerProvider({ spanProcessors: [new FlagSpanProcessor(), discard] }).getTracer(
-  'app',
-);

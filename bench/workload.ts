@@ -8,15 +8,17 @@ import {
   type Provider,
 } from '@openfeature/server-sdk';
 import type { Tracer } from '@opentelemetry/api';
-import { processedTracer, reader, sampledTracer, unsampledTracer } from './sdk.js';
+import { globalTracer, reader, sampledTracer, unsampledTracer } from './sdk.js';
 
 export interface Workload {
   /** @default true */
   value?: JsonValue;
-  /** How many different flags the requests take turns over. @default 10 */
+  /** How many different flags the requests take turns over. @default those of one request */
   flags?: number;
+  /** @default 10 */
+  flagsPerRequest?: number;
   unsampled?: boolean;
-  /** With `FlagSpanProcessor`, whose cost then counts as the hooks'. */
+  /** For a hook with the option `requests`. The cost of its span processor counts as the hook's. */
   processed?: boolean;
   /** The provider has none of the flags. */
   missing?: boolean;
@@ -26,7 +28,6 @@ export interface Workload {
 
 export type Mode = 'stages' | 'client';
 
-const FLAGS_PER_REQUEST = 10;
 const context = { targetingKey: 'user-1', email: 'someone@example.test', plan: 'premium', country: 'NZ' };
 const notFound = { value: false, errorCode: ErrorCode.FLAG_NOT_FOUND, errorMessage: 'no flag has this key' };
 const providerMetadata = { name: 'bench' };
@@ -34,13 +35,13 @@ const clientMetadata = { providerMetadata };
 
 /** Returns a function that runs one round and gives the nanoseconds that `hooks` added to each evaluation. */
 export function createRound(mode: Mode, hooks: Hook[], workload: Workload): () => Promise<number> {
-  const { value = true, flags = 10, requests = 200 } = workload;
+  const { value = true, flagsPerRequest = 10, flags = flagsPerRequest, requests = 200 } = workload;
   const plainTracer = workload.unsampled ? unsampledTracer : sampledTracer;
   const resolution = { value, variant: 'on', reason: 'TARGETING_MATCH' };
-  const batches = Array.from({ length: flags / FLAGS_PER_REQUEST }, (_, batch) =>
-    Array.from({ length: FLAGS_PER_REQUEST }, (_, id) => ({
+  const batches = Array.from({ length: flags / flagsPerRequest }, (_, batch) =>
+    Array.from({ length: flagsPerRequest }, (_, id) => ({
       ...resolution,
-      flagKey: `flag-${batch * FLAGS_PER_REQUEST + id}`,
+      flagKey: `flag-${batch * flagsPerRequest + id}`,
       flagMetadata: {},
     })),
   );
@@ -92,11 +93,11 @@ export function createRound(mode: Mode, hooks: Hook[], workload: Workload): () =
     const start = performance.now();
     await (mode === 'stages' ? callStages : callClient)(called, tracer);
     await reader.collect();
-    return ((performance.now() - start) * 1e6) / (requests * FLAGS_PER_REQUEST);
+    return ((performance.now() - start) * 1e6) / (requests * flagsPerRequest);
   }
 
   // Hooks without stages leave only the making of the hook contexts, which is the SDK's work.
   const baseline = mode === 'stages' ? hooks.map(() => ({})) : [];
-  const tracer = workload.processed ? processedTracer : plainTracer;
+  const tracer = workload.processed ? globalTracer : plainTracer;
   return async () => (await time(hooks, tracer)) - (await time(baseline, plainTracer));
 }

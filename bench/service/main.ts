@@ -8,7 +8,12 @@ import { summarise } from '../summarise.js';
 const REQUESTS_PER_ROUND = 1000;
 const WARM_UP_ROUNDS = 4;
 const ROUNDS = 20;
-const SET_UPS = { none: 'no hook', line: 'new TelemetryHook()', processors: 'and both processors, always recording' };
+const SET_UPS = {
+  none: 'no hook',
+  default: 'new TelemetryHook()',
+  lean: 'with no span event',
+  requests: 'with requests, always recording',
+};
 
 const receiver = await startReceiver();
 

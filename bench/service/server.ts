@@ -10,11 +10,17 @@ import { BatchLogRecordProcessor } from '@opentelemetry/sdk-logs';
 import type { MeterProvider } from '@opentelemetry/sdk-metrics';
 import { NodeSDK } from '@opentelemetry/sdk-node';
 import { BatchSpanProcessor, createAlwaysRecordSampler, TraceIdRatioBasedSampler } from '@opentelemetry/sdk-trace';
-import { FlagLogRecordProcessor, FlagSpanProcessor, TelemetryHook } from 'openfeature-otel-hooks';
+import { TelemetryHook, type TelemetryHookOptions } from 'openfeature-otel-hooks';
 import { instrumentations } from '../../examples/service/instrumentations.js';
 
-const [setUp, ratio] = process.argv.slice(2);
-const processors = setUp === 'processors';
+const HOOK_OPTIONS: Record<string, TelemetryHookOptions> = {
+  default: {},
+  lean: { signals: ['spanAttribute', 'metrics'] },
+  requests: { requests: true },
+};
+
+const [setUp = '', ratio] = process.argv.slice(2);
+const options = HOOK_OPTIONS[setUp];
 const sampler = new TraceIdRatioBasedSampler(Number(ratio));
 // The queue holds a whole round, so that no span is dropped uncounted.
 const spans = new BatchSpanProcessor({ exporter: new OTLPTraceExporter(), maxQueueSize: 100_000 });
@@ -23,11 +29,11 @@ const logs = new BatchLogRecordProcessor({ exporter: new OTLPLogExporter() });
 new NodeSDK({
   instrumentations,
   resourceDetectors: [],
-  sampler: processors ? createAlwaysRecordSampler(sampler) : sampler,
-  spanProcessors: processors ? [new FlagSpanProcessor(), spans] : [spans],
-  logRecordProcessors: processors ? [new FlagLogRecordProcessor(), logs] : [logs],
+  sampler: options?.requests ? createAlwaysRecordSampler(sampler) : sampler,
+  spanProcessors: [spans],
+  logRecordProcessors: [logs],
 }).start();
-if (setUp !== 'none') OpenFeature.addHooks(new TelemetryHook());
+if (options) OpenFeature.addHooks(new TelemetryHook(options));
 
 await OpenFeature.setProviderAndWait(
   new FlagdProvider({ resolverType: 'in-process', offlineFlagSourcePath: 'examples/flags/flags.json' }),
