@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { ErrorCode, OpenFeature, type Provider } from '@openfeature/server-sdk';
 import { LoggerProvider } from '@opentelemetry/sdk-logs';
 import { FlagLogRecordProcessor, TelemetryHook } from 'openfeature-otel-hooks';
-import { discard, processedTracer, reader } from './sdk.js';
+import { discard, globalTracer, reader } from './sdk.js';
 
 const EVALUATIONS = 2_000_000;
 const SUBJECTS = 200_000;
@@ -15,7 +15,11 @@ const resolveBooleanEvaluation: Provider['resolveBooleanEvaluation'] = async (ke
   key.startsWith('unknown') ? { value: false, errorCode: ErrorCode.FLAG_NOT_FOUND } : { value: true, variant: 'on' };
 OpenFeature.setProvider({ metadata: { name: 'soak' }, resolveBooleanEvaluation } as Provider);
 OpenFeature.addHooks(
-  new TelemetryHook({ signals: ['spanEvent', 'event', 'span', 'spanAttribute', 'metrics'], dedupe: true }),
+  new TelemetryHook({
+    signals: ['spanEvent', 'event', 'span', 'spanAttribute', 'metrics'],
+    dedupe: true,
+    requests: true,
+  }),
 );
 const client = OpenFeature.getClient();
 const logger = new LoggerProvider({ processors: [new FlagLogRecordProcessor(), discard] }).getLogger('app');
@@ -28,10 +32,10 @@ function heapMb(): number {
 
 const heap: number[] = [];
 for (let request = 1; request <= REQUESTS; request++) {
-  await processedTracer.startActiveSpan('request', async (span) => {
+  await globalTracer.startActiveSpan('request', async (span) => {
     const context = { targetingKey: `user-${request % SUBJECTS}` };
     for (let flag = 1; flag < FLAGS_PER_REQUEST; flag++) await client.getBooleanValue(`flag-${flag}`, false, context);
-    await processedTracer.startActiveSpan('middleware', (child) =>
+    await globalTracer.startActiveSpan('middleware', (child) =>
       client.getBooleanValue(`unknown-${request}`, false, context).then(() => child.end()),
     );
     logger.emit({ severityNumber: 17 });

@@ -2,19 +2,21 @@ import type { Logger } from '@openfeature/core';
 import type { SignalName, TelemetryHookOptions } from '../options/types.js';
 import { logEventSignal } from '../signals/logs/log-event.js';
 import { metricsSignal } from '../signals/metrics/evaluations.js';
+import type { SignalFactory } from '../signals/signal.js';
 import { spanAttributeSignal } from '../signals/traces/span-attribute.js';
 import { spanEventSignal } from '../signals/traces/span-event.js';
 import { spanSignal } from '../signals/traces/span.js';
-import { OpenTelemetryHook, type SignalFactory } from './open-telemetry-hook.js';
+import { OpenTelemetryHook } from './open-telemetry-hook.js';
 
 // The span comes first, so that it does not time the others, and so that they can find it in the hook data.
+// The last two come last because they can do with an evaluation's `briefRecord`.
 const SIGNALS: Record<SignalName, SignalFactory> = {
   span: spanSignal,
+  spanEvent: spanEventSignal,
+  event: logEventSignal,
+  spanAttribute: spanAttributeSignal,
   // The mapper also serves traces here, so its attributes become labels only by name.
   metrics: (options, gate) => metricsSignal({ ...options, metricAttributes: options.metricAttributes ?? [] }, gate),
-  spanEvent: spanEventSignal,
-  spanAttribute: spanAttributeSignal,
-  event: logEventSignal,
 };
 
 function pickSignals({

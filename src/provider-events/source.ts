@@ -43,7 +43,7 @@ export function recentContexts(source: ProviderEventSource): (domain: unknown) =
   return (domain) => {
     const name = typeof domain === 'string' ? domain : undefined;
     const holders = [source as Partial<ContextHolder>, webApi(), serverApi()];
-    const current = holders.flatMap((holder) => holder?.getContext?.(name) ?? []);
+    const current = holders.map((holder) => holder?.getContext?.(name)).filter((context) => context !== undefined);
     recent = [...new Set([...current, ...recent])].slice(0, MAX_RECENT_CONTEXTS);
     return recent;
   };

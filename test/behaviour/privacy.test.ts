@@ -136,7 +136,8 @@ describe('error text', () => {
     const { request, everything, logs } = startTelemetry();
     const flag = { variants: { on: true }, defaultVariant: 'globex-discount', disabled: false };
     await OpenFeature.clearHooks().setProviderAndWait(new InMemoryProvider({ flag }));
-    const client = OpenFeature.getClient().addHooks(...everyHook({ setSpanErrorStatus: true, ...options }));
+    const client = OpenFeature.getClient().setLogger(memoryLogger());
+    client.addHooks(...everyHook({ setSpanErrorStatus: true, ...options }));
     await request(async () => {
       expect((await client.getBooleanDetails('flag', false)).errorMessage).toContain('globex-discount');
     });

@@ -6,7 +6,11 @@ import type { Gate } from '../../record/gate.js';
 import { type Label, toLabel } from '../../limits/label-limits.js';
 
 /** With no variant, a boolean stands in. No other value does, not even where an old convention calls it the variant. */
-export function variantLabel({ record, details }: Evaluation, gate: Gate, name: string | undefined): Label {
+export function variantLabel(
+  { briefRecord: record, details }: Evaluation,
+  gate: Gate,
+  name: string | undefined,
+): Label {
   if (name === undefined) return undefined;
   const variant = toLabel(record.attributes[name]);
   if (record.hasVariant) return variant;

@@ -19,8 +19,8 @@ export function variantCheck(
   /** By admitted key, so it is bounded. Gone once the warning is out. */
   let firstValues: Map<string, string> | undefined = new Map();
 
-  return ({ key, variant }, { details: { value }, hookContext, record }) => {
-    if (!firstValues || variant !== undefined || record.hasVariant) return;
+  return ({ key, variant }, { details: { value }, hookContext, briefRecord }) => {
+    if (!firstValues || variant !== undefined || briefRecord.hasVariant) return;
     if (typeof value !== 'string' && typeof value !== 'number') return;
     if (value === '' || gate.hidesValueOf(hookContext.flagKey) || (measured && !matchesAny(measured, key))) return;
 
