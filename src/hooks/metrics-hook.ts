@@ -1,11 +1,11 @@
 import type { Logger } from '@openfeature/core';
 import type { MetricsHookOptions } from '../options/types.js';
 import { metricsSignal } from '../signals/metrics/evaluations.js';
-import { OpenTelemetryHook } from './open-telemetry-hook.js';
+import { BuiltInHook } from './built-in-hook.js';
 
 /** Counts and times evaluations. */
-export class MetricsHook extends OpenTelemetryHook {
+export class MetricsHook extends BuiltInHook {
   constructor(options?: MetricsHookOptions, logger?: Logger) {
-    super('MetricsHook', () => [metricsSignal], options, logger);
+    super(options, logger, { name: 'MetricsHook', pickSignals: () => [metricsSignal] });
   }
 }

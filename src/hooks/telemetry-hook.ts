@@ -6,7 +6,7 @@ import type { SignalFactory } from '../signals/signal.js';
 import { spanAttributeSignal } from '../signals/traces/span-attribute.js';
 import { spanEventSignal } from '../signals/traces/span-event.js';
 import { spanSignal } from '../signals/traces/span.js';
-import { OpenTelemetryHook } from './open-telemetry-hook.js';
+import { BuiltInHook } from './built-in-hook.js';
 
 // The span comes first, so that it does not time the others, and so that they can find it in the hook data.
 // The last two come last because they can do with an evaluation's `briefRecord`.
@@ -28,8 +28,8 @@ function pickSignals({
 }
 
 /** Emits several signals from one record: by default a span event, a span attribute and metrics. */
-export class TelemetryHook extends OpenTelemetryHook {
+export class TelemetryHook extends BuiltInHook {
   constructor(options?: TelemetryHookOptions, logger?: Logger) {
-    super('TelemetryHook', pickSignals, options, logger);
+    super(options, logger, { name: 'TelemetryHook', pickSignals });
   }
 }

@@ -11,6 +11,11 @@ interface Entry {
   emittedAt: number;
 }
 
+/** The memory that the option `dedupe` asks for, if any. */
+export function dedupeFor(option: boolean | DedupeOptions | undefined, maxValueLength: number): Dedupe | undefined {
+  return option ? new Dedupe(option === true ? {} : option, maxValueLength) : undefined;
+}
+
 /** Remembers the last record emitted for each provider, domain, flag and subject. */
 export class Dedupe {
   private readonly entries = new Map<string, Entry>();

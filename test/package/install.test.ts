@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { createApp, run, tarball } from './app.js';
 
 const EXPORTS =
-  'BaggageHook EVALUATION_SPAN_KEY EventHook FlagLogRecordProcessor FlagSpanProcessor MetricsHook SpanAttributeHook SpanEventHook SpanHook TelemetryHook getRequestFlags observeProviderEvents withTracking';
+  'BaggageHook EVALUATION_SPAN_KEY EventHook FlagLogRecordProcessor FlagSpanProcessor MetricsHook OpenTelemetryHook SpanAttributeHook SpanEventHook SpanHook TelemetryHook getRequestFlags observeProviderEvents withTracking';
 
 const program = (sdk) => `
 import { InMemoryProvider, OpenFeature } from '${sdk}';
@@ -17,6 +17,10 @@ const options: hooks.OpenTelemetryHookOptions = {
 };
 OpenFeature.addHooks(new hooks.TelemetryHook(options), new hooks.EventHook(options), new hooks.BaggageHook({ keys: [] }));
 const client = OpenFeature.getClient().addHooks(new hooks.SpanHook(), new hooks.MetricsHook());
+class Own extends hooks.OpenTelemetryHook {
+  protected emit({ attributes }: hooks.TelemetryRecord) { return attributes; }
+}
+client.addHooks(new Own({ ...options, dedupe: true }));
 hooks.observeProviderEvents(OpenFeature);
 hooks.observeProviderEvents(client);
 const provider = new InMemoryProvider({ flag: { variants: { on: true }, defaultVariant: 'on', disabled: false } });

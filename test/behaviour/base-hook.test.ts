@@ -1,0 +1,98 @@
+import * as server from '@openfeature/server-sdk';
+import * as web from '@openfeature/web-sdk';
+import { BaggageHook, OpenTelemetryHook, TelemetryHook } from 'openfeature-otel-hooks';
+import { describe, expect, test } from 'vitest';
+import { clientOf, everyHook, memoryLogger, ON, repeat, throwing } from '../support/flags.js';
+import { startTelemetry } from '../support/telemetry.js';
+
+class ListHook extends OpenTelemetryHook {
+  records = [];
+  keys = [];
+  emit(record, hookContext) {
+    this.records.push(record);
+    this.keys.push(hookContext.flagKey);
+  }
+}
+
+describe.each([
+  ['server', server],
+  ['web', web],
+])('a subclass on the %s SDK', (_name, sdk) => {
+  test('gets a plain record with the options applied, and needs no OpenTelemetry SDK', async () => {
+    const hook = new ListHook({
+      filter: ({ flagKey }) => flagKey !== 'debug',
+      eventFilter: ({ flagKey }) => flagKey !== 'quiet',
+      attributeMapper: () => ({ team: 'checkout' }),
+      excludeAttributes: ['feature_flag.provider.name'],
+    });
+    const client = clientOf(() => ({ value: { limit: 3 } }), [hook], sdk);
+    for (const key of ['debug', 'quiet', 'flag']) await client.getObjectValue(key, {});
+
+    const attributes = {
+      'feature_flag.key': 'flag',
+      'feature_flag.result.reason': 'unknown',
+      'feature_flag.result.value': '{"limit":3}',
+      team: 'checkout',
+    };
+    expect(hook.records).toStrictEqual([{ name: 'feature_flag.evaluation', attributes }]);
+    expect(hook.keys).toEqual(['flag']);
+  });
+
+  test('gets the exception and then the evaluation, and with dedupe gets them once', async () => {
+    const hook = new ListHook({ dedupe: true });
+    const client = clientOf({}, [hook], sdk);
+    await repeat(3, () => client.getBooleanValue('gone', false));
+    expect(hook.records).toMatchObject([
+      { name: 'exception', attributes: { 'exception.message': 'no flag gone' } },
+      { name: 'feature_flag.evaluation', attributes: { 'error.type': 'flag_not_found' } },
+    ]);
+  });
+
+  test.each([
+    ['throws', throwing(new Error('down'))],
+    ['rejects', () => Promise.reject(new Error('down'))],
+  ])('whose emit %s changes no result, is called for each record, and is reported', async (_name, fail) => {
+    class QueueHook extends OpenTelemetryHook {
+      emit = fail;
+    }
+    const logger = memoryLogger();
+    const client = clientOf({ flag: ON }, [new QueueHook({}, logger)], sdk);
+    expect(await client.getBooleanDetails('flag', false)).toMatchObject(ON);
+    expect(await client.getBooleanDetails('gone', false)).toMatchObject({ errorCode: 'FLAG_NOT_FOUND' });
+    await expect
+      .poll(() => logger.lines)
+      .toEqual(['warn', 'debug', 'debug'].map((level) => [level, 'QueueHook: emit failed']));
+  });
+});
+
+test('a wrong option names the subclass', () => {
+  expect(() => new ListHook({ exclude: [] })).toThrow('ListHook: unknown option "exclude"');
+});
+
+test('every telemetry hook extends it, and none has a member that a subclass could replace by chance', () => {
+  for (const hook of [...everyHook(), new TelemetryHook()]) {
+    expect(hook).toBeInstanceOf(OpenTelemetryHook);
+    expect(Object.keys(hook)).toEqual([]);
+  }
+  expect(Object.keys(new BaggageHook({ keys: [] }))).toEqual([]);
+  expect(Object.getOwnPropertyNames(OpenTelemetryHook.prototype)).toEqual([
+    'constructor',
+    'before',
+    'error',
+    'finally',
+  ]);
+});
+
+test('a subclass of TelemetryHook with methods of its own emits as before', async () => {
+  const { request, totals } = startTelemetry();
+  const fail = throwing(new Error('not for the hook to call'));
+  class OwnHook extends TelemetryHook {
+    finish = fail;
+    start = fail;
+    emit = fail;
+    guard = fail;
+  }
+  const logger = memoryLogger();
+  const span = await request(() => clientOf({ flag: ON }, [new OwnHook({}, logger)]).getBooleanValue('flag', false));
+  expect([span.events.length, (await totals()).success, logger.lines]).toEqual([1, 1, []]);
+});
