@@ -1,6 +1,7 @@
 import type { Attributes, MeterProvider } from '@opentelemetry/api';
 import { KEY, OTHER } from '../names.js';
 import { type Primitive, toValue } from '../support/attributes.js';
+import { getOrCreate } from '../support/maps.js';
 import { perProvider } from '../support/opentelemetry.js';
 import { digest, MAX_TEXT_LENGTH } from '../support/text.js';
 import { KeyLimit } from './key-limit.js';
@@ -21,8 +22,7 @@ export class LabelLimits {
 
   /** The labels that have a name and a value. Each scope, such as a flag, has 100 values of its own for each name. */
   admit(labels: Labels, scope?: unknown): Attributes {
-    const valuesByName = this.scopes.get(scope) ?? new Map<string, Map<string, Primitive>>();
-    this.scopes.set(scope, valuesByName);
+    const valuesByName = getOrCreate(this.scopes, scope, () => new Map<string, Map<string, Primitive>>());
     const admitted: Attributes = {};
     for (const [name, value] of labels) {
       // To Prometheus, an empty label is no label, and 1 and "1" are one value. It rejects two series that it sees as one.
@@ -40,8 +40,7 @@ export class LabelLimits {
 
   /** The labels of one series of an instrument. As it fills, the extras fold first, and then all but the key. */
   series(instrument: string, labels: Attributes, extras: Attributes = {}): Attributes {
-    const known = this.instruments.get(instrument) ?? new Set<string>();
-    this.instruments.set(instrument, known);
+    const known = getOrCreate(this.instruments, instrument, () => new Set<string>());
     const fits = (series: Attributes, limit: number): boolean => {
       const id = digest(JSON.stringify(Object.entries(series).sort(([a], [b]) => (a < b ? -1 : 1))));
       if (known.size < limit) known.add(id);

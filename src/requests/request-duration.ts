@@ -1,6 +1,6 @@
 import type { Attributes, Histogram, Meter, MeterProvider } from '@opentelemetry/api';
 import { ERROR_TYPE, FAILED, KEY, MIXED, OTHER, REQUEST_DURATION, VARIANT } from '../names.js';
-import { Cache } from '../support/cache.js';
+import { type Outcome, OutcomeCache } from '../limits/outcome-cache.js';
 import { type Label, type LabelLimits, type Labels, limitsOf } from '../limits/label-limits.js';
 
 /** In seconds: those of `http.server.request.duration`. */
@@ -19,7 +19,7 @@ export interface EndedRequest {
 export class RequestDuration {
   private readonly histogram: Histogram;
   private readonly limits: LabelLimits;
-  private readonly labels = new Cache<Attributes>();
+  private readonly labels = new OutcomeCache((outcome) => this.labelsOf(outcome));
 
   constructor(meter: Meter, provider: MeterProvider) {
     this.limits = limitsOf(provider);
@@ -30,22 +30,21 @@ export class RequestDuration {
     });
   }
 
-  record(request: EndedRequest, flagKey: string, variant: Label): void {
+  record({ seconds, errorType, extras }: EndedRequest, flagKey: string, variant: Label): void {
     const key = flagKey === OTHER ? OTHER : this.limits.keys.admit(flagKey, variant !== FAILED);
-    const values = [key, variant, request.errorType];
-    for (const extra of request.extras) values.push(...extra);
+    const failed = errorType !== undefined;
     this.histogram.record(
-      request.seconds,
-      this.labels.get(values, () => this.labelsOf(request, key, variant)),
+      seconds,
+      this.labels.get({ key, provider: undefined, variant, failed, cause: errorType, extras }),
     );
   }
 
-  private labelsOf({ errorType, extras }: EndedRequest, key: string, variant: Label): Attributes {
+  private labelsOf({ key, variant, cause, extras }: Outcome): Attributes {
     const { limits } = this;
     const labels = {
       [KEY]: key,
       ...(variant === FAILED || variant === MIXED ? { [VARIANT]: variant } : limits.admit([[VARIANT, variant]], key)),
-      ...limits.admit([[ERROR_TYPE, errorType]], SPAN_SCOPE),
+      ...limits.admit([[ERROR_TYPE, cause]], SPAN_SCOPE),
     };
     return limits.series(REQUEST_DURATION, labels, limits.admit(extras, SPAN_SCOPE));
   }

@@ -9,6 +9,7 @@ import {
 } from '@opentelemetry/api';
 import { name as packageName, version as VERSION } from '../../package.json';
 import type { LoggerProviderLike } from '../options/types.js';
+import { getOrCreate } from './maps.js';
 import { globalLoggerProvider, globalMeterProvider, globalTracerProvider } from './registered.js';
 import { isSdkMeter } from './sdk-internals.js';
 import { perProcess } from './shared-state.js';
@@ -58,10 +59,8 @@ const states = /* @__PURE__ */ perProcess('providers', () => new WeakMap<object,
 
 /** State that lasts as long as an OpenTelemetry provider. All hooks write to that provider, so they share the limits. */
 export function perProvider<T>(provider: object, name: string, create: () => T): T {
-  const byName = states().get(provider) ?? new Map<string, unknown>();
-  states().set(provider, byName);
-  if (!byName.has(name)) byName.set(name, create());
-  return byName.get(name) as T;
+  const byName = getOrCreate(states(), provider, () => new Map<string, unknown>());
+  return getOrCreate(byName, name, create) as T;
 }
 
 /** Gives `undefined` while there is no meter provider. `create` runs once for each provider and name. */

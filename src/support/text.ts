@@ -56,7 +56,8 @@ export function matchesAny(patterns: readonly (string | RegExp)[], key: string):
 /** Short text as it is, and a 64-bit hash of longer text. Unlike `cut`, it still tells texts apart by their ends. */
 export function digest(text: string): string {
   if (text.length <= 512) return text;
-  let [low, high] = [1, 2];
+  let low = 1;
+  let high = 2;
   for (let index = 0; index < text.length; index++) {
     low = Math.imul(low ^ text.charCodeAt(index), 0x9e3779b1);
     high = Math.imul(high ^ low, 0x85ebca6b);

@@ -1,9 +1,22 @@
 // Labels come from the finished record, so the privacy options and the mutator apply to them.
-import { KEY, PROVIDER, VALUE, VARIANT } from '../../names.js';
+import { ERROR_TYPE, KEY, PROVIDER, REASON, VALUE, VARIANT } from '../../names.js';
 import { emittedName } from '../../record/conventions.js';
 import type { Evaluation } from '../../record/evaluation.js';
 import type { Gate } from '../../record/gate.js';
 import { type Label, toLabel } from '../../limits/label-limits.js';
+
+/** The name of each standard label under a hook's options. There is none for a label that they remove. */
+export type LabelNames = Record<'key' | 'provider' | 'variant' | 'reason' | 'errorType', string | undefined>;
+
+export function labelNames(gate: Gate): LabelNames {
+  return {
+    key: gate.nameOf(KEY),
+    provider: gate.nameOf(PROVIDER),
+    variant: gate.nameOf(VARIANT),
+    reason: gate.nameOf(REASON),
+    errorType: gate.nameOf(ERROR_TYPE),
+  };
+}
 
 /** With no variant, a boolean stands in. No other value does, not even where an old convention calls it the variant. */
 export function variantLabel(
