@@ -1,7 +1,6 @@
 import type { Attributes } from '@opentelemetry/api';
 import { ERROR_TYPE, EXCEPTION, EXCEPTION_MESSAGE, EXCEPTION_STACK, EXCEPTION_TYPE, KEY } from '../names.js';
 import type { TelemetryRecord } from '../options/types.js';
-import { put } from '../support/attributes.js';
 import { toText } from '../support/text.js';
 import type { Gate, GatedRecord } from './gate.js';
 import { mask } from './error-text.js';
@@ -24,13 +23,16 @@ export function buildException(
     typeof thrown === 'object' && thrown !== null ? (thrown as never) : { message: thrown };
   // As in OpenTelemetry's `recordException`, the code comes before the name. It is `error.type` in another spelling.
   const code = gate.excludes(ERROR_TYPE) ? undefined : (agreedCode(thrown) ?? toText(error.code));
-  const attributes: Attributes = {};
-  put(attributes, KEY, toText(flagKey));
-  put(attributes, EXCEPTION_TYPE, code ?? toText(error.name) ?? typeof thrown);
-  if (secrets) put(attributes, EXCEPTION_MESSAGE, mask(error.message, secrets));
+  const key = toText(flagKey);
+  const message = secrets && mask(error.message, secrets);
   // Reading a stack formats it, which costs more than all the rest.
-  if (secrets && !gate.excludes(EXCEPTION_STACK))
-    put(attributes, EXCEPTION_STACK, mask(error.stack, secrets, MAX_STACK_LENGTH));
+  const stack = secrets && !gate.excludes(EXCEPTION_STACK) ? mask(error.stack, secrets, MAX_STACK_LENGTH) : undefined;
+
+  const attributes: Attributes = {};
+  if (key !== undefined) attributes[KEY] = key;
+  attributes[EXCEPTION_TYPE] = code ?? toText(error.name) ?? typeof thrown;
+  if (message !== undefined) attributes[EXCEPTION_MESSAGE] = message;
+  if (stack !== undefined) attributes[EXCEPTION_STACK] = stack;
   return { name: EXCEPTION, attributes: gate.allowed(attributes) };
 }
 

@@ -19,7 +19,7 @@ export function redact(details: EvaluationDetails<FlagValue>): EvaluationDetails
 function spells(variant: string, value: unknown): boolean {
   if (typeof value === 'string' && value !== '' && variant.includes(value)) return true;
   const isObject = typeof value === 'object' && value !== null;
-  const parts = isObject ? leavesOf(value) : [String(value)].filter(Boolean);
+  const parts = isObject ? leavesOf([value]) : [String(value)].filter(Boolean);
   const readings = decodingsOf(variant);
   if (!parts || !readings) return true;
   const secrets = parts.map((part) => (isObject ? fieldSecret : hiddenSecret)(part.toLowerCase()));

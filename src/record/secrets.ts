@@ -30,7 +30,11 @@ export function fieldSecret(field: string): Secret {
 
 /** The fields of the contexts, but for their targeting keys. `undefined` if they cannot all be read. */
 export function contextSecrets(contexts: EvaluationContext[]): Secret[] | undefined {
-  return leavesOf(contexts.map((context) => ({ ...context, targetingKey: undefined })))?.map(fieldSecret);
+  const fields: unknown[] = [];
+  for (const context of contexts) {
+    for (const name in context) if (name !== 'targetingKey') fields.push(context[name]);
+  }
+  return leavesOf(fields)?.map(fieldSecret);
 }
 
 /** A form writes a space as `+`, so the two count as one character. */

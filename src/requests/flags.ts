@@ -52,7 +52,7 @@ export class SpanFlags {
     this.byName.set(flag.name, flag);
     if (!this.span.isRecording()) return;
     if (flag.result !== undefined) setAttribute(this.span, flag.name, flag.result);
-    if (flag.failed !== (last?.failed ?? false)) setAttribute(this.span, FAILED_KEYS, failedKeys(this.read()));
+    if (flag.failed !== (last?.failed ?? false)) setAttribute(this.span, FAILED_KEYS, failedKeys(this.byName.values()));
   }
 
   has(name: string): boolean {
@@ -66,7 +66,7 @@ export class SpanFlags {
 
 export const spanFlags = /* @__PURE__ */ perSpan('flags', (span) => new SpanFlags(span));
 
-export function failedKeys(flags: Flag[]): string[] {
+export function failedKeys(flags: Iterable<Flag>): string[] {
   const keys: string[] = [];
   for (const { key, failed } of flags) if (failed && !keys.includes(key)) keys.push(key);
   return keys;

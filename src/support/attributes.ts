@@ -33,8 +33,3 @@ function toList(value: unknown, limit: number): AttributeValue | undefined {
   const fits = ['string', 'number', 'boolean'].some((type) => items.every((item) => typeof item === type));
   return fits ? (items.map((item) => toValue(item, limit)) as AttributeValue) : undefined;
 }
-
-/** An attribute with no source is absent. */
-export function put(attributes: Attributes, name: string, value: AttributeValue | undefined): void {
-  if (value !== undefined) attributes[name] = value;
-}

@@ -1,24 +1,31 @@
 const MAX_ENTRIES = 10_000;
 
-/** The text of each string, number and date in a value, at any depth. `undefined` if it is too large, or cannot be read. */
-export function leavesOf(root: unknown): string[] | undefined {
+/** The text of each string, number and date in the values, at any depth. `undefined` if it is too large, or cannot be read. */
+export function leavesOf(roots: unknown[]): string[] | undefined {
+  if (roots.length > MAX_ENTRIES) return undefined;
   const leaves: string[] = [];
-  const values = new Set([root]);
-  let entries = 0;
+  const values = [...roots];
+  /** So that a cycle ends. */
+  const seen = new Set<object>();
   try {
-    // A Set's loop also visits what is added on the way, each once, so a cycle ends.
+    // The loop also visits what it adds.
     for (const value of values) {
-      if (typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint')
-        leaves.push(String(value));
-      else if (value instanceof Date) leaves.push(String(value), value.toJSON());
-      else if (typeof value === 'object' && value !== null) {
-        const children = value instanceof Map || value instanceof Set ? [...value.values()] : Object.values(value);
-        if ((entries += children.length) > MAX_ENTRIES) return undefined;
-        for (const child of children) values.add(child);
+      if (typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint') {
+        if (value !== '') leaves.push(String(value));
+      } else if (typeof value === 'object' && value !== null && !seen.has(value)) {
+        seen.add(value);
+        const children = childrenOf(value);
+        if (values.length + children.length > MAX_ENTRIES) return undefined;
+        values.push(...children);
       }
     }
   } catch {
     return undefined;
   }
-  return leaves.filter(Boolean);
+  return leaves;
+}
+
+function childrenOf(object: object): unknown[] {
+  if (object instanceof Date) return [String(object), object.toJSON()];
+  return object instanceof Map || object instanceof Set ? [...object.values()] : Object.values(object);
 }

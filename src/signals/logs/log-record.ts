@@ -39,5 +39,6 @@ function lineOf({ name, attributes }: TelemetryRecord): string {
 }
 
 function part(value: unknown): string {
-  return cut(String(value), MAX_PART_LENGTH).replace(/[\r\n]+/g, ' ');
+  const text = cut(String(value), MAX_PART_LENGTH);
+  return text.includes('\n') || text.includes('\r') ? text.replace(/[\r\n]+/g, ' ') : text;
 }

@@ -1,10 +1,9 @@
 import type { Attributes } from '@opentelemetry/api';
-import type { Label } from '../../limits/label-limits.js';
 import { type Outcome, OutcomeCache } from '../../limits/outcome-cache.js';
-import { EVALUATION_DURATION, KEY } from '../../names.js';
+import { EVALUATION_DURATION } from '../../names.js';
 import type { Series } from './counters.js';
 import type { Instruments } from './instruments.js';
-import type { LabelNames } from './labels.js';
+import { flagLabels, type LabelNames } from './labels.js';
 
 /** What a finished evaluation adds to. */
 export interface FinishedSeries {
@@ -14,30 +13,24 @@ export interface FinishedSeries {
   durationLabels: Attributes;
 }
 
-/** Finds the series of one meter provider that one hook's evaluations belong to, within the limits on labels. */
+/** Finds the series of one meter provider that one hook's finished evaluations belong to, within the limits on labels. */
 export class EvaluationSeries {
-  private readonly activeCache = new OutcomeCache((outcome) => this.instruments.active(this.flagLabels(outcome)));
-  private readonly finishedCache = new OutcomeCache((outcome) => this.createFinished(outcome));
+  private readonly cache = new OutcomeCache((outcome) => this.create(outcome));
 
   constructor(
-    readonly instruments: Instruments,
+    private readonly instruments: Instruments,
     private readonly names: LabelNames,
   ) {}
 
-  active(key: string | undefined, provider: Label): Series {
-    return this.activeCache.get({ key, provider, variant: undefined, failed: false, cause: undefined, extras: [] });
-  }
-
-  finished(outcome: Outcome): FinishedSeries {
-    return this.finishedCache.get(outcome);
+  of(outcome: Outcome): FinishedSeries {
+    return this.cache.get(outcome);
   }
 
   private flagLabels({ key, provider }: Outcome): Attributes {
-    const providerLabel = this.instruments.limits.admit([[this.names.provider, provider]]);
-    return key ? { [KEY]: key, ...providerLabel } : providerLabel;
+    return flagLabels(this.instruments.limits, this.names, key, provider);
   }
 
-  private createFinished(outcome: Outcome): FinishedSeries {
+  private create(outcome: Outcome): FinishedSeries {
     return {
       requests: this.instruments.requests(this.flagLabels(outcome)),
       result: this.resultSeries(outcome),

@@ -1,9 +1,10 @@
 // Labels come from the finished record, so the privacy options and the mutator apply to them.
+import type { Attributes } from '@opentelemetry/api';
 import { ERROR_TYPE, KEY, PROVIDER, REASON, VALUE, VARIANT } from '../../names.js';
 import { emittedName } from '../../record/conventions.js';
 import type { Evaluation } from '../../record/evaluation.js';
 import type { Gate } from '../../record/gate.js';
-import { type Label, toLabel } from '../../limits/label-limits.js';
+import { type Label, type LabelLimits, toLabel } from '../../limits/label-limits.js';
 
 /** The name of each standard label under a hook's options. There is none for a label that they remove. */
 export type LabelNames = Record<'key' | 'provider' | 'variant' | 'reason' | 'errorType', string | undefined>;
@@ -16,6 +17,17 @@ export function labelNames(gate: Gate): LabelNames {
     reason: gate.nameOf(REASON),
     errorType: gate.nameOf(ERROR_TYPE),
   };
+}
+
+/** The labels that every counter has. The key has been through its limit. */
+export function flagLabels(
+  limits: LabelLimits,
+  names: LabelNames,
+  key: string | undefined,
+  provider: Label,
+): Attributes {
+  const providerLabel = limits.admit([[names.provider, provider]]);
+  return names.key && key ? { [names.key]: key, ...providerLabel } : providerLabel;
 }
 
 /** With no variant, a boolean stands in. No other value does, not even where an old convention calls it the variant. */
