@@ -84,20 +84,30 @@ describe.each(['', '_seconds'])('with the unit "%s"', (unit) => {
       FAILING,
     ],
     ['a rollout at 95% that fails 10%', { old: steady(50), new: steady(950, { failing: 95 }) }, FAILING],
+    ['a variant beside requests that have none', { '': usual, new: steady(1000, { failing: 50 }) }, FAILING],
     ['one of three variants', { old: usual, other: usual, new: steady(1000, { failing: 50 }) }, FAILING],
-    ['failures that all came before the first sample', { old: usual, new: once(steady(50, { failing: 50 })) }, FAILING],
     ['a canary of 0.5% that is five times as slow', { old: usual, new: from(10, steady(5, { seconds: 0.2 })) }, SLOW],
     [
       'a variant that hangs one in twenty',
       { old: usual, new: () => [...requests(95), ...requests(5, { seconds: 3 })] },
       SLOW,
     ],
-    [
-      'slow requests that all came before the first sample',
-      { old: usual, new: once(steady(50, { seconds: 1 })) },
-      SLOW,
-    ],
   ])('the variant is named for %s', (_name, variants, alerts) => expectAlerts([flag(variants)], alerts));
+
+  test.each([
+    ['fail', { failing: 50 }, FAILING],
+    ['are slow', { seconds: 1 }, SLOW],
+  ])('the variant is named if its requests %s in processes that each export once', (_name, options, alerts) => {
+    const shortLived = each((at) =>
+      flag({ new: (minute) => (minute === at ? requests(50, options) : []) }, 'a', at + 1).map(
+        ({ series, values }) => ({
+          series: series.replace('instance="a"', `instance="process-${at}"`),
+          values,
+        }),
+      ),
+    );
+    expectAlerts([flag({ old: usual }), ...shortLived], alerts);
+  });
 
   const awful = steady(100, { failing: 50, seconds: 2 });
   test.each([
@@ -112,6 +122,9 @@ describe.each(['', '_seconds'])('with the unit "%s"', (unit) => {
     ['a provider that times out', { old: usual, new: usual, _ERROR: awful }],
     ['long requests that span a change', { old: usual, new: usual, _MIXED: awful, _OTHER: awful }],
     ['healthy variants beside quick fallbacks', { old: usual, _ERROR: steady(1000, { seconds: 0.001 }) }],
+    ['one minute of failures', { old: usual, new: once(steady(50, { failing: 50 })) }],
+    ['one minute of slow requests', { old: usual, new: once(steady(50, { seconds: 1 })) }],
+    ['harm to requests that have no variant', { old: usual, '': awful }],
     ['one outlier', { old: usual, new: (minute) => [...requests(5), ...once(steady(1, { seconds: 60 }))(minute)] }],
     ['two sides of a bucket’s bound', { old: steady(100, { seconds: 0.099 }), new: steady(100, { seconds: 0.101 }) }],
     ['a few milliseconds', { old: steady(100, { seconds: 0.002 }), new: steady(100, { seconds: 0.006 }) }],

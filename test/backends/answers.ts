@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { eventually, instant, prometheus, zipkinTraces } from './clients.js';
 import { menus, promql, searchesIn } from './documented.js';
-import { BOUNDS } from './promtool.js';
+import { BOUNDS } from '../simulator/exports.js';
 
 const FINDS = {
   'got that variant': ({ variant }) => variant === 'slow',

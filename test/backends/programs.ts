@@ -1,15 +1,15 @@
 // Starts the programs of docker-compose.yml without Docker. Each has a loopback address in place of its container's
 // name, and keeps its ports, its command line and its configuration files.
-import { execFileSync, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { vi } from 'vitest';
 import { parse } from 'yaml';
+import { bin } from './bin.js';
 
 export const { services } = parse(readFileSync('docker-compose.yml', 'utf8'));
-export const bin = execFileSync('.ci/install-backends', { encoding: 'utf8' }).trim();
 
 const service = {
   start: () => [
