@@ -13,7 +13,7 @@ export default defineConfig({
       project('behaviour', 30_000),
       project('integration', 60_000),
       project('browser', 60_000),
-      project('backends', 120_000),
+      project('backends', 180_000),
       project('package', 600_000),
       project('stacks', 600_000),
       project('peer', 30_000),

@@ -1,6 +1,8 @@
 import { PanelBuilder as TablePanel } from '@grafana/grafana-foundation-sdk/table';
 import { PanelBuilder as GraphPanel } from '@grafana/grafana-foundation-sdk/timeseries';
+import { LegendDisplayMode, LegendPlacement, VizLegendOptionsBuilder } from '@grafana/grafana-foundation-sdk/common';
 import {
+  AnnotationQueryBuilder,
   DashboardBuilder,
   DatasourceVariableBuilder,
   QueryVariableBuilder,
@@ -9,12 +11,24 @@ import {
   VariableSort,
 } from '@grafana/grafana-foundation-sdk/dashboard';
 import { DataqueryBuilder, PromQueryFormat } from '@grafana/grafana-foundation-sdk/prometheus';
-import { CHOSEN, errorRate, gained, KEY, latency, ranking, split, VARIANT } from './queries.js';
+import {
+  configurationChanged,
+  configurationChanges,
+  errorRate,
+  gained,
+  KEY,
+  latency,
+  PROVIDER,
+  ranking,
+  split,
+  splitChanged,
+  VARIANT,
+} from './queries.js';
 
 const datasource = { type: 'prometheus', uid: '${datasource}' };
 const EVALUATIONS = 'feature_flag_evaluation_requests_total';
 const ERRORS = 'feature_flag_evaluation_error_total';
-const PROVIDER = 'feature_flag_provider_name';
+const SCORE = 'The last ten minutes, in standard deviations. Under 4 may be chance. A missing score clears no flag.';
 
 const target = (expr: string): DataqueryBuilder => new DataqueryBuilder().datasource(datasource).refId('A').expr(expr);
 
@@ -25,20 +39,34 @@ function graph(title: string, unit: string, legend: string[], expr: string): Gra
     .datasource(datasource)
     .unit(unit)
     .min(0)
+    .legend(
+      new VizLegendOptionsBuilder()
+        .showLegend(true)
+        .displayMode(LegendDisplayMode.List)
+        .placement(LegendPlacement.Bottom),
+    )
     .span(8)
     .height(8)
     .withTarget(target(expr).range().legendFormat(legendFormat));
 }
 
-function table(title: string, unit: string, expr: string): TablePanel {
+function table(title: string, expr: string): TablePanel {
   return new TablePanel()
     .title(title)
     .datasource(datasource)
-    .unit(unit)
-    .span(12)
+    .unit('short')
+    .span(8)
     .height(8)
     .withTarget(target(expr).instant().format(PromQueryFormat.Table))
     .withTransformation({ id: 'organize', options: { excludeByName: { Time: true } } });
+}
+
+/** Marks the graphs wherever the query has a value. */
+function marks(name: string, color: string, expr: string, textFormat: string): AnnotationQueryBuilder {
+  const builder = new AnnotationQueryBuilder().name(name).datasource(datasource).iconColor(color).enable(true);
+  // These fields belong to the Prometheus data source, and the builder has no methods for them.
+  Object.assign(builder.build(), { expr, step: '60s', titleFormat: name, textFormat });
+  return builder;
 }
 
 function variable(name: string, series: string, label: string): QueryVariableBuilder {
@@ -52,8 +80,6 @@ function variable(name: string, series: string, label: string): QueryVariableBui
 const missing = `sort_desc(${gained(KEY, ERRORS, ['error_type="flag_not_found"'], '1h')} > 0)`;
 const readyLabels = ['instance', 'feature_flag_provider_domain'];
 const ready = `max by (${readyLabels}) (feature_flag_provider_ready{job=~"$job"})`;
-const changed = ['feature_flag_provider_event="configuration_changed"'];
-const changes = gained(PROVIDER, 'feature_flag_provider_events_total', changed);
 
 export const dashboard = new DashboardBuilder('Feature flags')
   .uid('openfeature-otel-hooks')
@@ -63,9 +89,12 @@ export const dashboard = new DashboardBuilder('Feature flags')
   .withVariable(new DatasourceVariableBuilder('datasource').type('prometheus'))
   .withVariable(variable('job', EVALUATIONS, 'job').multi(true).includeAll(true).allValue('.*'))
   .withVariable(variable('flag', `${EVALUATIONS}{job=~"$job"}`, KEY))
+  .annotation(marks('Split of the flag changed', 'orange', splitChanged(), `More requests get {{${VARIANT}}}`))
+  .annotation(marks('Provider configuration changed', 'blue', configurationChanged(), `{{${PROVIDER}}}`))
   .withRow(new RowBuilder('All flags'))
-  .withPanel(table('Gap in error rate between a flag’s variants', 'percentunit', ranking()))
-  .withPanel(table('Missing flags in the last hour', 'short', missing))
+  .withPanel(table('Flags to blame for errors', ranking('errors')).description(SCORE))
+  .withPanel(table('Flags to blame for latency', ranking('slow')).description(SCORE))
+  .withPanel(table('Missing flags in the last hour', missing))
   .withPanel(graph('Evaluations in 5 minutes', 'short', [KEY], gained(KEY, EVALUATIONS)))
   .withPanel(
     graph('Failed evaluations in 5 minutes', 'short', [KEY, 'error_type'], gained(`${KEY}, error_type`, ERRORS)),
@@ -74,13 +103,13 @@ export const dashboard = new DashboardBuilder('Feature flags')
   .withRow(new RowBuilder('Flag $flag'))
   .withPanel(graph('Variant split', 'percentunit', [VARIANT], split()).span(12))
   .withPanel(
-    graph('Configuration changes in 5 minutes', 'short', [PROVIDER], changes)
+    graph('Configuration changes in 5 minutes', 'short', [PROVIDER], configurationChanges())
       .description('Of any flag, once for each replica. The split shows which of them touched this flag.')
       .span(12),
   )
   .withPanel(graph('Median latency', 's', [VARIANT], latency(0.5)))
   .withPanel(graph('p95 latency', 's', [VARIANT], latency(0.95)))
-  .withPanel(graph('Error rate', 'percentunit', [VARIANT], errorRate(VARIANT, [CHOSEN])))
+  .withPanel(graph('Error rate', 'percentunit', [VARIANT], errorRate()))
   .build();
 
 // The builder gives every row the id 0, and the panels none.

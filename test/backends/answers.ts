@@ -44,12 +44,17 @@ async function expectedOf({ sent, conversions, changes, ready }) {
   const near = (value) => expect.closeTo(value, 9);
   const split = { slow: near(slow / accepted), fast: near(1 - slow / accepted) };
   const errorRates = { slow: near(failed / slow), fast: 0 };
-  const ranking = { 'fib-algorithm': errorRates.slow, 'fib-limits': 0 };
+  const score = between(3, Infinity);
+  // Whether the slow variant is past a bucket's bound depends on the machine. The simulator's tests have exact times.
+  const notFast = expect.toSatisfy((scores) =>
+    Object.entries(scores).every(([name, value]) => name.includes('fib-algorithm slow') || value < 4),
+  );
   const p95 = await bucketsAt(0.95, sent);
   return {
     'Latency by variant': p95,
     'Error rate by variant': errorRates,
-    'Flags to blame': ranking,
+    'Flags to blame for errors': { 'flag_variant:blame fib-algorithm slow errors': score },
+    'Flags to blame for latency': notFast,
     'Provider health': ready,
     'Flags asked for but not found': { 'fib-as-text': accepted },
     // No flag is a week old.
@@ -59,7 +64,8 @@ async function expectedOf({ sent, conversions, changes, ready }) {
     // Only that it is a time in seconds. How fast it is belongs to the benchmark.
     'p99 evaluation time': { flagd: between(1e-6, 10) },
     'Conversions by name': { subscribed: conversions },
-    'Panel: Gap in error rate between a flag’s variants': ranking,
+    'Panel: Flags to blame for errors': { 'fib-algorithm slow': score },
+    'Panel: Flags to blame for latency': notFast,
     'Panel: Missing flags in the last hour': { 'fib-as-text': accepted },
     'Panel: Evaluations in 5 minutes': {
       'fib-limits': sent.length,
@@ -86,10 +92,6 @@ export function testPrometheus(spelling, run) {
     await eventually(() => instant(query), expected[title]);
   });
 
-  test('the ranking begins with the flag that fails', async () => {
-    expect(Object.keys(await instant(promql['Flags to blame']))[0]).toBe('fib-algorithm');
-  });
-
   test('a week on, only the flag that has served one variant could be removed', async () => {
     const aWeekOn = run.firstSampleAt + 7 * 86_400;
     expect(await instant(promql['Flags with one variant'], aWeekOn)).toEqual({ 'fib-limits': 1 });
@@ -100,9 +102,8 @@ export function testPrometheus(spelling, run) {
     expect(await Promise.all(values)).toEqual([['fibonacci'], ['fib-algorithm', 'fib-as-text', 'fib-limits']]);
   });
 
-  test('the alerts for the missing flag and the failing variant are on their way', () =>
-    eventually(() => instant('ALERTS{alertname=~"FlagNotFound|FlagVariantFailing"} * 1'), {
+  test('the alert for the missing flag is on its way, and one minute of failures raises no other', () =>
+    eventually(() => instant('ALERTS{alertname=~"FlagNotFound|FlagVariant.*|FlagFlip.*"} * 1'), {
       'FlagNotFound pending fib-as-text ticket': 1,
-      'FlagVariantFailing pending fib-algorithm slow page': 1,
     }));
 }

@@ -7,9 +7,9 @@ async function call(name, path, query = {}) {
   return response;
 }
 
-/** Telemetry takes an export interval to arrive. */
+/** Telemetry takes an export interval to arrive, and the recording rules up to 90 seconds more. */
 export const eventually = (read, expected) =>
-  vi.waitFor(async () => expect(await read()).toEqual(expected), { timeout: 45_000, interval: 500 });
+  vi.waitFor(async () => expect(await read()).toEqual(expected), { timeout: 120_000, interval: 500 });
 
 export const prometheus = async (path, query) =>
   (await (await call('prometheus', `/api/v1/${path}`, query)).json()).data;

@@ -19,6 +19,9 @@ export const promql = {
   ),
 };
 
+/** The queries that mark the graphs, by name. */
+export const marks = Object.fromEntries(dashboard.annotations.list.map(({ name, expr }) => [name, filled(expr)]));
+
 /** The series and the label that each of the dashboard's menus lists. */
 export const menus = dashboard.templating.list
   .filter(({ type }) => type === 'query')

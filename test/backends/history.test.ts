@@ -1,17 +1,19 @@
 // The documented PromQL and the dashboard's, over histories that a live run is too short for.
 import { describe, expect, test } from 'vitest';
-import { promql } from './documented.js';
+import { marks, promql } from './documented.js';
 import { counter, expectResults, histogram, requests, variant } from './promtool.js';
 
 const KEY = 'feature_flag_key';
 const VARIANT = 'feature_flag_result_variant';
+const rules = ['examples/prometheus/alerts.yml'];
 const by = (label, values, more = {}) =>
   Object.entries(values).map(([name, value]) => [{ ...more, [label]: name }, value]);
 
-/** The same traffic in each minute for which `isBusy` holds. */
+/** The same traffic in each minute for which `isBusy` holds. Where names have no unit, the event counters have no `_total`. */
 function history(unit, isBusy, length) {
   const each = (gain, none) => Array.from({ length }, (_, minute) => (isBusy(minute) ? gain : none));
-  const count = (name, labels, gain) => counter(`feature_flag_${name}_total`, labels, each(gain, 0));
+  const count = (name, labels, gain) =>
+    counter(`feature_flag_${name}${unit || !name.endsWith('_events') ? '_total' : ''}`, labels, each(gain, 0));
   const measured = (key, name, count, options) =>
     variant(unit, key, name, (minute) => (isBusy(minute) ? requests(count, options) : []), length);
   return [
@@ -43,7 +45,15 @@ function history(unit, isBusy, length) {
 
 /** `short` and `long` are the busy minutes in five minutes and in an hour. */
 function expectedOf(short, long) {
-  const ranking = by(KEY, { 'fib-algorithm': 0.5, 'three-way': 0.1, bystander: 0 }, { job: 'shop' });
+  // The excess of ten minutes over the root of one more than its variance, worked out from `history`. One minute of it
+  // is under the floor of 30 requests.
+  const score = (key, name, excess, variance) => [
+    { job: 'shop', [KEY]: key, [VARIANT]: name },
+    Math.round(((10 * excess) / Math.sqrt(1 + 10 * variance)) * 1e6) / 1e6,
+  ];
+  const byErrors = short < 5 ? [] : [score('fib-algorithm', 'slow', 7.5, 1.875), score('three-way', 'z', 1, 2)];
+  const byLatency = short < 5 ? [] : [score('fib-algorithm', 'slow', 60 / 7, 60 / 49)];
+  const withHarm = (scores, harm) => scores.map(([labels, value]) => [{ ...labels, harm }, value]);
   const split = by(VARIANT, { slow: 0.25, fast: 0.75 });
   const errorRates = by(VARIANT, { slow: 0.5, fast: 0 });
   const p95 = by(VARIANT, { slow: 0.7375, fast: 0.04875 });
@@ -51,7 +61,8 @@ function expectedOf(short, long) {
   return {
     'Latency by variant': p95,
     'Error rate by variant': errorRates,
-    'Flags to blame': ranking,
+    'Flags to blame for errors': withHarm(byErrors, 'errors'),
+    'Flags to blame for latency': withHarm(byLatency, 'slow'),
     'Provider health': [[{ job: 'shop', instance: 'a' }, 1]],
     'Flags asked for but not found': missing,
     'Flags with one variant': [],
@@ -59,7 +70,8 @@ function expectedOf(short, long) {
     'Error rate by flag': by(KEY, { gone: 1 }),
     'p99 evaluation time': by('feature_flag_provider_name', { p: 0.2485 }),
     'Conversions by name': by('feature_flag_tracking_name', { paid: 3 * long }),
-    'Panel: Gap in error rate between a flag’s variants': ranking,
+    'Panel: Flags to blame for errors': byErrors,
+    'Panel: Flags to blame for latency': byLatency,
     'Panel: Missing flags in the last hour': missing,
     'Panel: Evaluations in 5 minutes': by(KEY, { gone: 50 * short }),
     'Panel: Failed evaluations in 5 minutes': by(KEY, { gone: 50 * short }, { error_type: 'flag_not_found' }),
@@ -78,10 +90,11 @@ describe.each(['', '_seconds'])('with the unit "%s" and an export each minute, e
     ['for a burst that came before the first sample', (minute) => minute === 68, [68, 70.5], expectedOf(1, 1)],
   ])('%s', (_name, isBusy, minutes, expected) => {
     expect(Object.keys(expected).sort()).toEqual(Object.keys(promql).sort());
-    const checks = Object.entries(promql).flatMap(([title, query]) =>
-      minutes.map((minute) => [`round((${query}) * 1e6) / 1e6`, minute, expected[title]]),
-    );
-    expectResults(history(unit, isBusy, 72), checks);
+    const checks = Object.entries(promql).flatMap(([title, query]) => {
+      const lag = /flag_\w+:/.test(query) ? 1 : 0;
+      return minutes.map((minute) => [`round((${query}) * 1e6) / 1e6`, minute + lag, expected[title]]);
+    });
+    expectResults(history(unit, isBusy, 72), checks, { rules });
   });
 });
 
@@ -109,4 +122,25 @@ test('a flag could be removed only if it is a week old, still in use, and has se
   expectResults(series, [[promql['Flags with one variant'], 9 * 24 * 60, by(KEY, { 'rolled-out': 1 })]], {
     interval: '5m',
   });
+});
+
+test.each(['_total', ''])('the dashboard marks a change of the split, and of a counter that ends in "%s"', (suffix) => {
+  const served = (name, before, after) =>
+    variant('', 'fib-algorithm', name, (minute) => requests(minute < 10 ? before : after));
+  const event = { feature_flag_provider_name: 'p', feature_flag_provider_event: 'configuration_changed' };
+  const changes = Array.from({ length: 40 }, (_, minute) => +(minute === 10 || minute === 20));
+  const series = [
+    served('fast', 100, 40),
+    served('slow', 0, 60),
+    counter(`feature_flag_provider_events${suffix}`, event, changes),
+  ];
+
+  const checksOf = (name, minutes, results) =>
+    Array.from({ length: 30 }, (_, minute) => [`sgn(${marks[name]})`, minute, minutes.includes(minute) ? results : []]);
+  const checks = [
+    ...checksOf('Split of the flag changed', [11, 12, 13], by(VARIANT, { slow: 1 })),
+    ...checksOf('Provider configuration changed', [10, 20], by('feature_flag_provider_name', { p: 1 })),
+  ];
+  expect(Object.keys(marks)).toHaveLength(2);
+  expectResults(series, checks, { rules });
 });
