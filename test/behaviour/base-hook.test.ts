@@ -96,3 +96,14 @@ test('a subclass of TelemetryHook with methods of its own emits as before', asyn
   const span = await request(() => clientOf({ flag: ON }, [new OwnHook({}, logger)]).getBooleanValue('flag', false));
   expect([span.events.length, (await totals()).success, logger.lines]).toEqual([1, 1, []]);
 });
+
+test('a hook works through a Proxy, such as a reactive store makes', async () => {
+  const { request, totals } = startTelemetry();
+  const hooks = [new BaggageHook({ keys: [] }), new TelemetryHook()].map((hook) => new Proxy(hook, {}));
+  const client = clientOf({ flag: ON }, hooks);
+  const span = await request(async () => {
+    expect(await client.getBooleanDetails('flag', false)).toMatchObject(ON);
+    await client.getBooleanValue('gone', false);
+  });
+  expect([span.events.length, await totals()]).toEqual([3, { requests: 2, success: 1, error: 1, active: 0 }]);
+});
