@@ -30,15 +30,15 @@ export async function victoriaLogs(query) {
 }
 
 /** The ids of the traces that a search finds. Jaeger's page turns the search into JSON like this. */
-export async function jaeger(search) {
+export async function jaeger(search, service = 'fibonacci') {
   const tags = JSON.stringify(Object.fromEntries(search.split(' ').map((pair) => pair.split('='))));
-  const query = { service: 'fibonacci', tags, start: (Date.now() - 3_600_000) * 1000, limit: 5000 };
+  const query = { service, tags, start: (Date.now() - 3_600_000) * 1000, limit: 5000 };
   const { data } = await (await call('jaeger', '/api/traces', query)).json();
   return (data ?? []).map(({ traceID }) => traceID.padStart(32, '0'));
 }
 
-export async function zipkinTraces(annotationQuery) {
-  return (await call('zipkin', '/api/v2/traces', { serviceName: 'fibonacci', annotationQuery, limit: 5000 })).json();
+export async function zipkinTraces(annotationQuery, serviceName = 'fibonacci') {
+  return (await call('zipkin', '/api/v2/traces', { serviceName, annotationQuery, limit: 5000 })).json();
 }
 
-export const zipkin = async (search) => (await zipkinTraces(search)).map(([span]) => span.traceId);
+export const zipkin = async (search, service?) => (await zipkinTraces(search, service)).map(([span]) => span.traceId);

@@ -1,10 +1,9 @@
 // The searches and queries, read from where users read them.
 import { readFileSync } from 'node:fs';
-import { codeBlocks } from '../support/docs.js';
+import { codeBlocks, titleOf } from '../support/docs.js';
 
 /** By the comment on their first line. */
-const titled = (language) =>
-  Object.fromEntries(codeBlocks(language).map(({ code }) => [/^# ([^:\n]+)/.exec(code)?.[1], code]));
+const titled = (language) => Object.fromEntries(codeBlocks(language).map(({ code }) => [titleOf(code), code]));
 
 export const logsql = titled('logsql');
 

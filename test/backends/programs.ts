@@ -45,7 +45,7 @@ const PROGRAMS = {
 };
 
 // The process id keeps two runs on one machine apart.
-const NAMES = [...Object.keys(PROGRAMS), 'flagd'];
+const NAMES = [...Object.keys(PROGRAMS), 'flagd', 'alertmanager'];
 export const addressOf = (name) => `127.${1 + (process.pid % 250)}.0.${1 + NAMES.indexOf(name)}`;
 export const urlOf = (name) => `http://${addressOf(name)}:${PROGRAMS[name].port}`;
 

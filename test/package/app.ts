@@ -16,7 +16,7 @@ export function run(cwd, command, ...args) {
   return stdout;
 }
 
-function temporaryFolder() {
+export function temporaryFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'hooks-app-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   return folder;

@@ -25,9 +25,12 @@ export function inlineCode() {
   );
 }
 
+/** The comment on a block's first line, up to a colon. */
+export const titleOf = (code) => /^(?:\/\/|#) ([^:\n]+)/.exec(code)?.[1];
+
 /** The one block whose first line is the comment `title`. */
 export function recipe(title) {
-  const [block, ...others] = codeBlocks('\\w+').filter(({ code }) => /^(?:\/\/|#) ([^:\n]+)/.exec(code)?.[1] === title);
+  const [block, ...others] = codeBlocks('\\w+').filter(({ code }) => titleOf(code) === title);
   if (!block || others.length > 0) throw new Error(`The docs must have exactly one block titled "${title}".`);
   return block.code;
 }
