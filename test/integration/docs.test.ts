@@ -1,9 +1,9 @@
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { basename } from 'node:path';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { TELEMETRY_RULES } from '../../src/options/validate.js';
-import { codeBlocks, inlineCode } from '../support/docs.js';
+import { codeBlocks, inlineCode, pages, titleOf } from '../support/docs.js';
 
 /** Inline code that sets an option or holds a function. It must compile as an option of the hook. */
 function inlineSamples() {
@@ -28,4 +28,28 @@ test('every TypeScript sample in the docs type-checks against the built package'
   const { status, stdout } = spawnSync('npx', ['tsc', '-p', folder], { encoding: 'utf8' });
   expect(Math.min(codeBlocks('ts').length, inlineSamples().length)).toBeGreaterThan(0);
   expect({ status, stdout }).toEqual({ status: 0, stdout: '' });
+});
+
+test('every recipe has a title by which some test runs it', () => {
+  const files = readdirSync('test', { recursive: true }).filter((name) => name.endsWith('.test.ts'));
+  const tests = files.map((name) => readFileSync(join('test', name), 'utf8')).join('\n');
+  const isUsed = (title) => tests.includes(`'${title}'`) || tests.includes(`async ${title}(`);
+  expect(codeBlocks('(?:ts|js|yaml)').filter(({ code }) => !isUsed(titleOf(code)))).toEqual([]);
+});
+
+test('every link leads to a file, and to a heading of it', () => {
+  const anchorsOf = (file) =>
+    [...readFileSync(file, 'utf8').matchAll(/^#+ (.+)/gm)].map(([, heading]) =>
+      heading
+        .toLowerCase()
+        .replaceAll(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = pages().flatMap(({ file, text }) =>
+    [...text.matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)].flatMap(([link, path, anchor]) => {
+      const target = path ? join(dirname(file), path) : file;
+      return existsSync(target) && (!anchor || anchorsOf(target).includes(anchor)) ? [] : `${file}: ${link}`;
+    }),
+  );
+  expect(broken).toEqual([]);
 });

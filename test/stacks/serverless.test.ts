@@ -1,0 +1,29 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { recipe } from '../support/docs.js';
+import { AGENT, countsOf, createStack, NODE_SDK, requestCounts, UNDER_AGENT } from './stack.js';
+
+const SERVER = ['@openfeature/server-sdk@1.23', '@opentelemetry/api@1.9'];
+
+test('on Lambda the agent flushes only metrics, and the recipe flushes spans and logs too', async () => {
+  const { run, folder, exported } = await createStack([...SERVER, AGENT], 'lambda');
+  const env = { LAMBDA_TASK_ROOT: folder, _HANDLER: 'handler.handler', AWS_EXECUTION_ENV: 'AWS_Lambda_nodejs20.x' };
+  const flagsOn = (items) => items.map(({ attributes }) => attributes['flag.evaluation.algorithm']);
+  const seen = () => [flagsOn(exported.spans), flagsOn(exported.logs), requestCounts(exported, 'algorithm')];
+
+  await run([...UNDER_AGENT, 'runtime.cjs'], env);
+  expect(seen()).toEqual([[], [], { fast: 1 }]);
+
+  exported.points = [];
+  writeFileSync(join(folder, 'telemetry.cjs'), recipe('Lambda'));
+  await run(['node', 'runtime.cjs'], { ...env, NODE_OPTIONS: '--require ./telemetry.cjs' });
+  expect(seen()).toEqual([['fast'], ['fast'], { fast: 1 }]);
+});
+
+test('a function that flushes its own providers loses nothing', async () => {
+  const { run, paste, exported } = await createStack([...SERVER, ...NODE_SDK]);
+  paste('Flush', 'recipe.mjs');
+  await run(['node', 'flushed.mjs']);
+  expect([exported.spans.length, countsOf(exported)]).toEqual([2, [2, 0]]);
+});
