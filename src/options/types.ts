@@ -51,7 +51,7 @@ export interface LoggerProviderLike {
 export interface DedupeOptions {
   /** An unchanged result is emitted again after this many milliseconds. @default 1_800_000 */
   windowMs?: number;
-  /** How many pairs of flag and subject are remembered. @default 10_000 */
+  /** How many pairs of flag and user are remembered. @default 10_000 */
   maxEntries?: number;
 }
 
@@ -87,7 +87,7 @@ export interface OpenTelemetryHookOptions {
 export interface SpanEventHookOptions extends OpenTelemetryHookOptions {
   /** Give the active span ERROR status when an evaluation fails. @default false */
   setSpanErrorStatus?: boolean;
-  /** Skip a record that repeats the last one emitted for that flag and subject. @default false */
+  /** Skip a record that repeats the last one emitted for that flag and user. @default false */
   dedupe?: boolean | DedupeOptions;
   /** The most events that this package adds to one span, exceptions included. @default 100 */
   maxEventsPerSpan?: number;
@@ -97,7 +97,7 @@ export interface SpanEventHookOptions extends OpenTelemetryHookOptions {
 export interface EventHookOptions extends OpenTelemetryHookOptions {
   /** @default the global logger provider, whenever it is registered */
   loggerProvider?: LoggerProviderLike;
-  /** Skip a record that repeats the last one emitted for that flag and subject. @default false */
+  /** Skip a record that repeats the last one emitted for that flag and user. @default false */
   dedupe?: boolean | DedupeOptions;
 }
 

@@ -16,7 +16,7 @@ export function dedupeFor(option: boolean | DedupeOptions | undefined, maxValueL
   return option ? new Dedupe(option === true ? {} : option, maxValueLength) : undefined;
 }
 
-/** Remembers the last record emitted for each provider, domain, flag and subject. */
+/** Remembers the last record emitted for each provider, domain, flag and user. */
 export class Dedupe {
   private readonly entries = new Map<string, Entry>();
   private readonly windowMs: number;
@@ -48,11 +48,11 @@ export class Dedupe {
   /** All that a repeat must have in common with the last record; `undefined` if that cannot be known. */
   private contentOf({ hookContext: { context }, details, errorType, record }: Evaluation): string | undefined {
     // With no targeting key, only the context tells one user from the next.
-    const subject = wholeText(context.targetingKey) ? '' : boundedJson(context, MAX_CONTEXT_LENGTH);
-    if (subject === undefined || subject.endsWith('…')) return undefined;
+    const user = wholeText(context.targetingKey) ? '' : boundedJson(context, MAX_CONTEXT_LENGTH);
+    if (user === undefined || user.endsWith('…')) return undefined;
     // A change counts even where the options hide it. Numbers go as text, since JSON writes `NaN` and `Infinity` alike.
     const result = [errorType, toText(details.variant), toValue(details.value, this.maxValueLength)];
-    const parts = [subject, ...result, ...Object.entries(record.unmutated).flat()];
+    const parts = [user, ...result, ...Object.entries(record.unmutated).flat()];
     return digest(JSON.stringify(parts.map((part) => (typeof part === 'number' ? { number: String(part) } : part))));
   }
 
