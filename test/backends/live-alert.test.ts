@@ -39,7 +39,7 @@ test(
     const stack = createStack();
     onTestFinished(stack.stop);
     const { env } = flagFile(stack);
-    const onlyMetrics = { ...env, OTEL_TRACES_EXPORTER: 'none', OTEL_LOGS_EXPORTER: 'none' };
+    const onlyMetrics = { ...env, OTEL_TRACES_SAMPLER_ARG: '0', OTEL_LOGS_EXPORTER: 'none' };
     const webhook = await startIntake();
     await startAlertmanager(stack.folder, webhook.host);
     const alerting = `alerting: { alertmanagers: [{ static_configs: [{ targets: ['${ALERTMANAGER}'] }] }] }`;
