@@ -4,6 +4,8 @@ import { expect, onTestFinished, test } from 'vitest';
 import { ALL_SIGNALS, clientOf, memoryLogger, ON, throwing } from '../support/flags.js';
 import { sdkWarnings, startTelemetry } from '../support/telemetry.js';
 
+const API = Symbol.for('opentelemetry.js.api.1');
+
 test('what an older API has registered is used, though the app’s API ignores it', async () => {
   const meterProvider = { getMeter: throwing(new Error('boom')) };
   const { request, logs, totals } = startTelemetry({ spanProcessors: [new FlagSpanProcessor({ meterProvider })] });
@@ -12,14 +14,16 @@ test('what an older API has registered is used, though the app’s API ignores i
     new BaggageHook({ keys: ['tenant'] }),
     new TelemetryHook({ signals: ALL_SIGNALS }, logger),
   ]);
-  const registry = globalThis[Symbol.for('opentelemetry.js.api.1')];
-  const { version } = registry;
-  onTestFinished(() => void (registry.version = version));
+  const registry = globalThis[API];
+  onTestFinished(() => {
+    globalThis[API] = registry;
+  });
 
   const baggage = propagation.createBaggage({ tenant: { value: 't1' } });
   const span = await context.with(propagation.setBaggage(context.active(), baggage), () =>
     request(async () => {
-      registry.version = '1.0.0';
+      // A copy, since API 1.10 makes the version read-only.
+      globalThis[API] = { ...registry, version: '1.0.0' };
       expect(trace.getActiveSpan()).toBeUndefined();
       await client.getBooleanValue('a', false);
       expect(getRequestFlags()).toEqual({ a: 't1' });
