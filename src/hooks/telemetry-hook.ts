@@ -9,7 +9,6 @@ import { spanSignal } from '../signals/traces/span.js';
 import { BuiltInHook } from './built-in-hook.js';
 
 // The span comes first, so that it does not time the others, and so that they can find it in the hook data.
-// The last two come last because they can do with an evaluation's `briefRecord`.
 const SIGNALS: Record<SignalName, SignalFactory> = {
   span: spanSignal,
   spanEvent: spanEventSignal,

@@ -82,9 +82,9 @@ test('with more label values between two collections than the hook keeps track o
   expect(await series(SUCCESS)).toHaveLength(101);
 });
 
-test('an object is not serialised for metrics alone', async () => {
+test.each(['1.34', '1.16'])('an object is not serialised for metrics alone, under semconv %s', async (semconv) => {
   const { totals } = startTelemetry();
   let reads = 0;
-  await clientOf({ a: { value: { toJSON: () => ++reads } } }, [new TelemetryHook()]).getObjectValue('a', {});
-  expect([reads, (await totals()).success]).toEqual([0, 1]);
+  await clientOf({ a: { value: { toJSON: () => ++reads } } }, [new TelemetryHook({ semconv })]).getObjectValue('a', {});
+  expect({ reads, success: (await totals()).success }).toEqual({ reads: 0, success: 1 });
 });
