@@ -65,6 +65,16 @@ describe.each([
   });
 });
 
+test.each([[{ url: '/events' }], [{ name: 'queue', pickSignals: () => [] }], ['text']])(
+  'a subclass may pass on %o, a third argument of its own',
+  async (settings) => {
+    const hook = new ListHook({}, undefined, settings);
+    await clientOf({ flag: ON }, [hook]).getBooleanValue('flag', false);
+    expect(hook.keys).toEqual(['flag']);
+    expect(() => new ListHook({ exclude: [] }, undefined, settings)).toThrow('ListHook: unknown option');
+  },
+);
+
 test('a wrong option names the subclass', () => {
   expect(() => new ListHook({ exclude: [] })).toThrow('ListHook: unknown option "exclude"');
 });
