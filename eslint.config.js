@@ -24,27 +24,35 @@ const LAYERS = [
   ['requests'],
   ['limits'],
   ['record'],
+  ['sdks'],
   ['support'],
   ['options'],
 ];
-const NO_OPENTELEMETRY = {
-  group: ['@opentelemetry/*', '**/support/opentelemetry.js', '**/support/registered.js'],
-  allowTypeImports: true,
-  message: 'Building a record needs no OpenTelemetry at run time.',
+const typesOnly = (message, ...group) => ({ group, allowTypeImports: true, message });
+const MORE_PATTERNS = {
+  record: [typesOnly('Building a record needs no OpenTelemetry at run time.', '@opentelemetry/*', '**/sdks/*')],
+  support: [typesOnly('What knows of another package belongs in sdks/.', '@opentelemetry/*')],
 };
 
-const layerRules = LAYERS.flatMap((layer, depth) =>
-  layer.map((folder) => {
-    const barred = LAYERS.slice(0, depth + 1)
-      .flat()
-      .filter((other) => other !== folder);
-    const upwards = {
-      regex: `^(\\.\\./)+(index\\.js|(${barred.join('|')})/)`,
-      message: 'Imports run one way: see docs/development.md.',
-    };
-    return forbidImports([`src/${folder}/**`], upwards, ...(folder === 'record' ? [NO_OPENTELEMETRY] : []));
+function patternsOf(folder) {
+  const depth = LAYERS.findIndex((layer) => layer.includes(folder));
+  const barred = LAYERS.slice(0, depth + 1)
+    .flat()
+    .filter((other) => other !== folder);
+  const upwards = {
+    regex: `^(\\.\\./)+(index\\.js|(${barred.join('|')})/)`,
+    message: 'Imports run one way: see docs/development.md.',
+  };
+  return [upwards, ...(MORE_PATTERNS[folder] ?? [])];
+}
+
+const layerRules = [
+  ...LAYERS.flat().map((folder) => forbidImports([`src/${folder}/**`], ...patternsOf(folder))),
+  forbidImports(['src/record/privacy/**'], ...patternsOf('record'), {
+    regex: '^\\.\\./[^/]+$',
+    message: 'Masking knows nothing of the record.',
   }),
-);
+];
 
 export default defineConfig(
   { ignores: ['**/dist/', '**/.next/', '.cache/'] },

@@ -1,5 +1,5 @@
 import type { Span } from '@opentelemetry/api';
-import { roomForEvents } from '../support/sdk-internals.js';
+import { roomForEvents } from '../sdks/sdk-internals.js';
 import { perSpan } from '../support/shared-state.js';
 
 export const DEFAULT_MAX_EVENTS = 100;

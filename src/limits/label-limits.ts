@@ -2,7 +2,7 @@ import type { Attributes, MeterProvider } from '@opentelemetry/api';
 import { KEY, OTHER } from '../names.js';
 import { type Primitive, toValue } from '../support/attributes.js';
 import { getOrCreate } from '../support/maps.js';
-import { perProvider } from '../support/opentelemetry.js';
+import { perProvider } from '../sdks/opentelemetry.js';
 import { digest, MAX_TEXT_LENGTH } from '../support/text.js';
 import { KeyLimit } from './key-limit.js';
 

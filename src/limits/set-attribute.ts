@@ -1,7 +1,7 @@
 // The official SDK replaces an attribute that is set again. Deno's appends, and would fill the span's 128 places with
 // rewrites, at the cost of the application's attributes. So on any other span, rewrites are rationed.
 import type { AttributeValue, Span } from '@opentelemetry/api';
-import { isSdkSpan } from '../support/sdk-internals.js';
+import { isSdkSpan } from '../sdks/sdk-internals.js';
 import { perSpan } from '../support/shared-state.js';
 
 const MAX_REWRITES_OF_ONE = 12;

@@ -2,10 +2,10 @@ import type { Attributes, Meter, MeterProvider, ObservableGauge, ObservableResul
 import { DOMAIN, PROVIDER, PROVIDER_READY } from '../names.js';
 import type { Gate } from '../record/gate.js';
 import { LabelLimits } from '../limits/label-limits.js';
-import { followInstruments, wholeNumbers } from '../support/opentelemetry.js';
-import { diagLogger } from '../support/registered.js';
+import { followInstruments, wholeNumbers } from '../sdks/opentelemetry.js';
+import { diagLogger } from '../sdks/registered.js';
 import { toText } from '../support/text.js';
-import { waitUntil } from '../support/wait.js';
+import { waitUntil } from '../sdks/wait.js';
 import { draftProviderEvent } from './draft.js';
 import { NO_PROVIDER, type ObservedClient, type ProviderEventSource } from './source.js';
 

@@ -1,5 +1,5 @@
 import type { EvaluationContext } from '@openfeature/core';
-import { type ContextHolder, serverApi, webApi } from '../support/web-sdk.js';
+import { type ContextHolder, serverApi, webApi } from '../sdks/openfeature.js';
 import type { ProviderEventDetails } from './draft.js';
 
 /** What `observeProviderEvents` uses of `OpenFeature` and of a client, on either SDK. */

@@ -3,7 +3,7 @@ import { ERROR_TYPE, EXCEPTION, EXCEPTION_MESSAGE, EXCEPTION_STACK, EXCEPTION_TY
 import type { TelemetryRecord } from '../options/types.js';
 import { toText } from '../support/text.js';
 import type { Gate, GatedRecord } from './gate.js';
-import { mask } from './error-text.js';
+import { mask } from './privacy/error-text.js';
 
 const MAX_STACK_LENGTH = 16_384;
 

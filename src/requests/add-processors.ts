@@ -1,15 +1,10 @@
 import type { MeterProvider } from '@opentelemetry/api';
 import type { EndedSpan, RequestsOptions } from '../options/types.js';
 import type { FaultLogger, Guard } from '../support/guard.js';
-import { follow, SCOPE } from '../support/opentelemetry.js';
-import {
-  diagLogger,
-  globalLoggerProvider,
-  hasTracerProvider,
-  tracerProviderBehindProxy,
-} from '../support/registered.js';
-import { logProcessorsOf, type ProcessorList, spanProcessorsOf } from '../support/sdk-internals.js';
-import { waitUntil } from '../support/wait.js';
+import { follow, SCOPE } from '../sdks/opentelemetry.js';
+import { diagLogger, globalLoggerProvider, hasTracerProvider, tracerProviderBehindProxy } from '../sdks/registered.js';
+import { logProcessorsOf, type ProcessorList, spanProcessorsOf } from '../sdks/sdk-internals.js';
+import { waitUntil } from '../sdks/wait.js';
 import { FlagLogRecordProcessor } from './flag-log-record-processor.js';
 import { FlagSpanProcessor } from './flag-span-processor.js';
 import { ownProcessors } from './own-processors.js';

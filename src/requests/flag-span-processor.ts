@@ -4,8 +4,8 @@ import { ERROR_TYPE, KEY, OTHER, REQUEST_DURATION, VALUE, VARIANT } from '../nam
 import type { EndedSpan, FlagSpanProcessorOptions } from '../options/types.js';
 import { SPAN_PROCESSOR_RULES, validate } from '../options/validate.js';
 import { type FaultLogger, Guard } from '../support/guard.js';
-import { followInstruments } from '../support/opentelemetry.js';
-import { diagLogger } from '../support/registered.js';
+import { followInstruments } from '../sdks/opentelemetry.js';
+import { diagLogger } from '../sdks/registered.js';
 import { matchesAny } from '../support/text.js';
 import { ownProcessors } from './own-processors.js';
 import { type EndedRequest, RequestDuration } from './request-duration.js';

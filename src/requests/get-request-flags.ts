@@ -1,5 +1,5 @@
 import type { AttributeValue, Context } from '@opentelemetry/api';
-import { activeContext } from '../support/registered.js';
+import { activeContext } from '../sdks/registered.js';
 import type { Flag } from './flags.js';
 import { isForCurrentVisitor, page } from './page.js';
 import { requestIn } from './request.js';

@@ -1,5 +1,5 @@
 import { perProcess } from '../support/shared-state.js';
-import { webApi } from '../support/web-sdk.js';
+import { webApi } from '../sdks/openfeature.js';
 import type { Flag, Visitor } from './flags.js';
 
 /** The web SDK's flags: those that were read last, for the current targeting key. */

@@ -1,13 +1,11 @@
 import { type Context, type Span, type SpanContext, SpanKind, trace } from '@opentelemetry/api';
 import { MIXED, REDACTED } from '../names.js';
-import { activeContext } from '../support/registered.js';
+import { httpServerSpanIn } from '../sdks/http-instrumentation.js';
+import { activeContext } from '../sdks/registered.js';
 import { perSpan } from '../support/shared-state.js';
-import { serverApi } from '../support/web-sdk.js';
+import { serverApi } from '../sdks/openfeature.js';
 import { type Flag, type SpanFlags, spanFlags } from './flags.js';
 import { page } from './page.js';
-
-/** Where the HTTP instrumentation keeps its server span. */
-const RPC_METADATA = Symbol.for('OpenTelemetry SDK Context Key RPC_METADATA');
 
 /** An SDK's span says more of itself than the API's does, if it is recorded. */
 export type RequestSpan = Span & { readonly kind?: SpanKind; readonly parentSpanContext?: SpanContext };
@@ -90,7 +88,7 @@ export function requestEndingWith(span: object, request: Request): Request | und
 function requestSpanIn(context: Context, active: Span): Span {
   const known = requests.find(active);
   if (known) return known.span;
-  const server = (context.getValue(RPC_METADATA) as { span?: Span } | undefined)?.span;
+  const server = httpServerSpanIn(context);
   return server?.spanContext().traceId === active.spanContext().traceId ? server : active;
 }
 

@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { createTelemetry } from '../support/telemetry.js';
 
-test('the SDK’s private fields are where src/support/sdk-internals.ts looks for them', () => {
+test('the SDK’s private fields are where src/sdks/sdk-internals.ts looks for them', () => {
   const { tracerProvider, loggerProvider, meterProvider } = createTelemetry().providers;
   const span = tracerProvider.getTracer('app').startSpan('request');
   expect([span._spanLimits.eventCountLimit, span.events]).toEqual([128, []]);

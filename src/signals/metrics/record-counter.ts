@@ -1,6 +1,6 @@
 import type { Meter } from '@opentelemetry/api';
 import type { TelemetryRecord } from '../../options/types.js';
-import { wholeNumbers } from '../../support/opentelemetry.js';
+import { wholeNumbers } from '../../sdks/opentelemetry.js';
 import { toText } from '../../support/text.js';
 import { LabelLimits } from '../../limits/label-limits.js';
 

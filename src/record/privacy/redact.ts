@@ -1,7 +1,7 @@
 import type { EvaluationDetails, FlagValue } from '@openfeature/core';
-import { REDACTED } from '../names.js';
-import { leavesOf } from '../support/leaves.js';
-import { wholeText } from '../support/text.js';
+import { REDACTED } from '../../names.js';
+import { leavesOf } from './leaves.js';
+import { wholeText } from '../../support/text.js';
 import { readingsOf } from './readings.js';
 import { fieldSecret, hiddenSecret, quotations, withSpaces } from './secrets.js';
 

@@ -1,5 +1,5 @@
-import { REDACTED } from '../names.js';
-import { cut, MAX_TEXT_LENGTH, wholeText } from '../support/text.js';
+import { REDACTED } from '../../names.js';
+import { cut, MAX_TEXT_LENGTH, wholeText } from '../../support/text.js';
 import { readingsOf } from './readings.js';
 import { quotations, type Secret } from './secrets.js';
 

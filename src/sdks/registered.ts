@@ -13,7 +13,7 @@ import {
   type TracerProvider,
 } from '@opentelemetry/api';
 import type { LoggerProviderLike } from '../options/types.js';
-import type { FaultLogger } from './guard.js';
+import type { FaultLogger } from '../support/guard.js';
 
 // The two logs APIs register their provider in separate globals. Reading both needs neither to be installed.
 const API = Symbol.for('opentelemetry.js.api.1');

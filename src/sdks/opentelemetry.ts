@@ -9,10 +9,10 @@ import {
 } from '@opentelemetry/api';
 import { name as packageName, version as VERSION } from '../../package.json';
 import type { LoggerProviderLike } from '../options/types.js';
-import { getOrCreate } from './maps.js';
+import { getOrCreate } from '../support/maps.js';
 import { globalLoggerProvider, globalMeterProvider, globalTracerProvider } from './registered.js';
 import { isSdkMeter } from './sdk-internals.js';
-import { perProcess } from './shared-state.js';
+import { perProcess } from '../support/shared-state.js';
 
 /** The instrumentation scope of all that this package emits. */
 export const SCOPE: string = packageName;

@@ -1,5 +1,5 @@
 import type { EvaluationContext } from '@openfeature/core';
-import { leavesOf } from '../support/leaves.js';
+import { leavesOf } from './leaves.js';
 
 /** Text that must not be quoted, and where it counts as quoted. A short one turns up in any text by chance. */
 export interface Secret {
