@@ -8,8 +8,9 @@ import { followInstruments } from '../sdks/opentelemetry.js';
 import { diagLogger } from '../sdks/registered.js';
 import { matchesAny } from '../support/text.js';
 import { ownProcessors } from './own-processors.js';
+import { outlastingCall, startOnPage } from './page/rules.js';
 import { type EndedRequest, RequestDuration } from './request-duration.js';
-import { assignRequest, type Request, requestEndingWith, requests } from './request.js';
+import { assignRequest, outerRequest, type Request, requests } from './request.js';
 
 const OWNER = 'FlagSpanProcessor';
 
@@ -42,7 +43,11 @@ export class FlagSpanProcessor {
 
   onStart(span: Span & { readonly kind: SpanKind }, parentContext: Context): void {
     this.#guard.attempt('finding the request', diagLogger, () => {
-      assignRequest(span, parentContext).measuredBy = this;
+      const known = requests.find(span);
+      const outer = outerRequest(span, parentContext);
+      const request = known ?? assignRequest(span, outer);
+      if (!known) startOnPage(span, request, outer);
+      request.measuredBy = this;
     });
   }
 
@@ -50,7 +55,7 @@ export class FlagSpanProcessor {
     this.#guard.attempt('recording the request', diagLogger, () => {
       const request = requests.find(span);
       if (!request) return;
-      const ended = requestEndingWith(span, request);
+      const ended = request.endsWith(span) ? request : outlastingCall(span, request);
       if (this.#ask('isError', span)) this.#failed.add(ended ?? request);
       if (ended && ended.measured.size > 0 && !this.#ask('ignore', span)) this.#record(ended, span);
     });

@@ -18,16 +18,6 @@ export interface Flag {
   /** The hook that wrote it, and the result before that hook's options. Both are only compared, and never go out. */
   hook: object;
   rawResult: unknown;
-  /** Only from the web SDK. */
-  visitor: Visitor | undefined;
-  /** Set on a request's copy of a flag that the page had when the request began. */
-  inherited?: true;
-}
-
-/** Whom the web SDK served a flag to. */
-export interface Visitor {
-  domain: string | undefined;
-  targetingKey: unknown;
 }
 
 /**
@@ -36,16 +26,20 @@ export interface Visitor {
  */
 export class SpanFlags {
   private readonly byName = new Map<string, Flag>();
-  /** The page's flags take no place from the span's own. */
-  private inherited = 0;
+  private presets = 0;
 
   constructor(private readonly span: Span) {}
+
+  /** Sets a flag that the span begins with. It takes no place from those that the span reads itself. */
+  preset(flag: Flag): void {
+    this.set(flag, Infinity);
+    this.presets = this.byName.size;
+  }
 
   set(flag: Flag, limit: number): void {
     const last = this.byName.get(flag.name);
     const hasNothingToShow = flag.result === undefined && !flag.failed;
-    if (!last && (hasNothingToShow || this.byName.size - this.inherited >= limit)) return;
-    if (!last && flag.inherited) this.inherited++;
+    if (!last && (hasNothingToShow || this.byName.size - this.presets >= limit)) return;
     // A hook that hides the result does not take back what another has shown.
     if (last && last.hook !== flag.hook && flag.result === undefined) return;
 

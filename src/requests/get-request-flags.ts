@@ -1,22 +1,13 @@
 import type { AttributeValue, Context } from '@opentelemetry/api';
 import { activeContext } from '../sdks/registered.js';
 import type { Flag } from './flags.js';
-import { isForCurrentVisitor, page } from './page.js';
+import { flagsOnPage } from './page/rules.js';
 import { requestIn } from './request.js';
 
 /** The flags of a context's request. With no active span those are the page's, which only the web SDK writes. */
 export function flagsIn(context: Context): Flag[] {
   const request = requestIn(context);
-  if (!request) return page().read();
-  if (!request.isOnPage) return request.flags.read();
-  // The page as it is now, and not as it was when the request began.
-  const own = request.flags.read().filter((flag) => !flag.inherited && isForCurrentVisitor(flag));
-  return [
-    ...page()
-      .read()
-      .filter(({ name }) => !own.some((flag) => flag.name === name)),
-    ...own,
-  ];
+  return flagsOnPage(request) ?? request?.flags.read() ?? [];
 }
 
 /** A copy of the flags that the current request has seen so far, as `{ key: result }`. In a browser, the page's too. */

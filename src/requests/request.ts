@@ -3,9 +3,7 @@ import { MIXED, REDACTED } from '../names.js';
 import { httpServerSpanIn } from '../sdks/http-instrumentation.js';
 import { activeContext } from '../sdks/registered.js';
 import { perSpan } from '../support/shared-state.js';
-import { serverApi } from '../sdks/openfeature.js';
 import { type Flag, type SpanFlags, spanFlags } from './flags.js';
-import { page } from './page.js';
 
 /** An SDK's span says more of itself than the API's does, if it is recorded. */
 export type RequestSpan = Span & { readonly kind?: SpanKind; readonly parentSpanContext?: SpanContext };
@@ -18,31 +16,28 @@ export class Request {
   /** The last `FlagSpanProcessor` that saw one of its spans start. */
   measuredBy: object | undefined;
   /** False for a span that only stands in as a request, since no processor saw it start. */
-  private wasSeenToStart = false;
-  private mayBeOnPage: boolean;
+  wasSeenToStart = false;
+  /** The keys in `measured` that it has not read itself. */
+  private presetKeys: Set<string> | undefined;
 
   constructor(readonly span: RequestSpan) {
     this.flags = spanFlags.of(span);
-    // A span that is not recorded, or that has a parent, may be part of a server's request without saying so.
-    const isKnownRoot = span.kind !== undefined && !span.parentSpanContext;
-    this.mayBeOnPage = !isIncoming(span) && (isKnownRoot || 'document' in globalThis);
   }
 
-  /** Whether it shares its flags with the page. A server renders pages for many users, so its requests never do. */
-  get isOnPage(): boolean {
-    return this.mayBeOnPage && !serverApi();
-  }
-
-  /** `outer` is the request of its span's parent, if that is in this process. */
-  start(outer: Request | undefined): void {
-    if (this.wasSeenToStart) return;
-    this.wasSeenToStart = true;
-    if (outer) this.mayBeOnPage = outer.mayBeOnPage && !isIncoming(this.span);
-    if (this.isOnPage) for (const flag of page().read()) this.add({ ...flag, inherited: true }, Infinity);
+  /** Gives it a flag to begin with, which a result of its own replaces. */
+  preset(flag: Flag): void {
+    this.flags.preset(flag);
+    this.measure(flag);
+    (this.presetKeys ??= new Set()).add(flag.key);
   }
 
   add(flag: Flag, limit: number): void {
     this.flags.set(flag, limit);
+    if (this.presetKeys?.delete(flag.key)) this.measured.delete(flag.key);
+    this.measure(flag);
+  }
+
+  private measure(flag: Flag): void {
     const earlier = this.measured.get(flag.key);
     this.measured.set(flag.key, earlier ? combine(earlier, flag) : flag);
   }
@@ -55,13 +50,12 @@ export class Request {
   }
 }
 
-function isIncoming({ kind }: RequestSpan): boolean {
+export function isIncoming({ kind }: RequestSpan): boolean {
   return kind === SpanKind.SERVER || kind === SpanKind.CONSUMER;
 }
 
 /** A request that got two variants of a flag counts for neither. */
 function combine(earlier: Flag, later: Flag): Flag {
-  if (earlier.inherited && !later.inherited) return later;
   if (earlier.variant === later.variant || earlier.variant === MIXED) return earlier;
   // Two hooks can show one result differently. That is no second variant, and the hook that hides less names it.
   const isOneResult = earlier.hook !== later.hook && earlier.rawResult === later.rawResult;
@@ -71,18 +65,6 @@ function combine(earlier: Flag, later: Flag): Flag {
 
 /** The request of each span that `FlagSpanProcessor` has seen start, and of each span that has stood in as a request. */
 export const requests = /* @__PURE__ */ perSpan('request', (span) => new Request(span));
-
-/**
- * A click's span ends when its handler returns, and so before a fetch that the handler started can fail. Such a call has
- * the page's flags too, and is measured as a request of its own if it outlasts the one that it is part of.
- */
-const pageCalls = /* @__PURE__ */ perSpan('call', (span) => new Request(span));
-
-/** The request that is over when this span ends, if any. `request` is the one that the span is part of. */
-export function requestEndingWith(span: object, request: Request): Request | undefined {
-  if (request.endsWith(span)) return request;
-  return request.span.isRecording() ? undefined : pageCalls.find(span);
-}
 
 /** The span that the processor assigned, else the HTTP instrumentation's server span, else the active span. */
 function requestSpanIn(context: Context, active: Span): Span {
@@ -98,18 +80,21 @@ export function requestIn(context: Context): Request | undefined {
   return active && (requests.find(active) ?? requests.of(requestSpanIn(context, active)));
 }
 
-/** Gives a span that is starting its request, and returns that. */
-export function assignRequest(span: RequestSpan, parentContext: Context): Request {
+/** The request of the parent of a span that is starting, if that parent is in this process. */
+export function outerRequest(span: Span, parentContext: Context): Request | undefined {
   const parent = trace.getSpanContext(parentContext);
   const isLocalRoot = !parent || parent.isRemote || parent.traceId !== span.spanContext().traceId;
-  const outer = isLocalRoot ? undefined : requestIn(parentContext);
+  return isLocalRoot ? undefined : requestIn(parentContext);
+}
+
+/** Gives a span that is starting its request, which is `outer` or a new one, and returns that. */
+export function assignRequest(span: RequestSpan, outer: Request | undefined): Request {
   if (outer && !startsRequestWithin(outer, span)) {
     requests.set(span, outer);
-    if (span.kind === SpanKind.CLIENT && outer.isOnPage) pageCalls.of(span).start(outer);
     return outer;
   }
   const request = requests.of(span);
-  request.start(outer);
+  request.wasSeenToStart = true;
   return request;
 }
 

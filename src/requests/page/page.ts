@@ -1,0 +1,47 @@
+import type { HookContext } from '@openfeature/core';
+import { webApi } from '../../sdks/openfeature.js';
+import { perProcess } from '../../support/shared-state.js';
+import type { Flag } from '../flags.js';
+
+/** Whom the web SDK served a flag to. Each domain can have a context of its own. */
+interface Visitor {
+  domain: string | undefined;
+  targetingKey: unknown;
+}
+
+/** The web SDK's flags: those that were read last, for the current targeting key. */
+class Page {
+  /** In the order in which they were last read. */
+  private readonly byName = new Map<string, Flag>();
+  /** Also of flags that have left the page, since a request may still have them. */
+  private readonly visitors = new WeakMap<Flag, Visitor>();
+
+  add(flag: Flag, { clientMetadata: { domain } }: HookContext, limit: number): void {
+    this.visitors.set(flag, { domain, targetingKey: currentTargetingKey(domain) });
+    this.byName.delete(flag.name);
+    this.byName.set(flag.name, flag);
+    for (const name of this.byName.keys()) {
+      if (this.byName.size <= limit) break;
+      this.byName.delete(name);
+    }
+  }
+
+  /** The page's flags. Those of a request's flags that it has read itself, for the current visitor, take precedence. */
+  read(requestFlags: Flag[] = []): Flag[] {
+    const isCurrent = (flag: Flag): boolean => {
+      const visitor = this.visitors.get(flag);
+      return visitor !== undefined && visitor.targetingKey === currentTargetingKey(visitor.domain);
+    };
+    // No hook hears of `setContext`, so the last user's flags go when they are next asked for.
+    for (const [name, flag] of this.byName) if (!isCurrent(flag)) this.byName.delete(name);
+    const flags = new Map(this.byName);
+    for (const flag of requestFlags.filter(isCurrent)) flags.set(flag.name, flag);
+    return [...flags.values()];
+  }
+}
+
+export const page = /* @__PURE__ */ perProcess('page', () => new Page());
+
+function currentTargetingKey(domain: string | undefined): unknown {
+  return webApi()?.getContext(domain).targetingKey;
+}
