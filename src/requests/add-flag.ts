@@ -20,6 +20,6 @@ export function addFlag(hookContext: HookContext, limit: number, createFlag: () 
   if (isWeb) addToPage(flag, hookContext, request, limit);
   request?.add(flag, limit);
   const active = trace.getSpan(context);
-  if (active !== request?.span && active?.isRecording()) spanFlags.of(active).set(flag, limit);
+  if (active && !request?.isOf(active) && active.isRecording()) spanFlags.of(active).set(flag, limit);
   return flag;
 }

@@ -1,14 +1,13 @@
 import type { MeterProvider } from '@opentelemetry/api';
-import type { EndedSpan, RequestsOptions } from '../options/types.js';
+import type { RequestsOptions } from '../options/types.js';
 import type { FaultLogger, Guard } from '../support/guard.js';
 import { follow, SCOPE } from '../sdks/opentelemetry.js';
 import { diagLogger, globalLoggerProvider, hasTracerProvider, tracerProviderBehindProxy } from '../sdks/registered.js';
 import { logProcessorsOf, type ProcessorList, spanProcessorsOf } from '../sdks/sdk-internals.js';
 import { waitUntil } from '../sdks/wait.js';
 import { FlagLogRecordProcessor } from './flag-log-record-processor.js';
-import { FlagSpanProcessor } from './flag-span-processor.js';
+import { AddedSpanProcessor } from './flag-span-processor.js';
 import { ownProcessors } from './own-processors.js';
-import { requests } from './request.js';
 
 const FOREIGN_TRACER =
   'the option "requests" cannot add a processor to this tracer provider, so requests are not measured by variant. ' +
@@ -16,14 +15,6 @@ const FOREIGN_TRACER =
 const FOREIGN_LOGGER =
   'the option "requests" cannot add a processor to this logger provider, so error logs get no flags. ' +
   'Add getRequestFlags() to what you log.';
-
-/** Gives way to a processor that the user has listed inside another, where it cannot be found. `@vercel/otel` does that. */
-class AddedSpanProcessor extends FlagSpanProcessor {
-  override onEnd(span: EndedSpan): void {
-    // This one is first in the list, so any other sees a span start after it.
-    if ((requests.find(span)?.measuredBy ?? this) === this) super.onEnd(span);
-  }
-}
 
 /**
  * Puts both processors first in the global SDK, now or when it starts.
@@ -78,7 +69,7 @@ export function addProcessors(
 
 /** Returns a warning if the provider has its processor already, and that lacks some of these options. */
 function addOnce(list: ProcessorList, options: RequestsOptions, create: () => object): string | undefined {
-  const present = list.processors.map((processor) => ownProcessors().get(processor)).find(Boolean);
+  const present = list.processors.map((processor) => ownProcessors.find(processor)).find(Boolean);
   if (!present) {
     list.addFirst(create());
     return undefined;

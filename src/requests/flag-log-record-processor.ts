@@ -4,6 +4,7 @@ import type { FlagLogRecordProcessorOptions } from '../options/types.js';
 import { LOG_PROCESSOR_RULES, validate } from '../options/validate.js';
 import { ERROR } from '../sdks/severity.js';
 import { Guard } from '../support/guard.js';
+import { INNER } from '../support/inner.js';
 import { SCOPE } from '../sdks/opentelemetry.js';
 import { activeContext, diagLogger } from '../sdks/registered.js';
 import { failedKeys } from './flags.js';
@@ -22,25 +23,24 @@ interface EmittedLogRecord {
 
 /** Sets the request's flags on the app's error logs. List it before the processor that exports. It never throws. */
 export class FlagLogRecordProcessor {
-  readonly #guard = new Guard(OWNER);
-  readonly #minSeverity: number;
+  /** @internal */
+  readonly [INNER]: FlagLogRecordProcessor['onEmit'];
 
   constructor(options: FlagLogRecordProcessorOptions = {}) {
     validate(OWNER, options, LOG_PROCESSOR_RULES);
-    ownProcessors().set(this, options);
-    this.#minSeverity = options.minSeverity ?? ERROR;
+    ownProcessors.set(this, options);
+    const { minSeverity = ERROR } = options;
+    const guard = new Guard(OWNER);
+    this[INNER] = (logRecord, emittedIn) =>
+      guard.attempt('setting the flags', diagLogger, () => {
+        const isWanted =
+          (logRecord.severityNumber ?? 0) >= minSeverity && logRecord.instrumentationScope.name !== SCOPE;
+        if (isWanted) setFlags(logRecord, emittedIn ?? activeContext());
+      });
   }
 
   onEmit(logRecord: EmittedLogRecord, emittedIn?: Context): void {
-    this.#guard.attempt('setting the flags', diagLogger, () => {
-      if ((logRecord.severityNumber ?? 0) < this.#minSeverity || logRecord.instrumentationScope.name === SCOPE) return;
-      const flags = flagsIn(emittedIn ?? activeContext());
-      const add = (name: string, value: AttributeValue | undefined): void => {
-        if (value !== undefined && !(name in logRecord.attributes)) logRecord.setAttribute(name, value);
-      };
-      for (const { name, result } of flags) add(name, result);
-      if (flags.some(({ failed }) => failed)) add(FAILED_KEYS, failedKeys(flags));
-    });
+    this[INNER](logRecord, emittedIn);
   }
 
   /** A logger is on if any processor wants its records. This one only adds to those that another wants. */
@@ -51,4 +51,13 @@ export class FlagLogRecordProcessor {
   async forceFlush(): Promise<void> {}
 
   async shutdown(): Promise<void> {}
+}
+
+function setFlags(logRecord: EmittedLogRecord, context: Context): void {
+  const flags = flagsIn(context);
+  const add = (name: string, value: AttributeValue | undefined): void => {
+    if (value !== undefined && !(name in logRecord.attributes)) logRecord.setAttribute(name, value);
+  };
+  for (const { name, result } of flags) add(name, result);
+  if (flags.some(({ failed }) => failed)) add(FAILED_KEYS, failedKeys(flags));
 }

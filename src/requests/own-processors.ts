@@ -1,5 +1,5 @@
 import type { RequestsOptions } from '../options/types.js';
-import { perProcess } from '../support/shared-state.js';
+import { perObject } from '../support/shared-state.js';
 
-/** Each processor that any copy of this package has built, with its options. `instanceof` knows only one copy. */
-export const ownProcessors = /* @__PURE__ */ perProcess('processors', () => new WeakMap<object, RequestsOptions>());
+/** The options of each processor that any copy of this package has built. `instanceof` knows only one copy. */
+export const ownProcessors = /* @__PURE__ */ perObject<RequestsOptions, object>('processor', () => ({}));

@@ -13,8 +13,8 @@ export class Request {
   readonly flags: SpanFlags;
   /** What the histogram measures, by key. The limit on keys bounds it, and `maxFlagsPerSpan` does not. */
   readonly measured = new Map<string, Flag>();
-  /** The last `FlagSpanProcessor` that saw one of its spans start. */
-  measuredBy: object | undefined;
+  /** Whether a `FlagSpanProcessor` that the user has listed saw one of its spans start. */
+  hasListedProcessor = false;
   /** False for a span that only stands in as a request, since no processor saw it start. */
   wasSeenToStart = false;
   /** The keys in `measured` that it has not read itself. */
@@ -33,8 +33,8 @@ export class Request {
 
   add(flag: Flag, limit: number): void {
     this.flags.set(flag, limit);
-    if (this.presetKeys?.delete(flag.key)) this.measured.delete(flag.key);
-    this.measure(flag);
+    if (this.presetKeys?.delete(flag.key)) this.measured.set(flag.key, flag);
+    else this.measure(flag);
   }
 
   private measure(flag: Flag): void {
@@ -42,9 +42,14 @@ export class Request {
     this.measured.set(flag.key, earlier ? combine(earlier, flag) : flag);
   }
 
+  /** Whether this is its span, or a `Proxy` of that. */
+  isOf(span: object): boolean {
+    return span === this.span || spanFlags.find(span) === this.flags;
+  }
+
   /** Whether the span is the whole request. One that began before the processor was added may be just a step of it. */
   endsWith(span: object): boolean {
-    if (span !== this.span) return false;
+    if (!this.isOf(span)) return false;
     const parent = this.span.parentSpanContext;
     return this.wasSeenToStart || !parent || parent.isRemote === true || isIncoming(this.span);
   }

@@ -10,26 +10,31 @@ export function perProcess<T>(name: string, create: () => T): () => T {
   return () => (state ??= ((globalThis as Record<symbol, (() => T) | undefined>)[keyOf(name)] ??= hide(create()))());
 }
 
-export interface SpanState<T> {
-  /** The span's state, if it has any. */
-  find(span: object): T | undefined;
-  /** The span's state, made on first use. */
-  of(span: Span): T;
-  set(span: Span, state: T): void;
+export interface ObjectState<T, Owner> {
+  /** The object's state, if it has any. */
+  find(object: object): T | undefined;
+  /** The object's state, made on first use. */
+  of(owner: Owner): T;
+  set(owner: Owner, state: T): void;
 }
 
-/** Gives each span its own state. It sits on the span, because a WeakMap entry costs more than building the record. */
-export function perSpan<T>(name: string, create: (span: Span) => T): SpanState<T> {
+/**
+ * Gives each object its own state. It sits on the object, where a `Proxy` of that finds it too, and because a WeakMap
+ * entry costs more than building the record.
+ */
+export function perObject<T, Owner extends object>(name: string, create: (owner: Owner) => T): ObjectState<T, Owner> {
   const key = keyOf(name);
   type Holder = Record<symbol, (() => T) | undefined>;
   return {
-    find: (span) => (span as Holder)[key]?.(),
-    of: (span) => ((span as unknown as Holder)[key] ??= hide(create(span)))(),
-    set(span, state) {
-      (span as unknown as Holder)[key] = hide(state);
+    find: (object) => (object as Holder)[key]?.(),
+    of: (owner) => ((owner as Holder)[key] ??= hide(create(owner)))(),
+    set(owner, state) {
+      (owner as Holder)[key] = hide(state);
     },
   };
 }
+
+export const perSpan: <T>(name: string, create: (span: Span) => T) => ObjectState<T, Span> = perObject;
 
 /** State holds ids and values from before the privacy options. In a closure, they stay out of a printed span. */
 function hide<T>(state: T): () => T {

@@ -34,7 +34,7 @@ test.each([
     ],
   ],
 ])('the behaviour tests pass against the tarball on Node %i with %s', (major, name, packages) => {
-  const app = createApp([tarball(), `node@${major}`, 'vitest@4', 'fast-check@4', ...packages]);
+  const app = createApp([tarball(), `node@${major}`, 'vitest@4', 'fast-check@4', 'vue@3', ...packages]);
   for (const folder of ['test/behaviour', 'test/support']) cpSync(folder, join(app, folder), { recursive: true });
   const node = join(app, 'node_modules/.bin/node');
   expect(run(app, node, '--version')).toMatch(`v${major}.`);

@@ -1,0 +1,60 @@
+import { SpanStatusCode } from '@opentelemetry/api';
+import { toLabel } from '../limits/label-limits.js';
+import { ERROR_TYPE, KEY, OTHER, REQUEST_DURATION, VALUE, VARIANT } from '../names.js';
+import type { EndedSpan, FlagSpanProcessorOptions } from '../options/types.js';
+import { followInstruments } from '../sdks/opentelemetry.js';
+import { diagLogger } from '../sdks/registered.js';
+import type { Guard } from '../support/guard.js';
+import { matchesAny } from '../support/text.js';
+import { outlastingCall } from './page/rules.js';
+import { type EndedRequest, RequestDuration } from './request-duration.js';
+import type { Request } from './request.js';
+
+/** Is told of each span as it ends, with the request that the span is part of. */
+export type Measure = (span: EndedSpan, request: Request) => void;
+
+/** Records `feature_flag.request.duration` whenever a span's end is the end of a request. */
+export function measureRequests(options: FlagSpanProcessorOptions, guard: Guard): Measure {
+  const { isError, ignore } = options;
+  const flags = options.flags && [...options.flags];
+  const spanAttributes = (options.spanAttributes ?? []).filter(
+    (name) => ![KEY, VARIANT, VALUE, ERROR_TYPE].includes(name),
+  );
+  const currentHistogram = followInstruments(
+    options.meterProvider,
+    REQUEST_DURATION,
+    (meter, provider) => new RequestDuration(meter, provider),
+  );
+  /** The requests with a span of which `isError` has said yes. */
+  const failed = new WeakSet<Request>();
+
+  function says(name: string, callback: typeof isError, span: EndedSpan): boolean {
+    return callback !== undefined && guard.runCallback(name, diagLogger, () => callback(span), Boolean) === true;
+  }
+
+  function describe(request: Request, { attributes, duration, status }: EndedSpan): EndedRequest {
+    const hasFailed = status.code === SpanStatusCode.ERROR || failed.has(request);
+    // A flag's own attribute may hold its value, which must not become a label.
+    const extraNames = spanAttributes.filter((name) => !request.flags.has(name));
+    return {
+      seconds: duration[0] + duration[1] / 1e9,
+      errorType: hasFailed ? toLabel(attributes[ERROR_TYPE]) || OTHER : undefined,
+      extras: extraNames.map((name) => [name, toLabel(attributes[name])]),
+    };
+  }
+
+  function record(request: Request, span: EndedSpan): void {
+    const histogram = currentHistogram();
+    if (!histogram) return;
+    const ended = describe(request, span);
+    for (const { key, variant } of request.measured.values()) {
+      if (!flags || matchesAny(flags, key)) histogram.record(ended, key, variant);
+    }
+  }
+
+  return (span, request) => {
+    const ended = request.endsWith(span) ? request : outlastingCall(span, request);
+    if (says('isError', isError, span)) failed.add(ended ?? request);
+    if (ended && ended.measured.size > 0 && !says('ignore', ignore, span)) record(ended, span);
+  };
+}
