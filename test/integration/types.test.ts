@@ -1,0 +1,18 @@
+// The types are a promise too. After a change that is meant, run `npm test -- --update`, and say in the changelog what it
+// means for users.
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+
+test.each(['dist/index.d.ts', 'dist/index.d.cts'])('%s is as it was last reviewed', async (file) => {
+  const withoutComments = readFileSync(file, 'utf8').replaceAll(/^ *(\/\*.*?\*\/|\/\/.*?)\n/gms, '');
+  await expect(withoutComments).toMatchFileSnapshot('declarations.snap');
+});
+
+test('what compiled against an earlier release still does', () => {
+  const options = '--ignoreConfig --noEmit --strict --skipLibCheck --module preserve --types node'.split(' ');
+  const { status, stdout } = spawnSync('npx', ['tsc', ...options, 'test/integration/released-types.ts'], {
+    encoding: 'utf8',
+  });
+  expect({ status, stdout }).toEqual({ status: 0, stdout: '' });
+});
