@@ -1,4 +1,5 @@
-// Counts are held back until a reader collects. These tests are the ways in which that could lose or double one.
+// Counts and durations are held back until a reader collects. These tests are the ways in which that could lose or double one.
+import { context, createContextKey } from '@opentelemetry/api';
 import {
   AggregationTemporality,
   AggregationType,
@@ -7,9 +8,9 @@ import {
   PeriodicExportingMetricReader,
 } from '@opentelemetry/sdk-metrics';
 import { MetricsHook, TelemetryHook } from 'openfeature-otel-hooks';
-import { expect, test } from 'vitest';
-import { clientOf, ON } from '../support/flags.js';
-import { DURATION, Scraper, seriesOf, startTelemetry, SUCCESS, sum, totalsOf } from '../support/telemetry.js';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { clientOf, ON, repeat } from '../support/flags.js';
+import { DURATION, REQUESTS, Scraper, seriesOf, startTelemetry, SUCCESS, sum, totalsOf } from '../support/telemetry.js';
 
 /** Evaluates two good flags and a missing one, `rounds` times. */
 async function evaluate(hooks, rounds) {
@@ -87,4 +88,77 @@ test.each(['1.34', '1.16'])('an object is not serialised for metrics alone, unde
   let reads = 0;
   await clientOf({ a: { value: { toJSON: () => ++reads } } }, [new TelemetryHook({ semconv })]).getObjectValue('a', {});
   expect({ reads, success: (await totals()).success }).toEqual({ reads: 0, success: 1 });
+});
+
+test.each([1, 63, 64, 65, 200])('each reader has every one of %i durations at each collection', async (count) => {
+  const delta = new Scraper(AggregationTemporality.DELTA);
+  const exporter = new InMemoryMetricExporter(AggregationTemporality.CUMULATIVE);
+  const { series, providers } = startTelemetry({ readers: [delta, new PeriodicExportingMetricReader({ exporter })] });
+  const client = clientOf({ a: ON }, [new MetricsHook()]);
+  const exported = () => sum(seriesOf(exporter.getMetrics().at(-1)).filter(({ name }) => name === DURATION));
+  const steps = [
+    async () => sum(await series(DURATION)),
+    async () => sum(await delta.series(DURATION)),
+    () => providers.meterProvider.forceFlush().then(exported),
+    async () => sum(await delta.series(DURATION)),
+    () => providers.meterProvider.shutdown().then(exported),
+  ];
+  const seen = [];
+  for (const step of steps) {
+    await repeat(count, () => client.getBooleanValue('a', false));
+    seen.push((await step()) / count);
+  }
+  const [cumulative, firstDelta, flushed, secondDelta, atShutdown] = seen;
+  expect({ cumulative, firstDelta, flushed, secondDelta, atShutdown }).toEqual({
+    cumulative: 1,
+    firstDelta: 2,
+    flushed: 3,
+    secondDelta: 2,
+    atShutdown: 5,
+  });
+});
+
+/** Starts an SDK with a View that keeps the context of each measurement that one instrument is given. */
+function watch(instrumentName) {
+  const contexts = [];
+  const process = (labels, measuredIn) => contexts.push(measuredIn) && labels;
+  return { contexts, ...startTelemetry({ views: [{ instrumentName, attributesProcessors: [{ process }] }] }) };
+}
+
+test('durations reach the SDK in batches, and none in the context of another request', async () => {
+  const { contexts } = watch(DURATION);
+  const client = clientOf({ a: ON }, [new MetricsHook()]);
+  const USER = createContextKey('user');
+  await repeat(150, (id) =>
+    context.with(context.active().setValue(USER, id), () => client.getBooleanValue('a', false)),
+  );
+  expect(contexts.map((one) => one.getValue(USER))).toEqual(Array(1 + 2 * 64).fill(undefined));
+});
+
+test('the sums that are held between two collections are bounded', async () => {
+  const { contexts } = watch(REQUESTS);
+  const client = clientOf({ a: ON }, [new MetricsHook({ attributeMapper: ({ context }) => ({ user: context.user }) })]);
+  // Each user's first count goes straight through, and the second is held.
+  await repeat(20_002, (count) => client.getBooleanValue('a', false, { user: count >> 1 }));
+  expect(contexts).toHaveLength(20_001);
+});
+
+test('a series starts when it was first added to, and not when it is collected', async () => {
+  vi.useFakeTimers({ toFake: ['Date'], now: 1_000_000 });
+  onTestFinished(() => void vi.useRealTimers());
+  const { scraper } = startTelemetry();
+  await evaluate([new MetricsHook()], 3);
+  vi.setSystemTime(1_060_000);
+  const { metrics } = (await scraper.collect()).resourceMetrics.scopeMetrics[0];
+  const starts = metrics.flatMap(({ dataPoints }) => dataPoints.map(({ startTime }) => startTime[0]));
+  expect(new Set(starts)).toEqual(new Set([1000]));
+});
+
+test('on another SDK, nothing is held back', async () => {
+  const { providers, totals, series } = startTelemetry();
+  const meter = providers.meterProvider.getMeter('vendor');
+  const methods = ['createCounter', 'createUpDownCounter', 'createHistogram'];
+  const foreign = Object.fromEntries(methods.map((name) => [name, meter[name].bind(meter)]));
+  await evaluate([new MetricsHook({ meterProvider: { getMeter: () => foreign } })], 5);
+  expect({ ...(await totals()), durations: sum(await series(DURATION)) }).toEqual({ ...after(5), durations: 15 });
 });
