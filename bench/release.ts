@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, rmSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import * as ours from 'openfeature-otel-hooks';
+import type { Cost } from './summarise.js';
 import { takeTurns } from './take-turns.js';
 
 const [commit] = process.argv.slice(2);
@@ -17,5 +18,6 @@ execFileSync('npx', ['tsdown', '--log-level', 'error'], { cwd });
 const theirs: typeof ours = await import(pathToFileURL(`${cwd}/dist/index.js`).href);
 
 const contenders = [ours, theirs].map(({ TelemetryHook }) => ({ hooks: [new TelemetryHook()], workload: {} }));
-const [now, then] = (await takeTurns(contenders, 'client')).map(({ mean }) => mean) as [number, number];
-console.log(`Now ${now.toFixed(0)} ns, at ${commit} ${then.toFixed(0)} ns: ${(now / then).toFixed(2)} times as much`);
+const [now, then] = (await takeTurns(contenders, 'client')) as [Cost, Cost];
+const ns = ({ mean, standardError }: Cost): string => `${mean.toFixed(0)} ±${standardError.toFixed(0)} ns`;
+console.log(`Now ${ns(now)}, and at ${commit} ${ns(then)}: ${(now.mean / then.mean).toFixed(2)} times as much`);

@@ -17,8 +17,8 @@ export async function takeTurns(contenders: Contender[], mode: Mode): Promise<Co
     const end = performance.now() + milliseconds;
     while (performance.now() < end) {
       for (const { round, costs } of order) costs.push(await round());
-      // Each contender takes its turn at inheriting another's garbage.
-      order.reverse();
+      // In any fixed order, garbage collection can fall into step with the rounds, and always hit the same contender.
+      order.sort(() => Math.random() - 0.5);
     }
     return samples.map(({ costs }) => costs);
   }
