@@ -11,6 +11,7 @@ export default defineConfig({
   test: {
     projects: [
       project('behaviour', 30_000),
+      project('bounds', 30_000),
       project('integration', 60_000),
       project('browser', 60_000),
       project('backends', 180_000),

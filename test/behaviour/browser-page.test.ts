@@ -97,7 +97,7 @@ test('the flag that was read longest ago makes room', async () => {
   for (let id = 0; id < 32; id++) read(`flag-${id}`);
   for (const key of ['flag-0', 'checkout']) read(key);
   const keys = Object.keys(getRequestFlags());
-  expect([keys.length, keys[0], ...keys.slice(-2)]).toEqual([32, 'flag-2', 'flag-0', 'checkout']);
+  expect({ count: keys.length, oldest: keys[0], newest: keys.slice(-2) }).toEqual({ count: 32, oldest: 'flag-2', newest: ['flag-0', 'checkout'] });
 });
 
 test('another user has none of the last one’s flags, inside a span or outside, and the same user keeps them', async () => {

@@ -55,6 +55,12 @@ test('the cut leaves no start of a secret behind', async () => {
   expect(message).toBe(`${'x'.repeat(1010)} [REDACTED]…`);
 });
 
+test('nor of one that is escaped, and so far longer than the field', async () => {
+  const escaped = [...'someone@example.test'].map((letter) => `%2525${letter.charCodeAt(0).toString(16)}`).join('');
+  const { message } = await failWith(`${'x'.repeat(1000)} ${escaped}`, { email: 'someone@example.test' });
+  expect(message).toBe(`${'x'.repeat(1000)} [REDACTED]…`);
+});
+
 test.each([
   ['too large', { ids: Array.from({ length: 20_000 }, (_, id) => `id-${id}`) }],
   ['unreadable', { user: Object.defineProperty({}, 'email', { enumerable: true, get: throwing(new Error('no')) }) }],
@@ -68,7 +74,7 @@ test('an excluded stack is not read', async () => {
   const thrown = Object.defineProperty({ message: 'boom' }, 'stack', { get: () => String(++reads) });
   const hook = new EventHook({ excludeAttributes: ['exception.stacktrace'] });
   await clientOf({ flag: throwing(thrown) }, [hook]).getBooleanValue('flag', false);
-  expect([reads, logs[0].attributes['exception.message']]).toEqual([0, 'boom']);
+  expect({ reads, message: logs[0].attributes['exception.message'] }).toEqual({ reads: 0, message: 'boom' });
 });
 
 test.each([

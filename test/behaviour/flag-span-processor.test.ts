@@ -106,7 +106,7 @@ test.each([
   const { serve, series } = start({ spanAttributes: ['url.path'] });
   await repeat(300, (id) => serve(...requestOf(id)));
   const all = await series();
-  expect([all.length, sum(all), all.at(-1).labels[label]]).toEqual([101, 300, '_OTHER']);
+  expect({ series: all.length, total: sum(all), last: all.at(-1).labels[label] }).toEqual({ series: 101, total: 300, last: '_OTHER' });
 });
 
 test('a given meter provider is used, and a broken one does not reach span.end()', async () => {

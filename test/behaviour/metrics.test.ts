@@ -1,6 +1,7 @@
+import { OpenFeature } from '@openfeature/server-sdk';
 import { MetricsHook, TelemetryHook } from 'openfeature-otel-hooks';
 import { describe, expect, test, vi } from 'vitest';
-import { clientOf, ON, throwing } from '../support/flags.js';
+import { clientOf, ON, providerOf, throwing } from '../support/flags.js';
 import { ACTIVE, DURATION, ERROR, REQUESTS, startTelemetry, SUCCESS, sum } from '../support/telemetry.js';
 
 const KEY = 'feature_flag.key';
@@ -43,7 +44,19 @@ test('an evaluation under way is active, and its duration is in seconds', async 
   expect(seen).toMatchObject([{ labels: { [KEY]: 'slow' }, value: 1 }]);
   expect(await series(ACTIVE)).toMatchObject([{ labels: { [KEY]: 'slow' }, value: 0 }]);
   const [{ value }] = await series(DURATION);
-  expect([value.sum, value.buckets.boundaries[0], value.buckets.boundaries.at(-1)]).toEqual([0.25, 0.00001, 10]);
+  const { boundaries } = value.buckets;
+  expect({ seconds: value.sum, lowest: boundaries[0], highest: boundaries.at(-1) }).toEqual({ seconds: 0.25, lowest: 0.00001, highest: 10 });
+});
+
+test('two providers that serve one flag alike are counted apart', async () => {
+  const { series } = startTelemetry();
+  const hook = new MetricsHook();
+  for (const name of ['first', 'second', 'second']) {
+    await OpenFeature.setProviderAndWait(name, providerOf({ flag: ON }, name));
+    await OpenFeature.getClient(name).addHooks(hook).getBooleanValue('flag', false);
+  }
+  const counts = (await series(SUCCESS)).map(({ labels, value }) => [labels['feature_flag.provider.name'], value]);
+  expect(Object.fromEntries(counts)).toEqual({ first: 1, second: 2 });
 });
 
 test('500 different messages make one error series', async () => {
@@ -146,9 +159,7 @@ describe('cardinality', () => {
     const successes = await series(SUCCESS);
     const count = (key, variant) =>
       sum(successes.filter(({ labels }) => labels[KEY] === key && labels[VARIANT] === variant));
-    expect([successes.length, sum(successes), count('flag', 'v0'), count('late', 'v1')]).toEqual([
-      9006, 12_000, 3900, 100,
-    ]);
+    expect({ series: successes.length, total: sum(successes), early: count('flag', 'v0'), late: count('late', 'v1') }).toEqual({ series: 9006, total: 12_000, early: 3900, late: 100 });
     expect(successes.at(-1).labels).toMatchObject({ a: '_OTHER', b: '_OTHER', c: '_OTHER' });
   });
 
@@ -160,8 +171,19 @@ describe('cardinality', () => {
       if (id % 1900 === 0) await series();
     }
     const successes = await series(SUCCESS);
-    expect([successes.length, sum(successes)]).toEqual([11_010, 12_000]);
+    expect({ series: successes.length, total: sum(successes) }).toEqual({ series: 11_010, total: 12_000 });
     expect(successes.at(-1)).toMatchObject({ labels: { [KEY]: 'flag-119', [VARIANT]: '_OTHER' }, value: 100 });
+  });
+
+  test('a mapper that makes up names gets 100 of them for a flag', async () => {
+    const { series } = startTelemetry();
+    const attributeMapper = ({ context }) => ({ [`name-${context.id}`]: 1 });
+    const client = clientOf({ flag: ON }, [new MetricsHook({ attributeMapper })]);
+    for (let id = 0; id < 300; id++) await client.getBooleanValue('flag', false, { id });
+    const successes = await series(SUCCESS);
+    const names = new Set(successes.flatMap(({ labels }) => Object.keys(labels)));
+    // The key and the provider are not the flag's to count.
+    expect({ names: names.size, total: sum(successes) }).toEqual({ names: 2 + 100, total: 300 });
   });
 
   test('values that Prometheus cannot tell apart make one series', async () => {
@@ -180,7 +202,7 @@ describe('cardinality', () => {
     const client = clientOf(() => ON, [new MetricsHook()]);
     for (let id = 0; id < 3000; id++) await client.getBooleanValue(`key-${id}`, false);
     const requests = await series(REQUESTS);
-    expect([requests.length, sum(requests), requests.at(-1).labels[KEY]]).toEqual([1901, 3000, '_OTHER']);
+    expect({ series: requests.length, total: sum(requests), lastKey: requests.at(-1).labels[KEY] }).toEqual({ series: 1901, total: 3000, lastKey: '_OTHER' });
   });
 
   test.each([

@@ -1,7 +1,7 @@
 import { SamplingDecision, SpanStatusCode } from '@opentelemetry/api';
-import { EVALUATION_SPAN_KEY, SpanAttributeHook, SpanEventHook, SpanHook, TelemetryHook } from 'openfeature-otel-hooks';
+import { EVALUATION_SPAN_KEY, getRequestFlags, SpanAttributeHook, SpanEventHook, SpanHook, TelemetryHook } from 'openfeature-otel-hooks';
 import { describe, expect, test } from 'vitest';
-import { clientOf, ON } from '../support/flags.js';
+import { clientOf, memoryLogger, ON } from '../support/flags.js';
 import { startTelemetry } from '../support/telemetry.js';
 
 const samplerKeeping = (keep) => ({
@@ -108,6 +108,15 @@ describe('SpanAttributeHook', () => {
     expect(await failedKeys({ excludeAttributes: ['feature_flag.failed_keys'] }, ['gone'])).toBeUndefined();
   });
 
+  test('a hook that hides the result does not take back what another has shown', async () => {
+    const hooks = [{ captureValue: 'never' }, {}].map((options) => new SpanAttributeHook(options, memoryLogger()));
+    const client = clientOf({ a: { value: 7 } }, hooks);
+    await startTelemetry().request(async () => {
+      await client.getNumberValue('a', 0);
+      expect(getRequestFlags()).toEqual({ a: 7 });
+    });
+  });
+
   test('3,000 unknown keys make 100 attribute names and _OTHER, and a real flag still gets its own', async () => {
     const { request, spans } = startTelemetry();
     const client = clientOf({ real: ON }, [new SpanAttributeHook()]);
@@ -116,7 +125,7 @@ describe('SpanAttributeHook', () => {
     const names = new Set(
       spans.flatMap(({ attributes }) => Object.keys(attributes)).filter((name) => name.startsWith('flag.')),
     );
-    expect([names.size, ...[...names].slice(100)]).toEqual([102, 'flag.evaluation._OTHER', 'flag.evaluation.real']);
+    expect([...names].slice(100)).toEqual(['flag.evaluation._OTHER', 'flag.evaluation.real']);
     expect(spans.at(-2).attributes['feature_flag.failed_keys']).toEqual(['_OTHER']);
   });
 

@@ -1,0 +1,58 @@
+// Bounds on memory, which no export shows. So these tests hold the source's own classes.
+import { describe, expect, test } from 'vitest';
+import { OutcomeCache } from '../../src/limits/outcome-cache.js';
+import { ActiveCount } from '../../src/signals/metrics/active-count.js';
+import { createInstruments } from '../../src/signals/metrics/instruments.js';
+import { createTelemetry } from '../support/telemetry.js';
+
+describe('OutcomeCache', () => {
+  function start() {
+    const cache = new OutcomeCache(() => ({}));
+    const usual = { key: 'a', provider: 'p', variant: 'on', failed: false, cause: 'static', extras: [] };
+    return (changes = {}) => cache.get({ ...usual, ...changes });
+  }
+
+  test.each([
+    { key: 'b' },
+    { provider: 'q' },
+    { variant: 'off' },
+    { failed: true },
+    { cause: 'split' },
+    { extras: [['team', 'a']] },
+    { extras: [['team', undefined]] },
+  ])('keeps an outcome with %o apart, and remembers both', (changes) => {
+    const get = start();
+    const [usual, other] = [get(), get(changes)];
+    expect(other).not.toBe(usual);
+    expect(get()).toBe(usual);
+    expect(get(changes)).toBe(other);
+  });
+
+  test('is emptied each time that it has 10,000 outcomes', () => {
+    const get = start();
+    let first = get();
+    for (const round of [1, 2]) {
+      for (let id = 1; id < 10_000; id++) get({ variant: `${round}-${id}` });
+      if (round === 1) expect(get()).toBe(first);
+      get({ variant: `${round}-last` });
+      expect(get()).not.toBe(first);
+      first = get();
+    }
+  });
+
+  test('searches at most 16 outcomes that differ only in their cause', () => {
+    const get = start();
+    const values = Array.from({ length: 17 }, (_, cause) => get({ cause }));
+    expect(values.map((value, cause) => get({ cause }) === value)).toEqual([...Array(16).fill(true), false]);
+  });
+});
+
+test('the active count remembers the series of eight providers, and no more', () => {
+  const { meterProvider } = createTelemetry().providers;
+  const count = new ActiveCount(createInstruments(meterProvider.getMeter('test'), meterProvider), {});
+  const first = count.seriesOf('a', 'provider-1');
+  for (let id = 2; id <= 8; id++) for (const key of 'ab') count.seriesOf(key, `provider-${id}`);
+  expect(count.seriesOf('a', 'provider-1')).toBe(first);
+  count.seriesOf('a', 'provider-9');
+  expect(count.seriesOf('a', 'provider-1')).not.toBe(first);
+});
