@@ -39,6 +39,7 @@ export const TRACKING_VALUE = 'feature_flag.tracking.value';
 // Span attributes.
 export const FLAG_PREFIX = 'flag.evaluation.';
 export const FAILED_KEYS = 'feature_flag.failed_keys';
+export const DROPPED_FLAGS = 'feature_flag.dropped_flags';
 export const DROPPED_CONVERSIONS = 'feature_flag.dropped_conversions';
 export const DROPPED_EVALUATIONS = 'feature_flag.dropped_evaluations';
 

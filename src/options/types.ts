@@ -124,7 +124,7 @@ export interface MetricsHookOptions extends OpenTelemetryHookOptions {
 export interface SpanAttributeHookOptions extends OpenTelemetryHookOptions {
   /** Put before the flag key, as it is, to name the attribute. @default 'flag.evaluation.' */
   attributePrefix?: string;
-  /** Further flags are left out of a span; those already there still update. @default 32 */
+  /** Further flags are left out of a span, and counted; those already there still update. @default 32 */
   maxFlagsPerSpan?: number;
   /**
    * Adds `FlagSpanProcessor` and `FlagLogRecordProcessor` to the global SDK: latency and errors by variant, and flags on

@@ -1,8 +1,11 @@
 import type { AttributeValue, Span } from '@opentelemetry/api';
 import type { Label } from '../limits/label-limits.js';
-import { setAttribute } from '../limits/set-attribute.js';
-import { FAILED_KEYS } from '../names.js';
+import { setAttribute, setCount } from '../limits/set-attribute.js';
+import { DROPPED_FLAGS, FAILED_KEYS } from '../names.js';
 import { perSpan } from '../support/shared-state.js';
+
+/** A provider that is down fails every flag. */
+const MAX_FAILED_KEYS = 128;
 
 /** What one hook made of one evaluation, after the gate. */
 export interface Flag {
@@ -20,33 +23,46 @@ export interface Flag {
   rawResult: unknown;
 }
 
+/** One hook's `maxFlagsPerSpan`, and whether it may say how many flags that has left out. */
+export interface FlagLimit {
+  max: number;
+  showsDropped: boolean;
+}
+
 /**
  * The flags that are attributes of one span, from all hooks. They are limited because a span keeps 128 attributes and
  * refuses the newest, which would be the application's.
  */
 export class SpanFlags {
   private readonly byName = new Map<string, Flag>();
+  /** Those that found no place, by key and without their results. The limit on keys bounds it. */
+  private dropped: Map<string, Flag> | undefined;
   private presets = 0;
 
   constructor(private readonly span: Span) {}
 
   /** Sets a flag that the span begins with. It takes no place from those that the span reads itself. */
   preset(flag: Flag): void {
-    this.set(flag, Infinity);
+    this.set(flag, { max: Infinity, showsDropped: false });
     this.presets = this.byName.size;
   }
 
-  set(flag: Flag, limit: number): void {
-    const last = this.byName.get(flag.name);
+  set(flag: Flag, { max, showsDropped }: FlagLimit): void {
+    const shown = this.byName.get(flag.name);
+    const last = shown ?? this.dropped?.get(flag.key);
     const hasNothingToShow = flag.result === undefined && !flag.failed;
-    if (!last && (hasNothingToShow || this.byName.size - this.presets >= limit)) return;
-    // A hook that hides the result does not take back what another has shown.
-    if (last && last.hook !== flag.hook && flag.result === undefined) return;
+    if (last ? !replaces(flag, last) : hasNothingToShow) return;
 
-    this.byName.set(flag.name, flag);
+    const hasPlace = shown !== undefined || this.byName.size - this.presets < max;
+    if (hasPlace) this.byName.set(flag.name, flag);
+    else (this.dropped ??= new Map()).set(flag.key, { ...flag, result: undefined });
+    // Another hook, with a lower limit, may have dropped it.
+    if (hasPlace && !shown) this.dropped?.delete(flag.key);
+
     if (!this.span.isRecording()) return;
-    if (flag.result !== undefined) setAttribute(this.span, flag.name, flag.result);
-    if (flag.failed !== (last?.failed ?? false)) setAttribute(this.span, FAILED_KEYS, failedKeys(this.byName.values()));
+    if (hasPlace && flag.result !== undefined) setAttribute(this.span, flag.name, flag.result);
+    if (this.dropped && !shown && showsDropped) setCount(this.span, DROPPED_FLAGS, this.dropped.size);
+    if (flag.failed !== (last?.failed ?? false)) setAttribute(this.span, FAILED_KEYS, failedKeys(this.read()));
   }
 
   has(name: string): boolean {
@@ -54,14 +70,18 @@ export class SpanFlags {
   }
 
   read(): Flag[] {
-    return [...this.byName.values()];
+    return [...this.byName.values(), ...(this.dropped?.values() ?? [])];
   }
 }
 
 export const spanFlags = /* @__PURE__ */ perSpan('flags', (span) => new SpanFlags(span));
 
-export function failedKeys(flags: Iterable<Flag>): string[] {
-  const keys: string[] = [];
-  for (const { key, failed } of flags) if (failed && !keys.includes(key)) keys.push(key);
-  return keys;
+/** A hook that hides the result does not take back what another has shown. */
+export function replaces(flag: Flag, last: Flag): boolean {
+  return flag.result !== undefined || flag.hook === last.hook;
+}
+
+export function failedKeys(flags: Flag[]): string[] {
+  const keys = flags.filter(({ failed }) => failed).map(({ key }) => key);
+  return [...new Set(keys)].slice(0, MAX_FAILED_KEYS);
 }

@@ -3,7 +3,7 @@ import { MIXED, REDACTED } from '../names.js';
 import { httpServerSpanIn } from '../sdks/http-instrumentation.js';
 import { activeContext } from '../sdks/registered.js';
 import { perSpan } from '../support/shared-state.js';
-import { type Flag, type SpanFlags, spanFlags } from './flags.js';
+import { type Flag, type FlagLimit, type SpanFlags, spanFlags } from './flags.js';
 
 /** An SDK's span says more of itself than the API's does, if it is recorded. */
 export type RequestSpan = Span & { readonly kind?: SpanKind; readonly parentSpanContext?: SpanContext };
@@ -31,7 +31,7 @@ export class Request {
     (this.presetKeys ??= new Set()).add(flag.key);
   }
 
-  add(flag: Flag, limit: number): void {
+  add(flag: Flag, limit: FlagLimit): void {
     this.flags.set(flag, limit);
     if (this.presetKeys?.delete(flag.key)) this.measured.set(flag.key, flag);
     else this.measure(flag);

@@ -1,8 +1,17 @@
 import { SamplingDecision, SpanStatusCode } from '@opentelemetry/api';
-import { EVALUATION_SPAN_KEY, getRequestFlags, SpanAttributeHook, SpanEventHook, SpanHook, TelemetryHook } from 'openfeature-otel-hooks';
+import {
+  EVALUATION_SPAN_KEY,
+  getRequestFlags,
+  SpanAttributeHook,
+  SpanEventHook,
+  SpanHook,
+  TelemetryHook,
+} from 'openfeature-otel-hooks';
 import { describe, expect, test } from 'vitest';
-import { clientOf, memoryLogger, ON } from '../support/flags.js';
+import { clientOf, memoryLogger, ON, repeat } from '../support/flags.js';
 import { startTelemetry } from '../support/telemetry.js';
+
+const DROPPED = 'feature_flag.dropped_flags';
 
 const samplerKeeping = (keep) => ({
   shouldSample: (_context, _traceId, _name, _kind, attributes) => ({
@@ -95,7 +104,51 @@ describe('SpanAttributeHook', () => {
   test('past maxFlagsPerSpan, new flags are left out and known ones still update', async () => {
     let count = 0;
     const options = { maxFlagsPerSpan: 2, attributePrefix: 'ff.' };
-    expect(await attributesOf(options, () => ({ value: ++count }), [...'abca'])).toEqual({ 'ff.a': 4, 'ff.b': 2 });
+    expect(await attributesOf(options, () => ({ value: ++count }), [...'abca'])).toEqual({
+      'ff.a': 4,
+      'ff.b': 2,
+      [DROPPED]: 1,
+    });
+  });
+
+  test('of 40 flags, 8 are counted as dropped however often they are read, and a failed one is listed', async () => {
+    const keys = Array.from({ length: 40 }, (_, id) => `flag-${id}`);
+    const flags = Object.fromEntries(keys.slice(0, 39).map((key) => [key, ON]));
+    const attributes = await attributesOf({}, flags, [...keys, ...keys]);
+    expect(attributes).toMatchObject({ [DROPPED]: 8, 'feature_flag.failed_keys': ['flag-39'] });
+    expect(Object.keys(attributes)).toHaveLength(32 + 2);
+    expect(await attributesOf({ excludeAttributes: [DROPPED] }, flags, keys)).not.toHaveProperty([DROPPED]);
+  });
+
+  test('a dropped flag that failed is on the error log’s list, without its result, until it is served', async () => {
+    const { logs, providers, request } = startTelemetry();
+    const flags = { a: ON };
+    const client = clientOf(flags, [new SpanAttributeHook({ maxFlagsPerSpan: 1, requests: true })]);
+    const span = await request(async () => {
+      for (const key of 'ab') await client.getBooleanValue(key, false);
+      providers.loggerProvider.getLogger('app').emit({ severityNumber: 17 });
+      flags.b = ON;
+      await client.getBooleanValue('b', false);
+    });
+    expect(logs[0].attributes).toEqual({ 'flag.evaluation.a': 'on', 'feature_flag.failed_keys': ['b'] });
+    expect(span.attributes).toEqual({ 'flag.evaluation.a': 'on', 'feature_flag.failed_keys': [], [DROPPED]: 1 });
+  });
+
+  test('a flag that one hook drops and another shows is not counted as dropped', async () => {
+    const hooks = [2, 1].map((maxFlagsPerSpan) => new SpanAttributeHook({ maxFlagsPerSpan }, memoryLogger()));
+    const client = clientOf(() => ON, hooks);
+    const span = await startTelemetry().request(() => repeat(2, (id) => client.getBooleanValue('ab'[id], false)));
+    expect(span.attributes).toEqual({ 'flag.evaluation.a': 'on', 'flag.evaluation.b': 'on', [DROPPED]: 0 });
+  });
+
+  test('failed_keys lists 128 keys at most', async () => {
+    let calls = 0;
+    const keys = Array.from({ length: 200 }, (_, id) => `flag-${id}`);
+    const attributes = await attributesOf({}, () => (calls++ < 200 ? ON : { errorCode: 'GENERAL' }), [
+      ...keys,
+      ...keys,
+    ]);
+    expect(attributes['feature_flag.failed_keys']).toEqual(keys.slice(0, 128));
   });
 
   test('failed_keys lists the flags whose attribute is a fallback, until they are served', async () => {
@@ -104,7 +157,7 @@ describe('SpanAttributeHook', () => {
     const failedKeys = async (options, keys) => (await attributesOf(options, flags, keys))['feature_flag.failed_keys'];
     expect(await failedKeys({}, ['flaky', 'a', 'gone', 'gone', 'flaky'])).toEqual(['gone']);
     expect(await failedKeys({}, ['a'])).toBeUndefined();
-    expect(await failedKeys({ maxFlagsPerSpan: 1 }, ['a', 'gone'])).toBeUndefined();
+    expect(await failedKeys({ maxFlagsPerSpan: 1 }, ['a', 'gone'])).toEqual(['gone']);
     expect(await failedKeys({ excludeAttributes: ['feature_flag.failed_keys'] }, ['gone'])).toBeUndefined();
   });
 
@@ -131,7 +184,8 @@ describe('SpanAttributeHook', () => {
 
   test('by default a span gets 32 flags, however many hooks there are', async () => {
     const keys = Array.from({ length: 200 }, (_, index) => `flag-${index}`);
-    expect(Object.keys(await attributesOf({}, () => ON, keys, 2))).toHaveLength(32);
+    const { [DROPPED]: dropped, ...flags } = await attributesOf({}, () => ON, keys, 2);
+    expect({ flags: Object.keys(flags).length, dropped }).toEqual({ flags: 32, dropped: 168 });
   });
 
   test.each([
