@@ -27,7 +27,7 @@ export class FlagSpanProcessor {
       onStart: (span, parentContext) =>
         guard.attempt('finding the request', diagLogger, () => {
           const request = requests.find(span) ?? start(span, parentContext);
-          if (isListed) request.hasListedProcessor = true;
+          if (request && isListed) request.hasListedProcessor = true;
         }),
       onEnd: (span) =>
         guard.attempt('recording the request', diagLogger, () => {
@@ -60,9 +60,9 @@ export class FlagSpanProcessor {
  */
 export class AddedSpanProcessor extends FlagSpanProcessor {}
 
-function start(span: RequestSpan, parentContext: Context): Request {
+function start(span: RequestSpan, parentContext: Context): Request | undefined {
   const outer = outerRequest(span, parentContext);
   const request = assignRequest(span, outer);
-  startOnPage(span, request, outer);
+  if (request) startOnPage(span, request, outer);
   return request;
 }

@@ -1,12 +1,17 @@
 import { type Context, type Span, type SpanContext, SpanKind, trace } from '@opentelemetry/api';
 import { MIXED, REDACTED } from '../names.js';
 import { httpServerSpanIn } from '../sdks/http-instrumentation.js';
+import { SCOPE } from '../sdks/opentelemetry.js';
 import { activeContext } from '../sdks/registered.js';
 import { perSpan } from '../support/shared-state.js';
 import { type Flag, type FlagLimit, type SpanFlags, spanFlags } from './flags.js';
 
 /** An SDK's span says more of itself than the API's does, if it is recorded. */
-export type RequestSpan = Span & { readonly kind?: SpanKind; readonly parentSpanContext?: SpanContext };
+export type RequestSpan = Span & {
+  readonly kind?: SpanKind;
+  readonly parentSpanContext?: SpanContext;
+  readonly instrumentationScope?: { readonly name: string };
+};
 
 /** One unit of work, such as an HTTP request, a message or a job, and the flags that it has seen. */
 export class Request {
@@ -93,11 +98,13 @@ export function outerRequest(span: Span, parentContext: Context): Request | unde
 }
 
 /** Gives a span that is starting its request, which is `outer` or a new one, and returns that. */
-export function assignRequest(span: RequestSpan, outer: Request | undefined): Request {
+export function assignRequest(span: RequestSpan, outer: Request | undefined): Request | undefined {
   if (outer && !startsRequestWithin(outer, span)) {
     requests.set(span, outer);
     return outer;
   }
+  // An evaluation's own span is no unit of the app's work.
+  if (span.instrumentationScope?.name === SCOPE) return undefined;
   const request = requests.of(span);
   request.wasSeenToStart = true;
   return request;

@@ -92,12 +92,28 @@ test.each([
   expect([call.attributes, await counts()]).toEqual([{ 'flag.evaluation.a': 'on' }, expected]);
 });
 
+test('an evaluation’s own span is no request, alone or after its click has ended', async () => {
+  const { read, spans, counts } = await start({ signals: ['span'] });
+  for (const key of 'ab') read(key);
+  let later;
+  await inSpan('click', () => (later = context.bind(context.active(), () => read('a'))));
+  later();
+  expect(await counts()).toEqual(['a on 1', 'b on 1']);
+  expect(spans.filter(({ attributes }) => 'flag.evaluation.a' in attributes).map(({ name }) => name)).toEqual([
+    'click',
+  ]);
+});
+
 test('the flag that was read longest ago makes room', async () => {
   const { read } = await start();
   for (let id = 0; id < 32; id++) read(`flag-${id}`);
   for (const key of ['flag-0', 'checkout']) read(key);
   const keys = Object.keys(getRequestFlags());
-  expect({ count: keys.length, oldest: keys[0], newest: keys.slice(-2) }).toEqual({ count: 32, oldest: 'flag-2', newest: ['flag-0', 'checkout'] });
+  expect({ count: keys.length, oldest: keys[0], newest: keys.slice(-2) }).toEqual({
+    count: 32,
+    oldest: 'flag-2',
+    newest: ['flag-0', 'checkout'],
+  });
 });
 
 test('another user has none of the last one’s flags, inside a span or outside, and the same user keeps them', async () => {
