@@ -1,9 +1,9 @@
-import { SpanStatusCode } from '@opentelemetry/api';
+import { SpanStatusCode, trace } from '@opentelemetry/api';
 import { toLabel } from '../limits/label-limits.js';
 import { ERROR_TYPE, KEY, OTHER, REQUEST_DURATION, VALUE, VARIANT } from '../names.js';
 import type { EndedSpan, FlagSpanProcessorOptions } from '../options/types.js';
 import { followInstruments } from '../sdks/opentelemetry.js';
-import { diagLogger } from '../sdks/registered.js';
+import { activeContext, diagLogger } from '../sdks/registered.js';
 import type { Guard } from '../support/guard.js';
 import { matchesAny } from '../support/text.js';
 import { outlastingCall } from './page/rules.js';
@@ -37,6 +37,8 @@ export function measureRequests(options: FlagSpanProcessorOptions, guard: Guard)
     // A flag's own attribute may hold its value, which must not become a label.
     const extraNames = spanAttributes.filter((name) => !request.flags.has(name));
     return {
+      // A span can end outside its own context, and an exemplar must lead to this one.
+      context: trace.setSpan(activeContext(), request.span),
       seconds: duration[0] + duration[1] / 1e9,
       errorType: hasFailed ? toLabel(attributes[ERROR_TYPE]) || OTHER : undefined,
       extras: extraNames.map((name) => [name, toLabel(attributes[name])]),

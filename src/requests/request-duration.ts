@@ -1,4 +1,4 @@
-import type { Attributes, Histogram, Meter, MeterProvider } from '@opentelemetry/api';
+import type { Attributes, Context, Histogram, Meter, MeterProvider } from '@opentelemetry/api';
 import { ERROR_TYPE, FAILED, KEY, MIXED, OTHER, REQUEST_DURATION, VARIANT } from '../names.js';
 import { type Outcome, OutcomeCache } from '../limits/outcome-cache.js';
 import { type Label, type LabelLimits, type Labels, limitsOf } from '../limits/label-limits.js';
@@ -9,6 +9,7 @@ const BUCKETS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 
 const SPAN_SCOPE = Symbol.for(REQUEST_DURATION);
 
 export interface EndedRequest {
+  context: Context;
   seconds: number;
   /** Set if, and only if, the request failed. */
   errorType: Label;
@@ -30,12 +31,13 @@ export class RequestDuration {
     });
   }
 
-  record({ seconds, errorType, extras }: EndedRequest, flagKey: string, variant: Label): void {
+  record({ context, seconds, errorType, extras }: EndedRequest, flagKey: string, variant: Label): void {
     const key = flagKey === OTHER ? OTHER : this.limits.keys.admit(flagKey, variant !== FAILED);
     const failed = errorType !== undefined;
     this.histogram.record(
       seconds,
       this.labels.get({ key, provider: undefined, variant, failed, cause: errorType, extras }),
+      context,
     );
   }
 

@@ -1,4 +1,4 @@
-import { SpanStatusCode } from '@opentelemetry/api';
+import { context, SpanStatusCode, trace } from '@opentelemetry/api';
 import { FlagSpanProcessor, TelemetryHook } from 'openfeature-otel-hooks';
 import { describe, expect, test } from 'vitest';
 import { clientOf, ON, repeat, throwing } from '../support/flags.js';
@@ -62,6 +62,20 @@ test('the duration is the span’s, in seconds, with the buckets of HTTP', async
   ]);
 });
 
+test('the duration is recorded in a context with the request’s span, wherever that ends', async () => {
+  const seen = [];
+  const process = (labels, recordedIn) => seen.push(trace.getSpan(recordedIn)?.name) && labels;
+  const views = [{ instrumentName: REQUEST_DURATION, attributesProcessors: [{ process }] }];
+  startTelemetry({ views, spanProcessors: [new FlagSpanProcessor()] });
+  const client = clientOf({ a: ON }, [new TelemetryHook()]);
+  const [first, second] = ['first', 'second'].map((name) => trace.getTracer('app').startSpan(name));
+  for (const span of [first, second])
+    await context.with(trace.setSpan(context.active(), span), () => client.getBooleanValue('a', false));
+  first.end();
+  await inSpan('another', () => second.end());
+  expect(seen).toEqual(['first', 'second']);
+});
+
 const FAILS = { errorCode: 'GENERAL' };
 
 test.each([
@@ -106,7 +120,11 @@ test.each([
   const { serve, series } = start({ spanAttributes: ['url.path'] });
   await repeat(300, (id) => serve(...requestOf(id)));
   const all = await series();
-  expect({ series: all.length, total: sum(all), last: all.at(-1).labels[label] }).toEqual({ series: 101, total: 300, last: '_OTHER' });
+  expect({ series: all.length, total: sum(all), last: all.at(-1).labels[label] }).toEqual({
+    series: 101,
+    total: 300,
+    last: '_OTHER',
+  });
 });
 
 test('a given meter provider is used, and a broken one does not reach span.end()', async () => {
