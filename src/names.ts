@@ -58,5 +58,6 @@ export const TRACKING_EVENTS = 'feature_flag.tracking.events';
 // Values that stand in for others.
 export const REDACTED = '[REDACTED]';
 export const OTHER = '_OTHER';
+export const ABORTED = 'aborted';
 export const FAILED = '_ERROR';
 export const MIXED = '_MIXED';

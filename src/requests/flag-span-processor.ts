@@ -4,6 +4,7 @@ import { SPAN_PROCESSOR_RULES, validate } from '../options/validate.js';
 import { diagLogger } from '../sdks/registered.js';
 import { type FaultLogger, Guard } from '../support/guard.js';
 import { INNER } from '../support/inner.js';
+import { markAborts } from './aborts.js';
 import { measureRequests } from './measure-requests.js';
 import { ownProcessors } from './own-processors.js';
 import { startOnPage } from './page/rules.js';
@@ -22,6 +23,7 @@ export class FlagSpanProcessor {
     ownProcessors.set(this, options);
     const guard = new Guard(OWNER, logger);
     const measure = measureRequests(options, guard);
+    markAborts();
     const isListed = !(this instanceof AddedSpanProcessor);
     this[INNER] = {
       onStart: (span, parentContext) =>

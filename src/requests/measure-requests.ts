@@ -1,6 +1,6 @@
 import { SpanStatusCode, trace } from '@opentelemetry/api';
-import { toLabel } from '../limits/label-limits.js';
-import { ERROR_TYPE, KEY, OTHER, REQUEST_DURATION, VALUE, VARIANT } from '../names.js';
+import { type Label, toLabel } from '../limits/label-limits.js';
+import { ABORTED, ERROR_TYPE, KEY, OTHER, REQUEST_DURATION, VALUE, VARIANT } from '../names.js';
 import type { EndedSpan, FlagSpanProcessorOptions } from '../options/types.js';
 import { followInstruments } from '../sdks/opentelemetry.js';
 import { activeContext, diagLogger } from '../sdks/registered.js';
@@ -32,15 +32,21 @@ export function measureRequests(options: FlagSpanProcessorOptions, guard: Guard)
     return callback !== undefined && guard.runCallback(name, diagLogger, () => callback(span), Boolean) === true;
   }
 
-  function describe(request: Request, { attributes, duration, status }: EndedSpan): EndedRequest {
-    const hasFailed = status.code === SpanStatusCode.ERROR || failed.has(request);
+  function errorTypeOf(request: Request, { attributes, status }: EndedSpan): Label {
+    const hasErrorStatus = status.code === SpanStatusCode.ERROR;
+    if (request.wasAborted && !hasErrorStatus) return ABORTED;
+    return hasErrorStatus || failed.has(request) ? toLabel(attributes[ERROR_TYPE]) || OTHER : undefined;
+  }
+
+  function describe(request: Request, span: EndedSpan): EndedRequest {
+    const { attributes, duration } = span;
     // A flag's own attribute may hold its value, which must not become a label.
     const extraNames = spanAttributes.filter((name) => !request.flags.has(name));
     return {
       // A span can end outside its own context, and an exemplar must lead to this one.
       context: trace.setSpan(activeContext(), request.span),
       seconds: duration[0] + duration[1] / 1e9,
-      errorType: hasFailed ? toLabel(attributes[ERROR_TYPE]) || OTHER : undefined,
+      errorType: errorTypeOf(request, span),
       extras: extraNames.map((name) => [name, toLabel(attributes[name])]),
     };
   }

@@ -22,6 +22,8 @@ export class Request {
   hasListedProcessor = false;
   /** False for a span that only stands in as a request, since no processor saw it start. */
   wasSeenToStart = false;
+  /** Whether its HTTP response closed before the app had ended it. */
+  wasAborted = false;
   /** The keys in `measured` that it has not read itself. */
   private presetKeys: Set<string> | undefined;
 

@@ -1,0 +1,68 @@
+import { registerInstrumentations } from '@opentelemetry/instrumentation';
+import { HttpInstrumentation } from '@opentelemetry/instrumentation-http';
+import { FlagSpanProcessor, TelemetryHook } from 'openfeature-otel-hooks';
+import { describe, expect, test } from 'vitest';
+import { clientOf, ON } from '../support/flags.js';
+import { survivorsOf } from '../support/garbage.js';
+import { startServer } from '../support/http.js';
+import { countsOf, REQUEST_DURATION, sdkWarnings, startTelemetry } from '../support/telemetry.js';
+
+const instrumentations = [new HttpInstrumentation()];
+
+/** Serves one request, which reads a flag. Then `answer` gets the response, and a function that makes the caller leave. */
+async function serve(answer, { requests = true, config } = {}) {
+  const { providers, series, spans } = startTelemetry(config);
+  registerInstrumentations({ instrumentations, ...providers });
+  const client = clientOf({ a: ON }, [new TelemetryHook({ requests })]);
+  let leave;
+  const leaves = new Promise((resolve) => (leave = resolve));
+  const send = await startServer(async (_request, response) => {
+    await client.getBooleanValue('a', false);
+    answer(response, leave);
+  });
+  await send('/', { leaves });
+  expect(sdkWarnings).toEqual([]);
+  return { counts: countsOf(await series(REQUEST_DURATION)), status: spans[0].status };
+}
+
+const hang = (_response, leave) => leave();
+
+describe.each([
+  ['the option', () => ({})],
+  ['a listed processor', () => ({ requests: false, config: { spanProcessors: [new FlagSpanProcessor()] } })],
+])('with %s', (_name, setUp) => {
+  test.each([
+    ['the caller gives up', hang],
+    ['the server destroys the socket', (response) => response.socket.destroy()],
+    ['the reader closes a stream', (response, leave) => response.write('first', leave)],
+    ['the app answers too late', (response, leave) => response.on('close', () => response.end()) && leave()],
+  ])('a request is aborted if %s, and its span keeps its status', async (_name, answer) => {
+    expect(await serve(answer, setUp())).toEqual({ counts: ['a on aborted 1'], status: { code: 0 } });
+  });
+
+  test.each([
+    ['is read', (response) => response.end('all')],
+    [
+      'is too large to be sent before the caller leaves',
+      (response, leave) => response.end('x'.repeat(2 ** 25)) && leave(),
+    ],
+  ])('a response that the app ends, and that %s, is a success', async (_name, answer) => {
+    expect((await serve(answer, setUp())).counts).toEqual(['a on 1']);
+  });
+});
+
+test('a span with ERROR status keeps its own type', async () => {
+  const { counts } = await serve((response, leave) => response.writeHead(503).write('down', leave));
+  expect(counts).toEqual([expect.stringMatching(/^a on (503|_OTHER) 1$/)]);
+});
+
+test('a yes from isError does not hide an abort, and ignore leaves one out', async () => {
+  expect((await serve(hang, { requests: { isError: () => true } })).counts).toEqual(['a on aborted 1']);
+  expect((await serve(hang, { requests: { ignore: () => true } })).counts).toEqual([]);
+});
+
+test('nothing is kept of a response that has closed', async () => {
+  let kept;
+  await serve((response, leave) => (kept = new WeakRef(response)) && leave());
+  expect(await survivorsOf([kept])).toBe(0);
+});
