@@ -10,6 +10,10 @@ import { outlastingCall } from './page/rules.js';
 import { type EndedRequest, RequestDuration } from './request-duration.js';
 import type { Request } from './request.js';
 
+const TOO_MANY_SERIES =
+  'the request histogram has too many series for the metrics SDK, so new ones may have _OTHER in place of a label. ' +
+  'List the flags to measure in the option "flags", or raise aggregationCardinalityLimit with a View.';
+
 /** Is told of each span as it ends, with the request that the span is part of. */
 export type Measure = (span: EndedSpan, request: Request) => void;
 
@@ -58,6 +62,7 @@ export function measureRequests(options: FlagSpanProcessorOptions, guard: Guard)
     for (const { key, variant } of request.measured.values()) {
       if (!flags || matchesAny(flags, key)) histogram.record(ended, key, variant);
     }
+    if (histogram.series.isFull) guard.warn(TOO_MANY_SERIES, diagLogger);
   }
 
   return (span, request) => {

@@ -2,6 +2,8 @@ import type { Attributes, Context, Histogram, Meter, MeterProvider } from '@open
 import { ERROR_TYPE, FAILED, KEY, MIXED, OTHER, REQUEST_DURATION, VARIANT } from '../names.js';
 import { type Outcome, OutcomeCache } from '../limits/outcome-cache.js';
 import { type Label, type LabelLimits, type Labels, limitsOf } from '../limits/label-limits.js';
+import { RequestSeries } from '../limits/request-series.js';
+import { seriesLimitsOf } from '../sdks/sdk-internals.js';
 
 /** In seconds: those of `http.server.request.duration`. */
 const BUCKETS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10];
@@ -18,6 +20,7 @@ export interface EndedRequest {
 
 /** The histogram of requests by flag and variant, on one meter provider. */
 export class RequestDuration {
+  readonly series: RequestSeries;
   private readonly histogram: Histogram;
   private readonly limits: LabelLimits;
   private readonly labels = new OutcomeCache((outcome) => this.labelsOf(outcome));
@@ -29,6 +32,7 @@ export class RequestDuration {
       unit: 's',
       advice: { explicitBucketBoundaries: BUCKETS },
     });
+    this.series = new RequestSeries(Math.min(...seriesLimitsOf(this.histogram)));
   }
 
   record({ context, seconds, errorType, extras }: EndedRequest, flagKey: string, variant: Label): void {
@@ -48,6 +52,7 @@ export class RequestDuration {
       ...(variant === FAILED || variant === MIXED ? { [VARIANT]: variant } : limits.admit([[VARIANT, variant]], key)),
       ...limits.admit([[ERROR_TYPE, cause]], SPAN_SCOPE),
     };
-    return limits.series(REQUEST_DURATION, labels, limits.admit(extras, SPAN_SCOPE));
+    const absent = Object.fromEntries(extras.map(([name]) => [name, undefined]));
+    return this.series.admit(labels, { ...absent, ...limits.admit(extras, SPAN_SCOPE) });
   }
 }

@@ -1,6 +1,6 @@
 // All that this package knows of the private fields of OpenTelemetry's own SDK, from 2.0 to 3.1. Each function first
 // checks that it has that SDK before it. test/behaviour/sdk-internals.test.ts fails on a version that renames a field.
-import type { Meter, Span } from '@opentelemetry/api';
+import type { Histogram, Meter, Span } from '@opentelemetry/api';
 
 interface SdkSpan {
   events?: unknown[];
@@ -19,6 +19,19 @@ export function roomForEvents(span: Span): number {
 
 export function isSdkMeter(meter: Meter): boolean {
   return '_meterSharedState' in meter;
+}
+
+const DEFAULT_SERIES_LIMIT = 2000;
+
+interface Storage {
+  _aggregationCardinalityLimit?: number;
+  _backingStorages?: Storage[];
+}
+
+/** How many series a histogram takes between two collections, under each of its Views or readers. */
+export function seriesLimitsOf(histogram: Histogram): number[] {
+  const storage = (histogram as { _writableMetricStorage?: Storage })._writableMetricStorage ?? {};
+  return (storage._backingStorages ?? [storage]).map((one) => one._aggregationCardinalityLimit ?? DEFAULT_SERIES_LIMIT);
 }
 
 /** A provider's processors. No public call adds one to an SDK that is running. */

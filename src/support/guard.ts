@@ -47,7 +47,10 @@ export class Guard {
     this.log(level, fallbackLogger, message, error);
   }
 
+  /** Logs each message once. */
   warn(message: string, fallbackLogger: FaultLogger): void {
+    if (this.warned.has(message)) return;
+    this.warned.add(message);
     this.log('warn', fallbackLogger, message);
   }
 

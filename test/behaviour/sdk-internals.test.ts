@@ -1,13 +1,23 @@
 // Each private field that the package reads, on the installed SDK. The version matrix runs this on every supported one.
 import { expect, test } from 'vitest';
-import { createTelemetry } from '../support/telemetry.js';
+import { createTelemetry, Scraper } from '../support/telemetry.js';
 
 test('the SDK’s private fields are where src/sdks/sdk-internals.ts looks for them', () => {
   const { tracerProvider, loggerProvider, meterProvider } = createTelemetry().providers;
   const span = tracerProvider.getTracer('app').startSpan('request');
-  expect([span._spanLimits.eventCountLimit, span.events]).toEqual([128, []]);
+  expect(span).toMatchObject({ _spanLimits: { eventCountLimit: 128 }, events: [] });
   expect(meterProvider.getMeter('app')).toHaveProperty('_meterSharedState');
   expect(tracerProvider._activeSpanProcessor._spanProcessors).toHaveLength(1);
   expect(loggerProvider._sharedState.activeProcessor.processors).toHaveLength(1);
   expect(loggerProvider._sharedState.processors).toHaveLength(1);
+});
+
+test('a histogram has its limit on series there too, from a View or from each reader', () => {
+  const storageOf = (config) =>
+    createTelemetry(config).providers.meterProvider.getMeter('app').createHistogram('h')._writableMetricStorage;
+  const view = { instrumentName: 'h', aggregationCardinalityLimit: 5000 };
+  expect(storageOf({ views: [view] })._aggregationCardinalityLimit).toBe(5000);
+  expect(storageOf({ readers: [new Scraper()] })._backingStorages).toMatchObject(
+    Array(2).fill({ _aggregationCardinalityLimit: 2000 }),
+  );
 });

@@ -1,6 +1,7 @@
 // Bounds on memory, which no export shows. So these tests hold the source's own classes.
 import { describe, expect, test } from 'vitest';
 import { OutcomeCache } from '../../src/limits/outcome-cache.js';
+import { RequestSeries } from '../../src/limits/request-series.js';
 import { ActiveCount } from '../../src/signals/metrics/active-count.js';
 import { createInstruments } from '../../src/signals/metrics/instruments.js';
 import { createTelemetry } from '../support/telemetry.js';
@@ -55,4 +56,21 @@ test('the active count remembers the series of eight providers, and no more', ()
   expect(count.seriesOf('a', 'provider-1')).toBe(first);
   count.seriesOf('a', 'provider-9');
   expect(count.seriesOf('a', 'provider-1')).not.toBe(first);
+});
+
+test('the request histogram keeps variants up to five times the SDK’s limit, for failures as for successes', () => {
+  const series = new RequestSeries(2);
+  const variantOf = (id, more) =>
+    series.admit({ 'feature_flag.key': 'a', 'feature_flag.result.variant': id, ...more }, {})[
+      'feature_flag.result.variant'
+    ];
+  const ids = Array.from({ length: 12 }, (_, id) => id);
+  for (const more of [{}, { 'error.type': '500' }])
+    expect(ids.map((id) => variantOf(id, more))).toEqual([...ids.slice(0, 10), '_OTHER', '_OTHER']);
+});
+
+test('the request histogram keeps 20,000 pairs of flag and route, though the SDK has no limit', () => {
+  const series = new RequestSeries(Infinity);
+  const routes = Array.from({ length: 20_001 }, (_, route) => series.admit({}, { route }).route);
+  expect(routes.slice(-2)).toEqual([19_999, '_OTHER']);
 });

@@ -1,0 +1,92 @@
+// The request histogram under the metrics SDK's limit of 2,000 series between two collections.
+import { SpanStatusCode } from '@opentelemetry/api';
+import { TelemetryHook } from 'openfeature-otel-hooks';
+import { expect, test } from 'vitest';
+import { clientOf, memoryLogger, repeat } from '../support/flags.js';
+import { inSpan, REQUEST_DURATION, startTelemetry, sum } from '../support/telemetry.js';
+
+const ROUTE = 'http.route';
+const KEY = 'feature_flag.key';
+const VARIANT = 'feature_flag.result.variant';
+const NAMES_FLAGS = [['warn', expect.stringContaining('the option "flags"')]];
+
+/** One request for each route, variant and error type, in which every flag has that variant. The failures come last. */
+async function serve({ flags, routes, variants = 2, errorTypes = ['500'], limit, spanAttributes = [ROUTE] }) {
+  const views = limit ? [{ instrumentName: REQUEST_DURATION, aggregationCardinalityLimit: limit }] : [];
+  const { series } = startTelemetry({ views });
+  const logger = memoryLogger();
+  const hook = new TelemetryHook({ signals: [], requests: { spanAttributes } }, logger);
+  const client = clientOf(({ variant }) => ({ value: 1, variant }), [hook]);
+  for (const errorType of [undefined, ...errorTypes]) {
+    await repeat(routes * variants, (id) =>
+      inSpan('GET', async (span) => {
+        await repeat(flags, (flag) => client.getNumberValue(`flag-${flag}`, 0, { variant: `v${id % variants}` }));
+        span.setAttributes({ [ROUTE]: `/${Math.floor(id / variants)}`, 'error.type': errorType });
+        if (errorType) span.setStatus({ code: SpanStatusCode.ERROR });
+      }),
+    );
+    // A cumulative reader keeps more series than the limit, if they come in different collections.
+    if (spanAttributes.length === 0) await series();
+  }
+  return { all: await series(REQUEST_DURATION), warnings: logger.lines };
+}
+
+/** The totals of the series that have these labels in common. */
+function totalsBy(all, ...names) {
+  const totals = new Map();
+  for (const { labels, value } of all) {
+    const id = names.map((name) => labels[name]).join();
+    totals.set(id, (totals.get(id) ?? 0) + value.count);
+  }
+  return [...totals.values()];
+}
+const routesOf = (all) => new Set(all.map(({ labels }) => labels[ROUTE]));
+
+test('with 50 flags on 20 routes, every outcome is counted, and a route is kept for failures as for successes', async () => {
+  const { all, warnings } = await serve({ flags: 50, routes: 20 });
+  expect(totalsBy(all, KEY, VARIANT, 'error.type')).toEqual(Array(50 * 2 * 2).fill(20));
+  const labelled = all.filter(({ labels }) => labels[ROUTE] !== '_OTHER');
+  expect(totalsBy(labelled, KEY, ROUTE)).toEqual(Array(400).fill(4));
+  expect(warnings).toEqual(NAMES_FLAGS);
+});
+
+test('with many error types, the routes fold before the SDK overflows', async () => {
+  const { all, warnings } = await serve({ flags: 20, routes: 20, errorTypes: ['500', '502', '503', 'aborted'] });
+  expect(totalsBy(all, KEY, VARIANT, 'error.type')).toEqual(Array(20 * 2 * 5).fill(20));
+  expect(all.length).toBeLessThan(2000);
+  expect(warnings).toEqual(NAMES_FLAGS);
+});
+
+test.each([
+  ['20 flags on 20 routes', { flags: 20, routes: 20 }],
+  ['50 flags on 20 routes, under a View with a higher limit,', { flags: 50, routes: 20, limit: 5000 }],
+  ['150 flags on 20 routes, under a View with no limit,', { flags: 150, routes: 20, limit: Infinity }],
+])('%s keep every route, with no warning', async (_name, size) => {
+  const { all, warnings } = await serve(size);
+  expect({ series: all.length, routes: routesOf(all).size, warnings }).toEqual({
+    series: size.flags * 20 * 4,
+    routes: 20,
+    warnings: [],
+  });
+});
+
+test('under a View with a lower limit, the bounds shrink', async () => {
+  const { all } = await serve({ flags: 5, routes: 20, limit: 200 });
+  expect(totalsBy(all, KEY, VARIANT, 'error.type')).toEqual(Array(5 * 2 * 2).fill(20));
+});
+
+test('outcomes that alone can fill the SDK are warned of', async () => {
+  const { warnings } = await serve({ flags: 10, routes: 1, variants: 5, limit: 100, spanAttributes: [] });
+  expect(warnings).toEqual(NAMES_FLAGS);
+});
+
+test('past five times the limit, a failure loses its type, and keeps its variant', async () => {
+  const errorTypes = Array.from({ length: 20 }, (_, id) => `e${id}`);
+  const { all } = await serve({ flags: 5, routes: 1, errorTypes, limit: 20, spanAttributes: [] });
+  const folded = all.filter(({ labels }) => labels['error.type'] === '_OTHER');
+  expect({ series: all.length, folded: sum(folded), byVariant: totalsBy(all, KEY, VARIANT) }).toEqual({
+    series: 100 + 10,
+    folded: 110,
+    byVariant: Array(10).fill(21),
+  });
+});
