@@ -155,7 +155,7 @@ export interface EndedSpan {
 export interface FlagSpanProcessorOptions {
   /** @default the global meter provider, whenever it is registered */
   meterProvider?: MeterProvider;
-  /** The keys of the flags to measure. @default all */
+  /** The keys of the flags to measure. An empty list means that no histogram is wanted. @default all */
   flags?: readonly (string | RegExp)[];
   /** Attributes of the request's span to add as labels, such as `http.route`. @default none */
   spanAttributes?: readonly string[];
@@ -171,8 +171,11 @@ export interface FlagLogRecordProcessorOptions {
   minSeverity?: number;
 }
 
-/** The options of both processors, as the option `requests` takes them. */
-export interface RequestsOptions extends FlagSpanProcessorOptions, FlagLogRecordProcessorOptions {}
+/** What the option `requests` takes: the options of both processors, and one for the sampler. */
+export interface RequestsOptions extends FlagSpanProcessorOptions, FlagLogRecordProcessorOptions {
+  /** Has the SDK's sampler record what it would drop, so that every request is measured. No more is exported. @default false */
+  includeUnsampled?: boolean;
+}
 
 /** Options of `BaggageHook`. */
 export interface BaggageHookOptions {

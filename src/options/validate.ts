@@ -105,7 +105,7 @@ export const TELEMETRY_RULES: Record<keyof TelemetryHookOptions, Rule> = {
   requests: booleanOr({
     accepts: 'an object',
     test: isObject,
-    parts: { ...SPAN_PROCESSOR_RULES, ...LOG_PROCESSOR_RULES },
+    parts: { ...SPAN_PROCESSOR_RULES, ...LOG_PROCESSOR_RULES, includeUnsampled: ofType('boolean') },
   }),
   signals: listOf(oneOf(['spanEvent', 'event', 'span', 'spanAttribute', 'metrics'])),
 };

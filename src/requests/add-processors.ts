@@ -1,10 +1,9 @@
-import type { MeterProvider } from '@opentelemetry/api';
-import type { RequestsOptions } from '../options/types.js';
-import type { FaultLogger, Guard } from '../support/guard.js';
-import { follow, SCOPE } from '../sdks/opentelemetry.js';
-import { diagLogger, globalLoggerProvider, hasTracerProvider, tracerProviderBehindProxy } from '../sdks/registered.js';
-import { logProcessorsOf, type ProcessorList, spanProcessorsOf } from '../sdks/sdk-internals.js';
-import { waitUntil } from '../sdks/wait.js';
+// What the option `requests` does to one provider. Each function returns a warning if some of that could not be done.
+import type { TracerProvider } from '@opentelemetry/api';
+import type { LoggerProviderLike, RequestsOptions } from '../options/types.js';
+import { SCOPE } from '../sdks/opentelemetry.js';
+import { logProcessorsOf, type ProcessorList, recordUnsampled, spanProcessorsOf } from '../sdks/sdk-internals.js';
+import type { FaultLogger } from '../support/guard.js';
 import { FlagLogRecordProcessor } from './flag-log-record-processor.js';
 import { AddedSpanProcessor } from './flag-span-processor.js';
 import { ownProcessors } from './own-processors.js';
@@ -15,56 +14,25 @@ const FOREIGN_TRACER =
 const FOREIGN_LOGGER =
   'the option "requests" cannot add a processor to this logger provider, so error logs get no flags. ' +
   'Add getRequestFlags() to what you log.';
+const FIXED_SAMPLER =
+  'the option "includeUnsampled" cannot change this sampler, so only sampled requests are measured. ' +
+  "Wrap it in the SDK's createAlwaysRecordSampler, and remove the option.";
 
-/**
- * Puts both processors first in the global SDK, now or when it starts.
- * @returns a function for each evaluation, which finds an SDK that has started since, and warns once if that went wrong
- */
-export function addProcessors(
-  { minSeverity, ...spanOptions }: RequestsOptions,
-  meterProvider: MeterProvider | undefined,
-  guard: Guard,
-): (logger: FaultLogger) => void {
-  spanOptions.meterProvider ??= meterProvider;
-  // The options were given to the hook, so a callback's faults go where the hook's do.
-  let lastLogger = diagLogger;
-  const hookLogger: FaultLogger = {
-    warn: (...line: unknown[]) => (guard.logger ?? lastLogger).warn(...line),
-    debug: (...line: unknown[]) => (guard.logger ?? lastLogger).debug(...line),
-  };
+export function addToTracing(
+  provider: TracerProvider,
+  { includeUnsampled, meterProvider, flags, spanAttributes, isError, ignore }: RequestsOptions,
+  logger: FaultLogger,
+): string | undefined {
+  const list = spanProcessorsOf(provider);
+  if (!list) return FOREIGN_TRACER;
+  const options = { meterProvider, flags, spanAttributes, isError, ignore };
+  const lostOptions = addOnce(list, options, () => new AddedSpanProcessor(options, logger));
+  return includeUnsampled && !recordUnsampled(provider.getTracer(SCOPE)) ? FIXED_SAMPLER : lostOptions;
+}
 
-  const tracerProblem = follow(tracerProviderBehindProxy, (provider) => {
-    if (!hasTracerProvider(SCOPE)) return undefined;
-    const list = spanProcessorsOf(provider);
-    return list ? addOnce(list, spanOptions, () => new AddedSpanProcessor(spanOptions, hookLogger)) : FOREIGN_TRACER;
-  });
-  const loggerProblem = follow(globalLoggerProvider, (provider) => {
-    const list = logProcessorsOf(provider);
-    return list ? addOnce(list, { minSeverity }, () => new FlagLogRecordProcessor({ minSeverity })) : FOREIGN_LOGGER;
-  });
-
-  function add(logger: FaultLogger): string | undefined {
-    return guard.attempt('adding the processors', logger, () => {
-      const forSpans = tracerProblem();
-      const forLogs = loggerProblem();
-      return forSpans ?? forLogs;
-    });
-  }
-
-  // The first request starts before its first evaluation, so the span processor should not wait for that.
-  waitUntil(() => {
-    add(diagLogger);
-    return guard.attempt('finding the tracer provider', diagLogger, () => hasTracerProvider(SCOPE)) ?? true;
-  });
-
-  let hasWarned = false;
-  return (logger) => {
-    lastLogger = logger;
-    const problem = add(logger);
-    if (problem === undefined || hasWarned) return;
-    hasWarned = true;
-    guard.warn(problem, logger);
-  };
+export function addToLogging(provider: LoggerProviderLike, { minSeverity }: RequestsOptions): string | undefined {
+  const list = logProcessorsOf(provider);
+  return list ? addOnce(list, { minSeverity }, () => new FlagLogRecordProcessor({ minSeverity })) : FOREIGN_LOGGER;
 }
 
 /** Returns a warning if the provider has its processor already, and that lacks some of these options. */

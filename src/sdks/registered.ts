@@ -49,14 +49,13 @@ export function globalTracerProvider(): TracerProvider {
   return globals[API]?.trace ?? trace.getTracerProvider();
 }
 
-/** The tracer provider behind the API's proxy. Until an SDK starts, that is one that does nothing. */
-export function tracerProviderBehindProxy(): TracerProvider {
-  const provider: TracerProvider & Partial<ProxyTracerProvider> = globalTracerProvider();
+/** The tracer provider behind the API's proxy, or the given one if it is no proxy. */
+export function behindProxy(provider: TracerProvider & Partial<ProxyTracerProvider>): TracerProvider {
   return provider.getDelegate?.() ?? provider;
 }
 
-export function hasTracerProvider(scope: string): boolean {
-  const provider: TracerProvider & Partial<ProxyTracerProvider> = globalTracerProvider();
+/** Until an SDK starts, the proxy has a provider that does nothing. */
+export function hasStarted(provider: TracerProvider & Partial<ProxyTracerProvider>, scope: string): boolean {
   return !provider.getDelegateTracer || provider.getDelegateTracer(scope) !== undefined;
 }
 

@@ -1,6 +1,7 @@
 // All that this package knows of the private fields of OpenTelemetry's own SDK, from 2.0 to 3.1. Each function first
 // checks that it has that SDK before it. test/behaviour/sdk-internals.test.ts fails on a version that renames a field.
-import type { Histogram, Meter, Span } from '@opentelemetry/api';
+import type { Histogram, Meter, Span, Tracer } from '@opentelemetry/api';
+import { perProcess } from '../support/shared-state.js';
 
 interface SdkSpan {
   events?: unknown[];
@@ -32,6 +33,33 @@ interface Storage {
 export function seriesLimitsOf(histogram: Histogram): number[] {
   const storage = (histogram as { _writableMetricStorage?: Storage })._writableMetricStorage ?? {};
   return (storage._backingStorages ?? [storage]).map((one) => one._aggregationCardinalityLimit ?? DEFAULT_SERIES_LIMIT);
+}
+
+/** The SDK's `SamplingDecision`. */
+const NOT_RECORD = 0;
+const RECORD = 1;
+
+interface Sampler {
+  shouldSample(...span: unknown[]): { decision: number };
+}
+
+const wrappedSamplers = /* @__PURE__ */ perProcess('samplers', () => new WeakSet<Sampler>());
+
+/**
+ * Turns each "do not record" of the sampler, which all tracers of a provider share, into "record, and do not export".
+ * Returns false if the tracer has no sampler that can be changed.
+ */
+export function recordUnsampled(tracer: Tracer): boolean {
+  const sampler = (tracer as { _sampler?: Sampler })._sampler;
+  if (typeof sampler?.shouldSample !== 'function') return false;
+  if (wrappedSamplers().has(sampler)) return true;
+  const shouldSample = sampler.shouldSample.bind(sampler);
+  const isWrapped = Reflect.set(sampler, 'shouldSample', (...span: unknown[]) => {
+    const result = shouldSample(...span);
+    return result.decision === NOT_RECORD ? { ...result, decision: RECORD } : result;
+  });
+  if (isWrapped) wrappedSamplers().add(sampler);
+  return isWrapped;
 }
 
 /** A provider's processors. No public call adds one to an SDK that is running. */

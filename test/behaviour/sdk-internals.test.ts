@@ -7,6 +7,8 @@ test('the SDK’s private fields are where src/sdks/sdk-internals.ts looks for t
   const span = tracerProvider.getTracer('app').startSpan('request');
   expect(span).toMatchObject({ _spanLimits: { eventCountLimit: 128 }, events: [] });
   expect(meterProvider.getMeter('app')).toHaveProperty('_meterSharedState');
+  expect(tracerProvider.getTracer('app')._sampler.shouldSample).toBeTypeOf('function');
+  expect(tracerProvider.getTracer('other')._sampler).toBe(tracerProvider.getTracer('app')._sampler);
   expect(tracerProvider._activeSpanProcessor._spanProcessors).toHaveLength(1);
   expect(loggerProvider._sharedState.activeProcessor.processors).toHaveLength(1);
   expect(loggerProvider._sharedState.processors).toHaveLength(1);
