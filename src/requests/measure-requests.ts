@@ -6,13 +6,19 @@ import { followInstruments } from '../sdks/opentelemetry.js';
 import { activeContext, diagLogger } from '../sdks/registered.js';
 import type { Guard } from '../support/guard.js';
 import { matchesAny } from '../support/text.js';
-import { outlastingCall } from './page/rules.js';
+import { isOnPage, outlastingCall } from './page/rules.js';
 import { type EndedRequest, RequestDuration } from './request-duration.js';
 import type { Request } from './request.js';
 
 const TOO_MANY_SERIES =
   'the request histogram has too many series for the metrics SDK, so new ones may have _OTHER in place of a label. ' +
   'List the flags to measure in the option "flags", or raise aggregationCardinalityLimit with a View.';
+
+const NO_METRICS =
+  'no meter provider with a reader is registered, so requests are not measured by variant. ' +
+  'Turn metrics on, and do not set OTEL_METRICS_EXPORTER to none. If you want no histogram, set the option "flags" to [].';
+/** A meter provider may be registered a little after the tracer provider. */
+const UNMEASURED_BEFORE_WARNING = 10;
 
 /** Is told of each span as it ends, with the request that the span is part of. */
 export type Measure = (span: EndedSpan, request: Request) => void;
@@ -31,6 +37,7 @@ export function measureRequests(options: FlagSpanProcessorOptions, guard: Guard)
   );
   /** The requests with a span of which `isError` has said yes. */
   const failed = new WeakSet<Request>();
+  let unmeasured = 0;
 
   function says(name: string, callback: typeof isError, span: EndedSpan): boolean {
     return callback !== undefined && guard.runCallback(name, diagLogger, () => callback(span), Boolean) === true;
@@ -56,18 +63,22 @@ export function measureRequests(options: FlagSpanProcessorOptions, guard: Guard)
   }
 
   function record(request: Request, span: EndedSpan): void {
+    const wanted = [...request.measured.values()].filter(({ key }) => !flags || matchesAny(flags, key));
+    if (wanted.length === 0 || says('ignore', ignore, span)) return;
     const histogram = currentHistogram();
-    if (!histogram) return;
-    const ended = describe(request, span);
-    for (const { key, variant } of request.measured.values()) {
-      if (!flags || matchesAny(flags, key)) histogram.record(ended, key, variant);
+    if (histogram?.hasReader) {
+      const ended = describe(request, span);
+      for (const { key, variant } of wanted) histogram.record(ended, key, variant);
+      if (histogram.series.isFull) guard.warn(TOO_MANY_SERIES, diagLogger);
+    } else if (!isOnPage(request) && ++unmeasured >= UNMEASURED_BEFORE_WARNING) {
+      // A page often has no metrics, and wants the flags only on its error logs.
+      guard.warn(NO_METRICS, diagLogger);
     }
-    if (histogram.series.isFull) guard.warn(TOO_MANY_SERIES, diagLogger);
   }
 
   return (span, request) => {
     const ended = request.endsWith(span) ? request : outlastingCall(span, request);
     if (says('isError', isError, span)) failed.add(ended ?? request);
-    if (ended && ended.measured.size > 0 && !says('ignore', ignore, span)) record(ended, span);
+    if (ended) record(ended, span);
   };
 }

@@ -20,6 +20,7 @@ export interface EndedRequest {
 
 /** The histogram of requests by flag and variant, on one meter provider. */
 export class RequestDuration {
+  readonly hasReader: boolean;
   readonly series: RequestSeries;
   private readonly histogram: Histogram;
   private readonly limits: LabelLimits;
@@ -32,7 +33,9 @@ export class RequestDuration {
       unit: 's',
       advice: { explicitBucketBoundaries: BUCKETS },
     });
-    this.series = new RequestSeries(Math.min(...seriesLimitsOf(this.histogram)));
+    const sdkLimits = seriesLimitsOf(this.histogram);
+    this.hasReader = sdkLimits.length > 0;
+    this.series = new RequestSeries(Math.min(...sdkLimits));
   }
 
   record({ context, seconds, errorType, extras }: EndedRequest, flagKey: string, variant: Label): void {

@@ -104,7 +104,11 @@ test('a subclass of TelemetryHook with methods of its own emits as before', asyn
   }
   const logger = memoryLogger();
   const span = await request(() => clientOf({ flag: ON }, [new OwnHook({}, logger)]).getBooleanValue('flag', false));
-  expect({ events: span.events.length, success: (await totals()).success, lines: logger.lines }).toEqual({ events: 1, success: 1, lines: [] });
+  expect({ events: span.events.length, success: (await totals()).success, lines: logger.lines }).toEqual({
+    events: 1,
+    success: 1,
+    lines: [],
+  });
 });
 
 test('a hook works through a Proxy, such as a reactive store makes', async () => {
@@ -115,5 +119,11 @@ test('a hook works through a Proxy, such as a reactive store makes', async () =>
     expect(await client.getBooleanDetails('flag', false)).toMatchObject(ON);
     await client.getBooleanValue('gone', false);
   });
-  expect({ events: span.events.length, ...(await totals()) }).toEqual({ events: 3, requests: 2, success: 1, error: 1, active: 0 });
+  expect({ events: span.events.length, ...(await totals()) }).toEqual({
+    events: 3,
+    requests: 2,
+    success: 1,
+    error: 1,
+    active: 0,
+  });
 });

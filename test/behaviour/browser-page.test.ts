@@ -1,6 +1,6 @@
 // Only the web SDK is loaded here, as in a browser, or in a server that renders React.
 import { InMemoryProvider, OpenFeature } from '@openfeature/web-sdk';
-import { context, SpanKind, SpanStatusCode, trace } from '@opentelemetry/api';
+import { context, metrics, SpanKind, SpanStatusCode, trace } from '@opentelemetry/api';
 import { AlwaysOffSampler } from '@opentelemetry/sdk-trace';
 import { getRequestFlags, TelemetryHook } from 'openfeature-otel-hooks';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -102,6 +102,17 @@ test('an evaluation’s own span is no request, alone or after its click has end
   expect(spans.filter(({ attributes }) => 'flag.evaluation.a' in attributes).map(({ name }) => name)).toEqual([
     'click',
   ]);
+});
+
+test('a page with no metrics is not warned of them', async () => {
+  const { read } = await start();
+  metrics.disable();
+  const warn = vi.spyOn(console, 'warn');
+  onTestFinished(() => warn.mockRestore());
+  for (let click = 0; click < 20; click++) await inSpan('click', () => read('a'));
+  expect(warn).not.toHaveBeenCalled();
+  for (let request = 0; request < 20; request++) await inSpan('GET', () => read('a'), { kind: SpanKind.SERVER });
+  expect(warn).toHaveBeenCalledOnce();
 });
 
 test('the flag that was read longest ago makes room', async () => {

@@ -45,7 +45,11 @@ test('an evaluation under way is active, and its duration is in seconds', async 
   expect(await series(ACTIVE)).toMatchObject([{ labels: { [KEY]: 'slow' }, value: 0 }]);
   const [{ value }] = await series(DURATION);
   const { boundaries } = value.buckets;
-  expect({ seconds: value.sum, lowest: boundaries[0], highest: boundaries.at(-1) }).toEqual({ seconds: 0.25, lowest: 0.00001, highest: 10 });
+  expect({ seconds: value.sum, lowest: boundaries[0], highest: boundaries.at(-1) }).toEqual({
+    seconds: 0.25,
+    lowest: 0.00001,
+    highest: 10,
+  });
 });
 
 test('two providers that serve one flag alike are counted apart', async () => {
@@ -159,7 +163,12 @@ describe('cardinality', () => {
     const successes = await series(SUCCESS);
     const count = (key, variant) =>
       sum(successes.filter(({ labels }) => labels[KEY] === key && labels[VARIANT] === variant));
-    expect({ series: successes.length, total: sum(successes), early: count('flag', 'v0'), late: count('late', 'v1') }).toEqual({ series: 9006, total: 12_000, early: 3900, late: 100 });
+    expect({
+      series: successes.length,
+      total: sum(successes),
+      early: count('flag', 'v0'),
+      late: count('late', 'v1'),
+    }).toEqual({ series: 9006, total: 12_000, early: 3900, late: 100 });
     expect(successes.at(-1).labels).toMatchObject({ a: '_OTHER', b: '_OTHER', c: '_OTHER' });
   });
 
@@ -202,7 +211,11 @@ describe('cardinality', () => {
     const client = clientOf(() => ON, [new MetricsHook()]);
     for (let id = 0; id < 3000; id++) await client.getBooleanValue(`key-${id}`, false);
     const requests = await series(REQUESTS);
-    expect({ series: requests.length, total: sum(requests), lastKey: requests.at(-1).labels[KEY] }).toEqual({ series: 1901, total: 3000, lastKey: '_OTHER' });
+    expect({ series: requests.length, total: sum(requests), lastKey: requests.at(-1).labels[KEY] }).toEqual({
+      series: 1901,
+      total: 3000,
+      lastKey: '_OTHER',
+    });
   });
 
   test.each([

@@ -1,4 +1,5 @@
 import { SpanKind, trace } from '@opentelemetry/api';
+import { MeterProvider } from '@opentelemetry/sdk-metrics';
 import { FlagLogRecordProcessor, FlagSpanProcessor, SpanAttributeHook, TelemetryHook } from 'openfeature-otel-hooks';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { clientOf, memoryLogger, ON, repeat, throwing } from '../support/flags.js';
@@ -119,7 +120,7 @@ describe('each processor goes in once', () => {
       (attributePrefix) => new SpanAttributeHook({ requests: true, attributePrefix }, logger),
     );
     await serve(clientOf({ a: ON }, hooks));
-    expect([await resultOf(telemetry), logger.lines]).toEqual([WHOLE, []]);
+    expect({ ...(await resultOf(telemetry)), warnings: logger.lines }).toEqual({ ...WHOLE, warnings: [] });
   });
 
   test('options that then cannot apply are warned of', async () => {
@@ -163,6 +164,28 @@ describe('warnings', () => {
     startTelemetry({ logging: { processors: [] } });
     expect(await warnings()).toEqual([]);
   });
+});
+
+describe('with no metrics', () => {
+  async function warningsOf(requests, meterProvider?, count = 20) {
+    trace.setGlobalTracerProvider(createTelemetry().providers.tracerProvider);
+    const logger = memoryLogger();
+    const client = clientOf({ a: ON }, [new TelemetryHook({ requests, meterProvider })]).setLogger(logger);
+    await repeat(count, () => serve(client));
+    return logger.lines;
+  }
+
+  test.each([
+    ['no meter provider', undefined],
+    ['a meter provider with no reader', new MeterProvider()],
+  ])('%s gives one warning', async (_name, meterProvider) => {
+    expect(await warningsOf(true, meterProvider)).toEqual([['warn', expect.stringContaining('OTEL_METRICS_EXPORTER')]]);
+  });
+
+  test('the first few requests give none, since the provider may yet come', async () =>
+    expect(await warningsOf(true, undefined, 9)).toEqual([]));
+
+  test('flags: [] gives none', async () => expect(await warningsOf({ flags: [] })).toEqual([]));
 });
 
 describe('a flag with no variant', () => {
