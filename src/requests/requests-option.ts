@@ -4,6 +4,7 @@ import { behindProxy, diagLogger, globalLoggerProvider, globalTracerProvider, ha
 import { waitUntil } from '../sdks/wait.js';
 import type { FaultLogger, Guard } from '../support/guard.js';
 import { addToLogging, addToTracing } from './add-processors.js';
+import { checkForSpans } from './missing-spans.js';
 
 /**
  * Applies a hook's option `requests` to the SDK, now or when that starts.
@@ -44,8 +45,10 @@ export function applyRequests(
     );
   });
 
+  const checkSpan = checkForSpans((message) => guard.warn(message, lastLogger));
   return (logger) => {
     lastLogger = logger;
+    checkSpan();
     const problem = apply();
     if (problem) guard.warn(problem, logger);
   };

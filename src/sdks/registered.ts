@@ -63,6 +63,10 @@ export function globalMeterProvider(): MeterProvider {
   return globals[API]?.metrics ?? metrics.getMeterProvider();
 }
 
+export function hasTracesOrMetrics(): boolean {
+  return (globals[API]?.trace ?? globals[API]?.metrics) !== undefined;
+}
+
 export function globalLoggerProvider(): LoggerProviderLike | undefined {
   return globals[API]?.logs ?? globals[API_LOGS]?.(API_LOGS_PROTOCOL);
 }
