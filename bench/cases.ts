@@ -52,6 +52,22 @@ export const CASES: Record<string, () => Contender[]> = {
   'Span event, log event, metrics': () => on({}, oneHook(), threeHooks(), floor.all),
 };
 
+/** A token of 1,500 characters, and group names of 50 different lengths. */
+const withGroups = (length: number): Workload => ({
+  echoed: {
+    token: 'T0ken'.repeat(300),
+    groups: Array.from({ length }, (_, id) => `group-${id}-`.padEnd(12 + (id % 50), 'x')),
+  },
+  requests: 1,
+  flagsPerRequest: 1,
+});
+
+/** Two contenders each, through the client: how the cost of masking scales. */
+export const MASKING: Record<string, () => Contender[]> = {
+  'An echoed context: 2,000 names ÷ 200 names': () =>
+    [2000, 200].flatMap((length) => on(withGroups(length), new TelemetryHook())),
+};
+
 /** Two contenders each: how our cost scales. */
 export const PAIRS: Record<string, () => Contender[]> = {
   'SpanEventHook: 20,000 items ÷ 200 items': () =>

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
-import { CASES, RECOMMENDED, PAIRS } from './cases.js';
+import { CASES, MASKING, PAIRS, RECOMMENDED } from './cases.js';
 import type { Cost } from './summarise.js';
 import type { Mode } from './workload.js';
 
@@ -30,13 +30,18 @@ function printCases(title: string, cases: object, mode: Mode): void {
   }
 }
 
+function printPairs(pairs: object, mode: Mode): void {
+  for (const name of Object.keys(pairs)) {
+    const [first, second] = measure<[Cost, Cost]>(name, mode);
+    printRow(name, ns(first), ns(second), ratio(first, second));
+  }
+}
+
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}`);
 console.log('Nanoseconds added to each evaluation, ± the standard error');
 printCases('Through the client', { ...RECOMMENDED, ...CASES }, 'client');
 printCases('Stages called directly', CASES, 'stages');
 printRow('', 'First', 'Second', 'Ratio');
-for (const name of Object.keys(PAIRS)) {
-  const [first, second] = measure<[Cost, Cost]>(name, 'stages');
-  printRow(name, ns(first), ns(second), ratio(first, second));
-}
+printPairs(PAIRS, 'stages');
+printPairs(MASKING, 'client');
 for (const program of ['service/main', 'soak', 'size']) console.log(`\n${run(`bench/${program}.ts`).trimEnd()}`);

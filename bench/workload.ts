@@ -1,5 +1,6 @@
 import {
   ErrorCode,
+  type EvaluationContext,
   type Hook,
   type HookContext,
   type JsonValue,
@@ -22,13 +23,15 @@ export interface Workload {
   processed?: boolean;
   /** The provider has none of the flags. */
   missing?: boolean;
+  /** The provider fails, and its error quotes this context, which every evaluation then has. */
+  echoed?: EvaluationContext;
   /** Requests in a round, which ends with a collection of the metrics. @default 200 */
   requests?: number;
 }
 
 export type Mode = 'stages' | 'client';
 
-const context = { targetingKey: 'user-1', email: 'someone@example.test', plan: 'premium', country: 'NZ' };
+const usualContext = { targetingKey: 'user-1', email: 'someone@example.test', plan: 'premium', country: 'NZ' };
 const notFound = { value: false, errorCode: ErrorCode.FLAG_NOT_FOUND, errorMessage: 'no flag has this key' };
 const providerMetadata = { name: 'bench' };
 const clientMetadata = { providerMetadata };
@@ -46,7 +49,9 @@ export function createRound(mode: Mode, hooks: Hook[], workload: Workload): () =
     })),
   );
   const domain = crypto.randomUUID();
-  const answer = workload.missing ? notFound : resolution;
+  const context = workload.echoed ?? usualContext;
+  const failure = workload.echoed ? { ...notFound, errorMessage: JSON.stringify(context) } : notFound;
+  const answer = workload.missing || workload.echoed ? failure : resolution;
   const provider = { metadata: providerMetadata, resolveObjectEvaluation: async () => answer };
   OpenFeature.setProvider(domain, provider as unknown as Provider);
 

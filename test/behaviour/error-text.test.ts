@@ -107,6 +107,31 @@ test('a context of thousands of ids is masked in message and stack', async () =>
   expect(await everything()).not.toMatch(/id-\d/);
 });
 
+test('many fields are masked just as a few are, whatever their lengths and however they overlap', async () => {
+  const word = (maxLength) => fc.string({ unit: fc.constantFrom(...'abc "'), minLength: 1, maxLength });
+  const padding = Array.from({ length: 40 }, (_, id) => `absent-${id}`);
+  await fc.assert(
+    fc.asyncProperty(fc.array(word(7), { minLength: 1, maxLength: 8 }), word(4), async (parts, between) => {
+      // The last letter keeps a field from overlapping itself, which only the search among many would follow.
+      const fields = [...parts, ...parts.map((part) => part + between)].map((part) =>
+        part.length > 5 ? `${part}z` : part,
+      );
+      const text = `"${fields.join(between)}"`;
+      const few = await failWith(text, { fields });
+      expect((await failWith(text, { fields, padding })).message).toBe(few.message);
+    }),
+    { numRuns: 200 },
+  );
+});
+
+test('a long token is masked among names of many lengths, up to the end of the stack', async () => {
+  const token = 'T0ken'.repeat(300);
+  const groups = Array.from({ length: 2000 }, (_, id) => `group-${id}-`.padEnd(12 + (id % 50), 'x'));
+  const { stack, everything } = await failWith(JSON.stringify({ token, groups }), { token, groups });
+  expect(stack).toMatch(/^Error: \{"token":"\[REDACTED\]","groups":\[("\[REDACTED\]",)+.{0,12}…$/);
+  expect(await everything()).not.toMatch(/T0ken|group-|xx/);
+});
+
 const ENCODERS = {
   json: (text) => JSON.stringify({ body: text }),
   // As Python and Go write it.

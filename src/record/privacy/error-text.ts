@@ -1,7 +1,8 @@
 import { REDACTED } from '../../names.js';
 import { cut, MAX_TEXT_LENGTH, wholeText } from '../../support/text.js';
+import { quotationsOf } from './quotations.js';
 import { readingsOf } from './readings.js';
-import { quotations, type Secret } from './secrets.js';
+import type { Secret } from './secrets.js';
 
 /** Nested encoders can spell one character with dozens. */
 const MAX_ESCAPE_LENGTH = 64;
@@ -19,8 +20,10 @@ export function mask(value: unknown, secrets: Secret[], limit: number = MAX_TEXT
 
   // Secrets may overlap, so all are found before any is replaced.
   let masked: Uint8Array | undefined;
+  const quotations = quotationsOf(secrets);
   for (const reading of readings) {
-    for (const { start, end } of quotations(reading.text, secrets)) {
+    // Undoing escapes only shortens a text, so what begins past the limit in a reading does so in the text too.
+    for (const { start, end } of quotations(reading.text, limit)) {
       masked ??= new Uint8Array(Math.min(text.length, limit));
       masked.fill(1, reading.origin(start), reading.origin(end));
     }

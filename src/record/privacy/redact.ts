@@ -2,8 +2,9 @@ import type { EvaluationDetails, FlagValue } from '@openfeature/core';
 import { REDACTED } from '../../names.js';
 import { leavesOf } from './leaves.js';
 import { wholeText } from '../../support/text.js';
+import { quotationsOf } from './quotations.js';
 import { readingsOf } from './readings.js';
-import { fieldSecret, hiddenSecret, quotations, withSpaces } from './secrets.js';
+import { fieldSecret, hiddenSecret, withSpaces } from './secrets.js';
 
 /** A variant this long that is found inside the value was cut from it. A shorter one, such as `prod`, is a name. */
 const MIN_EXCERPT_LENGTH = 12;
@@ -26,7 +27,7 @@ function spells(variant: string, value: unknown): boolean {
 
   return readings.some((reading) => {
     if (isObject && /^\s*[[{]|[[{]\s*["']/.test(reading)) return true;
-    if (quotations(reading, secrets).length > 0) return true;
+    if (quotationsOf(secrets)(reading).length > 0) return true;
     const excerpt = withSpaces(reading).replace(/(…|\.{3})$/, '');
     return excerpt.length >= MIN_EXCERPT_LENGTH && secrets.some((secret) => secret.text.includes(excerpt));
   });
