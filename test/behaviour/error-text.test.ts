@@ -18,6 +18,14 @@ async function failWith(message, context, options = {}) {
 const cycle = { email: 'someone@example.test' };
 cycle.self = cycle;
 
+/** As MongoDB's: its text is in no field. */
+class ObjectId {
+  #hex = '65f1c0ffee0ddba11ad5eed5';
+  toJSON() {
+    return this.#hex;
+  }
+}
+
 test.each([
   [{ email: 'someone@example.test' }, 'someone@example.test'],
   [{ user: { contacts: [{ email: 'someone@example.test' }] } }, 'someone@example.test'],
@@ -26,6 +34,10 @@ test.each([
   [{ name: 'Some "One"' }, 'Some \\"One\\"'],
   [{ phone: 5550123456 }, '5550123456'],
   [{ born: new Date(86_400_000) }, '1970-01-02T00:00:00.000Z'],
+  [{ user: { id: new ObjectId() } }, '65f1c0ffee0ddba11ad5eed5'],
+  [{ user: { toJSON: () => ({ contact: 'someone@example.test' }) } }, 'someone@example.test'],
+  [{ address: Object.create({ toString: () => '12 Example Road' }) }, '12 Example Road'],
+  [{ user: { email: 'someone@example.test', toJSON: throwing(new Error('no')) } }, 'someone@example.test'],
   [{ first: 'Someone Else', last: 'Else Entirely' }, 'Someone Else Entirely'],
   [{ name: 'Zoë' }, 'Zoë'],
   [{ country: 'QQ' }, 'QQ'],
@@ -48,6 +60,13 @@ test.each([
   [{ mapContextId: () => 'hashed' }, 'cannot plan for [REDACTED]'],
 ])('under %o, the targeting key follows its own options', async (options, expected) => {
   expect((await failWith('cannot plan for ann', { targetingKey: 'ann' }, options)).message).toBe(expected);
+});
+
+test('an excluded targeting key is masked though it is an object', async () => {
+  const targetingKey = new ObjectId();
+  const options = { excludeAttributes: ['feature_flag.context.id'] };
+  const { message } = await failWith(`no plan for ${JSON.stringify(targetingKey)}`, { targetingKey }, options);
+  expect(message).toBe('no plan for "[REDACTED]"');
 });
 
 test('the cut leaves no start of a secret behind', async () => {

@@ -1,6 +1,6 @@
 const MAX_ENTRIES = 10_000;
 
-/** The text of each string, number and date in the values, at any depth. `undefined` if it is too large, or cannot be read. */
+/** The text of each string and number in the values, and of each object that has one. `undefined` if it is too large, or cannot be read. */
 export function leavesOf(roots: unknown[]): string[] | undefined {
   if (roots.length > MAX_ENTRIES) return undefined;
   const leaves: string[] = [];
@@ -26,6 +26,18 @@ export function leavesOf(roots: unknown[]): string[] | undefined {
 }
 
 function childrenOf(object: object): unknown[] {
-  if (object instanceof Date) return [String(object), object.toJSON()];
-  return object instanceof Map || object instanceof Set ? [...object.values()] : Object.values(object);
+  if (Array.isArray(object)) return Object.values(object);
+  const members = object instanceof Map || object instanceof Set ? [...object.values()] : Object.values(object);
+  return [...members, ...[resultOf(object, 'toJSON'), resultOf(object, 'toString')].filter(Boolean)];
+}
+
+/** A date, a URL or a database's id keeps its text out of sight, and gives it only to these methods. */
+function resultOf(object: object, name: 'toJSON' | 'toString'): unknown {
+  try {
+    const method = (object as Record<string, unknown>)[name];
+    return typeof method === 'function' && method !== Object.prototype.toString ? method.call(object) : undefined;
+  } catch {
+    // Then no provider can have quoted it either.
+    return undefined;
+  }
 }
