@@ -1,6 +1,7 @@
+import { InMemoryProvider, OpenFeature } from '@openfeature/server-sdk';
 import { FlagSpanProcessor, TelemetryHook } from 'openfeature-otel-hooks';
 import { expect, test } from 'vitest';
-import { ALL_SIGNALS, clientOf } from '../support/flags.js';
+import { ALL_SIGNALS, clientOf, memoryLogger } from '../support/flags.js';
 import { REQUEST_DURATION, startTelemetry, SUCCESS } from '../support/telemetry.js';
 
 const VARIANT = 'feature_flag.result.variant';
@@ -16,6 +17,9 @@ async function evaluate(options, resolution) {
 test.each([
   [{}, { value: 'slow' }, 'slow'],
   [{}, { value: 0 }, '0'],
+  [{}, { value: 'fallback', reason: 'TARGETING_MATCH' }, 'fallback'],
+  [{}, { value: 'off', reason: 'DISABLED' }, 'off'],
+  ...['DISABLED', 'DEFAULT', 'No-op'].map((reason) => [{}, { value: 'fallback', reason }, undefined]),
   [{}, { value: false }, 'false'],
   [{}, { value: 'slow', variant: 'named' }, 'named'],
   [{ valueAsVariant: ['algorithm'] }, { value: 'slow' }, 'slow'],
@@ -28,7 +32,11 @@ test.each([
 ])('under %j, %j has the variant %j in the record and in both metrics', async (options, resolution, variant) => {
   const { record, series } = await evaluate(options, resolution);
   const [[success], [request]] = [await series(SUCCESS), await series(REQUEST_DURATION)];
-  expect([record[VARIANT], success.labels[VARIANT], request.labels[VARIANT]]).toEqual(Array(3).fill(variant));
+  expect({ record: record[VARIANT], counter: success.labels[VARIANT], histogram: request.labels[VARIANT] }).toEqual({
+    record: variant,
+    counter: variant,
+    histogram: variant,
+  });
 });
 
 test('an old convention has the variant under its own name', async () => {
@@ -49,4 +57,17 @@ test.each([
   const { record, everything } = await evaluate(options, { value: 'hunter2' });
   expect(record).not.toHaveProperty([VARIANT]);
   expect(await everything()).not.toContain('hunter2');
+});
+
+test('what callers pass as the default of a disabled flag is in no label, and gives no warning', async () => {
+  const { request, series } = startTelemetry();
+  const greeting = { variants: { on: 'Hello' }, defaultVariant: 'on', disabled: true };
+  await OpenFeature.setProviderAndWait(new InMemoryProvider({ greeting }));
+  const logger = memoryLogger();
+  const client = OpenFeature.getClient().addHooks(new TelemetryHook({ valueAsVariant: true, requests: true }, logger));
+  for (const name of ['ann', 'bob'])
+    await request(() => client.getStringValue('greeting', `Hello, ${name}@example.com`));
+  expect(await series(REQUEST_DURATION)).toHaveLength(1);
+  expect(JSON.stringify(await series())).not.toContain('Hello');
+  expect(logger.lines).toEqual([]);
 });

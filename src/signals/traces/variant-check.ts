@@ -1,5 +1,6 @@
 import type { SpanAttributeHookOptions } from '../../options/types.js';
 import type { Evaluation } from '../../record/evaluation.js';
+import { isFallback } from '../../record/fallback.js';
 import type { Gate } from '../../record/gate.js';
 import type { Flag } from '../../requests/flags.js';
 import { digest, matchesAny } from '../../support/text.js';
@@ -19,8 +20,9 @@ export function variantCheck(
   /** By admitted key, so it is bounded. Gone once the warning is out. */
   let firstValues: Map<string, string> | undefined = new Map();
 
-  return ({ key, variant }, { details: { value }, hookContext, briefRecord }) => {
-    if (!firstValues || variant !== undefined || briefRecord.hasVariant) return;
+  return ({ key, variant }, { details, hookContext, briefRecord }) => {
+    if (!firstValues || variant !== undefined || briefRecord.hasVariant || isFallback(hookContext, details)) return;
+    const { value } = details;
     if (typeof value !== 'string' && typeof value !== 'number') return;
     if (value === '' || gate.hidesValueOf(hookContext.flagKey) || (measured && !matchesAny(measured, key))) return;
 
