@@ -141,6 +141,32 @@ test('another user has none of the last one’s flags, inside a span or outside,
   expect([logError(), spans.at(-1).attributes]).toEqual([{}, {}]);
 });
 
+describe('with 32 flags of a domain that has no context of its own', () => {
+  async function startWithDomain() {
+    const page = await start();
+    for (let id = 0; id < 32; id++) page.read(`flag-${id}`, 'widget');
+    return page;
+  }
+
+  test('a logger that adds the flags to each line writes one more line, and not thousands', async () => {
+    await startWithDomain();
+    const flagsByLine = [];
+    const log = () => flagsByLine.push(Object.keys(getRequestFlags()).length);
+    OpenFeature.setLogger({ error: log, warn: log, info: log, debug: log });
+    onTestFinished(() => void OpenFeature.setLogger({ ...console, debug() {} }));
+    log();
+    expect(flagsByLine).toEqual([0, 32]);
+  });
+
+  test('a click with an error asks for the context twice', async () => {
+    const { logError } = await startWithDomain();
+    const getContext = vi.spyOn(OpenFeature, 'getContext');
+    onTestFinished(() => getContext.mockRestore());
+    await inSpan('click', () => expect(Object.keys(logError())).toHaveLength(32));
+    expect(getContext).toHaveBeenCalledTimes(2);
+  });
+});
+
 test('a domain with a context of its own goes by its own user', async () => {
   const { read } = await start();
   await OpenFeature.setContext('widget', { targetingKey: 'tenant' });

@@ -15,9 +15,11 @@ class Page {
   private readonly byName = new Map<string, Flag>();
   /** Also of flags that have left the page, since a request may still have them. */
   private readonly visitors = new WeakMap<Flag, Visitor>();
+  /** The web SDK writes a log line in `getContext`, and the app's logger may ask for the page's flags. */
+  private isAsking = false;
 
   add(flag: Flag, { clientMetadata: { domain } }: HookContext, limit: number): void {
-    this.visitors.set(flag, { domain, targetingKey: currentTargetingKey(domain) });
+    this.visitors.set(flag, { domain, targetingKey: this.currentTargetingKey(domain) });
     this.byName.delete(flag.name);
     this.byName.set(flag.name, flag);
     for (const name of this.byName.keys()) {
@@ -28,9 +30,14 @@ class Page {
 
   /** The page's flags. Those of a request's flags that it has read itself, for the current visitor, take precedence. */
   read(requestFlags: Flag[] = []): Flag[] {
+    if (this.isAsking) return [];
+    const targetingKeys = new Map<string | undefined, unknown>();
     const isCurrent = (flag: Flag): boolean => {
       const visitor = this.visitors.get(flag);
-      return visitor !== undefined && visitor.targetingKey === currentTargetingKey(visitor.domain);
+      if (!visitor) return false;
+      const { domain } = visitor;
+      if (!targetingKeys.has(domain)) targetingKeys.set(domain, this.currentTargetingKey(domain));
+      return visitor.targetingKey === targetingKeys.get(domain);
     };
     // No hook hears of `setContext`, so the last user's flags go when they are next asked for.
     for (const [name, flag] of this.byName) if (!isCurrent(flag)) this.byName.delete(name);
@@ -38,10 +45,15 @@ class Page {
     for (const flag of requestFlags.filter(isCurrent)) flags.set(flag.name, flag);
     return [...flags.values()];
   }
+
+  private currentTargetingKey(domain: string | undefined): unknown {
+    try {
+      this.isAsking = true;
+      return webApi()?.getContext(domain).targetingKey;
+    } finally {
+      this.isAsking = false;
+    }
+  }
 }
 
 export const page = /* @__PURE__ */ perProcess('page', () => new Page());
-
-function currentTargetingKey(domain: string | undefined): unknown {
-  return webApi()?.getContext(domain).targetingKey;
-}
