@@ -115,6 +115,14 @@ test('a page with no metrics is not warned of them', async () => {
   expect(warn).toHaveBeenCalledOnce();
 });
 
+test('a second hook that hides the result leaves the flag on the page', async () => {
+  await start();
+  const hiding = new TelemetryHook({ signals: ['spanAttribute'], captureValue: 'never' }, { warn() {} });
+  OpenFeature.clearHooks().addHooks(hiding, new TelemetryHook());
+  OpenFeature.getClient().getStringValue('gone', 'fallback');
+  expect(getRequestFlags()).toEqual({ gone: 'fallback' });
+});
+
 test('the flag that was read longest ago makes room', async () => {
   const { read } = await start();
   for (let id = 0; id < 32; id++) read(`flag-${id}`);

@@ -1,7 +1,7 @@
 import type { HookContext } from '@openfeature/core';
 import { webApi } from '../../sdks/openfeature.js';
 import { perProcess } from '../../support/shared-state.js';
-import type { Flag } from '../flags.js';
+import { type Flag, replaces } from '../flags.js';
 
 /** Whom the web SDK served a flag to. Each domain can have a context of its own. */
 interface Visitor {
@@ -20,6 +20,8 @@ class Page {
 
   add(flag: Flag, { clientMetadata: { domain } }: HookContext, limit: number): void {
     this.visitors.set(flag, { domain, targetingKey: this.currentTargetingKey(domain) });
+    const last = this.byName.get(flag.name);
+    if (last && !replaces(flag, last)) return;
     this.byName.delete(flag.name);
     this.byName.set(flag.name, flag);
     for (const name of this.byName.keys()) {
