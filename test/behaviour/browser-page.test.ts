@@ -1,6 +1,6 @@
 // Only the web SDK is loaded here, as in a browser, or in a server that renders React.
 import { InMemoryProvider, OpenFeature } from '@openfeature/web-sdk';
-import { context, metrics, SpanKind, SpanStatusCode, trace } from '@opentelemetry/api';
+import { context, metrics, ROOT_CONTEXT, SpanKind, SpanStatusCode, trace } from '@opentelemetry/api';
 import { AlwaysOffSampler } from '@opentelemetry/sdk-trace';
 import { getRequestFlags, TelemetryHook } from 'openfeature-otel-hooks';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -121,6 +121,19 @@ test('a second hook that hides the result leaves the flag on the page', async ()
   OpenFeature.clearHooks().addHooks(hiding, new TelemetryHook());
   OpenFeature.getClient().getStringValue('gone', 'fallback');
   expect(getRequestFlags()).toEqual({ gone: 'fallback' });
+});
+
+test('an error has its click’s own result while that lasts, and after it the page’s', async () => {
+  const { read, change, logError } = await start();
+  let logLater;
+  await inSpan('click', async () => {
+    read('a');
+    logLater = context.bind(context.active(), logError);
+    await change('off');
+    context.with(ROOT_CONTEXT, () => read('a'));
+    expect(logError()).toEqual({ 'flag.evaluation.a': 'on' });
+  });
+  expect(logLater()).toEqual({ 'flag.evaluation.a': 'off' });
 });
 
 test('the flag that was read longest ago makes room', async () => {

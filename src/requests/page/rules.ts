@@ -50,5 +50,6 @@ export function outlastingCall(span: object, request: Request): Request | undefi
 /** The page as it is now, with what the request has read itself. `undefined` for a server's request. */
 export function flagsOnPage(request: Request | undefined): Flag[] | undefined {
   if (request && !isOnPage(request)) return undefined;
-  return page().read(request?.flags.read());
+  // A timer or a listener keeps the context of a click long after that has ended, and its results may be stale by then.
+  return page().read(request?.span.isRecording() ? request.flags.read() : []);
 }
