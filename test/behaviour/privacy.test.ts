@@ -78,6 +78,12 @@ describe('redactValues', () => {
     [config, 'password=hunter2-Xy'],
     [config, encodeURIComponent(JSON.stringify(config))],
     [config, btoa(JSON.stringify(config))],
+    ...['contraseña-secreta', 'élan vital', 'José', 'é', '秘密', 'abc'].flatMap((value) =>
+      ['base64', 'base64url'].map((form) => [value, Buffer.from(value).toString(form)]),
+    ),
+    ['élan vital', btoa('élan vital')],
+    [{ clé: 'émeraude' }, Buffer.from('{"clé":"émeraude"}').toString('base64')],
+    ['éléphant-de-la-savane', Buffer.from('éléphant-de-la-savane').toString('base64').slice(0, 23)],
     [{ a: 1 }, '{"a":1}'],
     [[1, 2], '[1,2]'],
     ['hunter2', 'HUNTER2'],
