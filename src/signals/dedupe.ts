@@ -7,6 +7,7 @@ import { digest, toText, wholeText } from '../support/text.js';
 const MAX_CONTEXT_LENGTH = 65_536;
 
 interface Entry {
+  /** `undefined` if nothing counts as a repeat of it. */
   content: string | undefined;
   emittedAt: number;
 }
@@ -30,18 +31,22 @@ export class Dedupe {
     this.maxEntries = maxEntries;
   }
 
-  /** Calls `emit` unless the evaluation is a repeat, and remembers the evaluation if `emit` returns true. */
-  unlessRepeat(evaluation: Evaluation, emit: () => boolean): void {
+  /**
+   * Calls `emit` unless the evaluation is a repeat, and remembers the evaluation if `emit` returns true.
+   * `emit` is given a function that forgets it again, for a failure that shows only later.
+   */
+  unlessRepeat(evaluation: Evaluation, emit: (forget: () => void) => boolean): void {
     const identity = identityOf(evaluation);
     const content = this.contentOf(evaluation);
     const now = Date.now();
     const last = this.entries.get(identity);
     // The distance, because the clock can be set back.
     if (content !== undefined && last?.content === content && Math.abs(now - last.emittedAt) < this.windowMs) return;
-    if (!emit()) return;
+    const entry = { content, emittedAt: now };
+    if (!emit(() => (entry.content = undefined))) return;
 
     this.entries.delete(identity);
-    this.entries.set(identity, { content, emittedAt: now });
+    this.entries.set(identity, entry);
     if (this.entries.size > this.maxEntries) this.forgetOldest();
   }
 

@@ -48,21 +48,36 @@ describe.each([
     ]);
   });
 
-  test.each([
+  const FAILURES = [
     ['throws', throwing(new Error('down'))],
     ['rejects', () => Promise.reject(new Error('down'))],
-  ])('whose emit %s changes no result, is called for each record, and is reported', async (_name, fail) => {
+  ];
+
+  test.each(FAILURES)('with dedupe, whose emit %s once, gets the record once more', async (_name, fail) => {
+    let calls = 0;
     class QueueHook extends OpenTelemetryHook {
-      emit = fail;
+      emit = () => (++calls === 1 ? fail() : Promise.resolve());
     }
-    const logger = memoryLogger();
-    const client = clientOf({ flag: ON }, [new QueueHook({}, logger)], sdk);
-    expect(await client.getBooleanDetails('flag', false)).toMatchObject(ON);
-    expect(await client.getBooleanDetails('gone', false)).toMatchObject({ errorCode: 'FLAG_NOT_FOUND' });
-    await expect
-      .poll(() => logger.lines)
-      .toEqual(['warn', 'debug', 'debug'].map((level) => [level, 'QueueHook: emit failed']));
+    const client = clientOf({ flag: ON }, [new QueueHook({ dedupe: true }, memoryLogger())], sdk);
+    await repeat(4, () => client.getBooleanValue('flag', false));
+    expect(calls).toBe(2);
   });
+
+  test.each(FAILURES)(
+    'whose emit %s changes no result, is called for each record, and is reported',
+    async (_name, fail) => {
+      class QueueHook extends OpenTelemetryHook {
+        emit = fail;
+      }
+      const logger = memoryLogger();
+      const client = clientOf({ flag: ON }, [new QueueHook({}, logger)], sdk);
+      expect(await client.getBooleanDetails('flag', false)).toMatchObject(ON);
+      expect(await client.getBooleanDetails('gone', false)).toMatchObject({ errorCode: 'FLAG_NOT_FOUND' });
+      await expect
+        .poll(() => logger.lines)
+        .toEqual(['warn', 'debug', 'debug'].map((level) => [level, 'QueueHook: emit failed']));
+    },
+  );
 });
 
 test.each([[{ url: '/events' }], [{ name: 'queue', pickSignals: () => [] }], ['text']])(
