@@ -42,7 +42,7 @@ export function withTracking<Provider extends Pick<TrackingProvider, 'metadata'>
   options: TrackingOptions = {},
 ): Provider & TrackingProvider {
   if (typeof provider?.metadata !== 'object') throw new TypeError(`${OWNER}: provider must be an OpenFeature provider`);
-  validate(OWNER, options, TELEMETRY_RULES);
+  options = validate(OWNER, options, TELEMETRY_RULES);
   const guard = new Guard(OWNER);
   const gate = new Gate(options, guard);
   gate.warnOfHookOptions(options, diagLogger);

@@ -110,17 +110,24 @@ export const TELEMETRY_RULES: Record<keyof TelemetryHookOptions, Rule> = {
   signals: listOf(oneOf(['spanEvent', 'event', 'span', 'spanAttribute', 'metrics'])),
 };
 
-/** Throws a `TypeError` that names the first wrong option and says what it accepts. */
-export function validate(owner: string, options: unknown, rules: Rules, required: readonly string[] = []): void {
+/**
+ * Throws a `TypeError` that names the first wrong option and says what it accepts.
+ * @returns the options as a plain object. The given one may have them as a class's getters and methods.
+ */
+export function validate<T>(owner: string, options: T, rules: Rules, required: readonly string[] = []): T {
   if (!isObject(options)) throw new TypeError(`${owner}: options must be an object`);
   // A misspelt privacy option would otherwise leak in silence.
   const unknown = Object.keys(options).find((name) => !Object.hasOwn(rules, name));
   if (unknown !== undefined) {
     throw new TypeError(`${owner}: unknown option "${unknown}"; the options are ${Object.keys(rules).join(', ')}`);
   }
+  const plain: Record<string, unknown> = {};
   for (const [name, { accepts, test, parts }] of Object.entries(rules)) {
-    const given = options[name] !== undefined || required.includes(name);
-    if (given && !test(options[name])) throw new TypeError(`${owner}: option "${name}" must be ${accepts}`);
-    if (parts && isObject(options[name])) validate(`${owner}, in "${name}"`, options[name], parts);
+    const value = options[name];
+    if (value === undefined && !required.includes(name)) continue;
+    if (!test(value)) throw new TypeError(`${owner}: option "${name}" must be ${accepts}`);
+    if (parts && isObject(value)) plain[name] = validate(`${owner}, in "${name}"`, value, parts);
+    else plain[name] = typeof value === 'function' ? value.bind(options) : value;
   }
+  return plain as T;
 }

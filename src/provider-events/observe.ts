@@ -39,7 +39,7 @@ function createCounter(meter: Meter): CountRecord {
  */
 export function observeProviderEvents(source: ProviderEventSource, options: ProviderEventsOptions = {}): () => void {
   if (typeof source?.addHandler !== 'function') throw new TypeError(`${OWNER}: source must be OpenFeature or a client`);
-  validate(OWNER, options, TELEMETRY_RULES);
+  options = validate(OWNER, options, TELEMETRY_RULES);
   const guard = new Guard(OWNER);
   const gate = new Gate(options, guard);
   gate.warnOfHookOptions(options, diagLogger);

@@ -27,7 +27,7 @@ export class FlagLogRecordProcessor {
   readonly [INNER]: FlagLogRecordProcessor['onEmit'];
 
   constructor(options: FlagLogRecordProcessorOptions = {}) {
-    validate(OWNER, options, LOG_PROCESSOR_RULES);
+    options = validate(OWNER, options, LOG_PROCESSOR_RULES);
     ownProcessors.set(this, options);
     const { minSeverity = ERROR } = options;
     const guard = new Guard(OWNER);

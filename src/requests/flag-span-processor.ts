@@ -19,7 +19,7 @@ export class FlagSpanProcessor {
 
   /** @param logger where faults go, in place of OpenTelemetry's `diag` */
   constructor(options: FlagSpanProcessorOptions = {}, logger?: FaultLogger) {
-    validate(OWNER, options, SPAN_PROCESSOR_RULES);
+    options = validate(OWNER, options, SPAN_PROCESSOR_RULES);
     ownProcessors.set(this, options);
     const guard = new Guard(OWNER, logger);
     const measure = measureRequests(options, guard);

@@ -60,6 +60,34 @@ test('it takes the options of both processors, and the hook’s meter provider',
   expect(countsOf(await own.series(REQUEST_DURATION))).toEqual(['a on _OTHER 1']);
 });
 
+test('options may be the getters and methods of a class', async () => {
+  const telemetry = startTelemetry();
+  const own = createTelemetry();
+  class Requests {
+    #failing = 'child';
+    get minSeverity() {
+      return 13;
+    }
+    isError({ name }) {
+      return name === this.#failing;
+    }
+  }
+  class Options {
+    #key = 'a';
+    requests = new Requests();
+    get meterProvider() {
+      return own.providers.meterProvider;
+    }
+    filter({ flagKey }) {
+      return flagKey === this.#key;
+    }
+  }
+  await serve(clientOf({ a: ON }, [new TelemetryHook(new Options())]));
+  expect(await resultOf(telemetry)).toEqual({ span: 'on', logs: ['on', 'on'], counts: [] });
+  expect(countsOf(await own.series(REQUEST_DURATION))).toEqual(['a on _OTHER 1']);
+  expect((await own.totals()).success).toBe(1);
+});
+
 describe('an SDK that starts after the hook', () => {
   function start() {
     const client = clientOf({ a: ON }, [new TelemetryHook({ requests: true })]);
