@@ -35,7 +35,7 @@ export function addToLogging(provider: LoggerProviderLike, { minSeverity }: Requ
   return list ? addOnce(list, { minSeverity }, () => new FlagLogRecordProcessor({ minSeverity })) : FOREIGN_LOGGER;
 }
 
-/** Returns a warning if the provider has its processor already, and that lacks some of these options. */
+/** Returns a warning if the provider has its processor already, and that has other options than these. */
 function addOnce(list: ProcessorList, options: RequestsOptions, create: () => object): string | undefined {
   const present = list.processors.map((processor) => ownProcessors.find(processor)).find(Boolean);
   if (!present) {
@@ -43,7 +43,11 @@ function addOnce(list: ProcessorList, options: RequestsOptions, create: () => ob
     return undefined;
   }
   const names = Object.keys(options) as (keyof RequestsOptions)[];
-  const lost = names.filter((name) => options[name] !== undefined && present[name] === undefined);
+  // As text, since two hooks that mean the same each have arrays and functions of their own.
+  const lost = names.filter(
+    (name) =>
+      options[name] !== undefined && (present[name] === undefined || String(options[name]) !== String(present[name])),
+  );
   if (lost.length === 0) return undefined;
   return `the SDK has its flag processor already, so "requests" cannot apply ${lost.join(' and ')}. Give the options to the first.`;
 }

@@ -1,17 +1,18 @@
-import type { TelemetryHookOptions } from '../options/types.js';
-import { follow, SCOPE } from '../sdks/opentelemetry.js';
-import { behindProxy, diagLogger, globalLoggerProvider, globalTracerProvider, hasStarted } from '../sdks/registered.js';
-import { waitUntil } from '../sdks/wait.js';
+import type { TracerProvider } from '@opentelemetry/api';
+import type { LoggerProviderLike, TelemetryHookOptions } from '../options/types.js';
+import { follow, followTracerProvider } from '../sdks/opentelemetry.js';
+import { diagLogger, globalLoggerProvider } from '../sdks/registered.js';
 import type { FaultLogger, Guard } from '../support/guard.js';
 import { addToLogging, addToTracing } from './add-processors.js';
 import { checkForSpans } from './missing-spans.js';
+import { waitForSdk } from './wait-for-sdk.js';
 
 /**
- * Applies a hook's option `requests` to the SDK, now or when that starts.
+ * Applies a hook's option `requests` to the global SDK, now or when that starts, and to the hook's own providers.
  * @returns a function for each evaluation, which finds an SDK that has started since, and warns of what has gone wrong
  */
 export function applyRequests(
-  { requests, meterProvider }: TelemetryHookOptions,
+  { requests, meterProvider, tracerProvider, loggerProvider }: TelemetryHookOptions,
   guard: Guard,
 ): (logger: FaultLogger) => void {
   const options = typeof requests === 'object' ? { ...requests } : {};
@@ -23,33 +24,26 @@ export function applyRequests(
     debug: (...line: unknown[]) => (guard.logger ?? lastLogger).debug(...line),
   };
 
-  const tracing = follow(
-    () => behindProxy(globalTracerProvider()),
-    (provider) => (hasStarted(globalTracerProvider(), SCOPE) ? addToTracing(provider, options, hookLogger) : undefined),
-  );
-  const logging = follow(globalLoggerProvider, (provider) => addToLogging(provider, options));
+  const toTracing = (provider: TracerProvider): string | undefined => addToTracing(provider, options, hookLogger);
+  const toLogging = (provider: LoggerProviderLike): string | undefined => addToLogging(provider, options);
+  const globalTracing = followTracerProvider();
+  // Each acts once on a provider, and from then on repeats its warning.
+  const steps = [follow(globalTracing, toTracing), follow(globalLoggerProvider, toLogging)];
+  if (tracerProvider) steps.push(follow(followTracerProvider(tracerProvider), toTracing));
+  if (loggerProvider) steps.push(follow(() => loggerProvider, toLogging));
 
-  function apply(): string | undefined {
-    return guard.attempt('adding the processors', lastLogger, () => {
-      const forSpans = tracing();
-      const forLogs = logging();
-      return forSpans ?? forLogs;
-    });
+  let warning: string | undefined;
+  function applySteps(): boolean {
+    warning = steps.map((step) => step()).find(Boolean);
+    return globalTracing() !== undefined;
   }
-
-  // The first request starts before its first evaluation, so the span processor should not wait for that.
-  waitUntil(() => {
-    apply();
-    return (
-      guard.attempt('finding the tracer provider', diagLogger, () => hasStarted(globalTracerProvider(), SCOPE)) ?? true
-    );
-  });
-
+  const apply = waitForSdk(() => guard.attempt('adding the processors', lastLogger, applySteps) ?? true);
   const checkSpan = checkForSpans((message) => guard.warn(message, lastLogger));
+
   return (logger) => {
     lastLogger = logger;
+    apply();
+    if (warning) guard.warn(warning, logger);
     checkSpan();
-    const problem = apply();
-    if (problem) guard.warn(problem, logger);
   };
 }

@@ -3,6 +3,7 @@ import {
   type Meter,
   type MeterProvider,
   type MetricOptions,
+  type ProxyTracerProvider,
   type Tracer,
   type TracerProvider,
   ValueType,
@@ -38,6 +39,16 @@ export function follow<Provider, T>(
     }
     return derived;
   };
+}
+
+/** Gives the SDK's own tracer provider, which may be behind the API's proxy, and `undefined` until an SDK starts. */
+export function followTracerProvider(given?: TracerProvider): () => TracerProvider | undefined {
+  const current = (): TracerProvider & Partial<ProxyTracerProvider> => given ?? globalTracerProvider();
+  const hasStarted = (): boolean => !current().getDelegateTracer || current().getDelegateTracer?.(SCOPE) !== undefined;
+  return follow(
+    () => current().getDelegate?.() ?? current(),
+    (provider) => (hasStarted() ? provider : undefined),
+  );
 }
 
 export function followTracer(given?: TracerProvider): () => Tracer | undefined {

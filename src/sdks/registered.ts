@@ -7,7 +7,6 @@ import {
   diag,
   type MeterProvider,
   metrics,
-  type ProxyTracerProvider,
   type Span,
   trace,
   type TracerProvider,
@@ -47,16 +46,6 @@ export function activeSpan(): Span | undefined {
 
 export function globalTracerProvider(): TracerProvider {
   return globals[API]?.trace ?? trace.getTracerProvider();
-}
-
-/** The tracer provider behind the API's proxy, or the given one if it is no proxy. */
-export function behindProxy(provider: TracerProvider & Partial<ProxyTracerProvider>): TracerProvider {
-  return provider.getDelegate?.() ?? provider;
-}
-
-/** Until an SDK starts, the proxy has a provider that does nothing. */
-export function hasStarted(provider: TracerProvider & Partial<ProxyTracerProvider>, scope: string): boolean {
-  return !provider.getDelegateTracer || provider.getDelegateTracer(scope) !== undefined;
 }
 
 export function globalMeterProvider(): MeterProvider {

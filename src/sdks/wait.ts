@@ -1,3 +1,5 @@
+import { outsideRequests } from './node.js';
+
 const MAX_DELAY_MS = 1000;
 /** About two minutes. It has to end, or a test that runs all its fake timers never would. */
 const MAX_TRIES = 128;
@@ -19,7 +21,7 @@ export function waitUntil(isDone: () => boolean): () => void {
 /** A timer that keeps no process alive. Where timers are forbidden, as at module scope in workerd, there is none. */
 function idleTimer(callback: () => void, delayMs: number): ReturnType<typeof setTimeout> | undefined {
   try {
-    const timer = setTimeout(callback, delayMs);
+    const timer = outsideRequests(() => setTimeout(callback, delayMs));
     if (typeof timer === 'object') (timer as { unref?(): void }).unref?.();
     else (globalThis as { Deno?: { unrefTimer(id: number): void } }).Deno?.unrefTimer(timer);
     return timer;

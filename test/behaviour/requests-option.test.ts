@@ -1,8 +1,10 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { SpanKind, trace } from '@opentelemetry/api';
 import { MeterProvider } from '@opentelemetry/sdk-metrics';
 import { FlagLogRecordProcessor, FlagSpanProcessor, SpanAttributeHook, TelemetryHook } from 'openfeature-otel-hooks';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { clientOf, memoryLogger, ON, repeat, throwing } from '../support/flags.js';
+import { survivorsOf } from '../support/garbage.js';
 import {
   countsOf,
   createTelemetry,
@@ -58,6 +60,21 @@ test('it takes the options of both processors, and the hook’s meter provider',
   await serve(clientOf({ a: ON }, [new TelemetryHook({ requests, meterProvider: own.providers.meterProvider })]));
   expect(await resultOf(telemetry)).toEqual({ span: 'on', logs: ['on', 'on'], counts: [] });
   expect(countsOf(await own.series(REQUEST_DURATION))).toEqual(['a on _OTHER 1']);
+});
+
+test('the hook’s own logger provider and tracer provider get the processors too', async () => {
+  const telemetry = startTelemetry();
+  const own = createTelemetry();
+  const { loggerProvider, tracerProvider } = own.providers;
+  const client = clientOf({ a: ON }, [new TelemetryHook({ requests: true, loggerProvider, tracerProvider })]);
+  await own.request(async () => {
+    await client.getBooleanValue('a', false);
+    for (const logs of [loggerProvider, logsApi]) logs.getLogger('app').emit({ severityNumber: 17 });
+  });
+  expect([...own.logs, ...telemetry.logs].map(({ attributes }) => attributes)).toEqual(
+    Array(2).fill({ 'flag.evaluation.a': 'on' }),
+  );
+  expect(countsOf(await telemetry.series(REQUEST_DURATION))).toEqual(['a on 1']);
 });
 
 test('options may be the getters and methods of a class', async () => {
@@ -119,6 +136,42 @@ describe('an SDK that starts after the hook', () => {
     expect(await counts()).toEqual(['a on 1']);
   });
 
+  test.each([
+    ['the wait', 1],
+    ['the first evaluation', 0],
+  ])('gets the first hook’s settings, if %s finds it', async (_name, delay) => {
+    const logger = memoryLogger();
+    const hooks = [
+      new TelemetryHook({ requests: { isError: () => true, minSeverity: 13 } }),
+      new SpanAttributeHook({ requests: { flags: [], minSeverity: 21 }, attributePrefix: 'ff.' }, logger),
+    ];
+    const client = clientOf({ a: ON }, hooks);
+    const telemetry = createTelemetry();
+    register(telemetry);
+    vi.advanceTimersByTime(delay);
+    if (delay === 0) await client.getBooleanValue('a', false);
+    await serve(client);
+    expect(await resultOf(telemetry)).toEqual({ span: 'on', logs: ['on', 'on'], counts: ['a on _OTHER 1'] });
+    expect(logger.lines).toEqual([['warn', expect.stringContaining('cannot apply flags')]]);
+  });
+
+  test('has one wait, however many hooks are built', () => {
+    for (let request = 0; request < 500; request++) new TelemetryHook({ requests: true });
+    expect(vi.getTimerCount()).toBe(1);
+    vi.runAllTimers();
+  });
+
+  test('keeps no request alive that has built a hook', async () => {
+    vi.useRealTimers();
+    const storage = new AsyncLocalStorage();
+    function handle() {
+      const request = {};
+      storage.run(request, () => new TelemetryHook({ requests: { isError: () => 'failed' in request } }));
+      return new WeakRef(request);
+    }
+    expect(await survivorsOf(Array.from({ length: 500 }, handle))).toBe(0);
+  });
+
   test('is waited for, but not for ever', () => {
     new TelemetryHook({ requests: true });
     expect(vi.getTimerCount()).toBe(1);
@@ -151,8 +204,8 @@ describe('each processor goes in once', () => {
     expect({ ...(await resultOf(telemetry)), warnings: logger.lines }).toEqual({ ...WHOLE, warnings: [] });
   });
 
-  test('options that then cannot apply are warned of', async () => {
-    const telemetry = startTelemetry({ logProcessors: [new FlagLogRecordProcessor()] });
+  test.each([[{}], [{ minSeverity: 17 }]])('options that cannot apply beside %j are warned of', async (first) => {
+    const telemetry = startTelemetry({ logProcessors: [new FlagLogRecordProcessor(first)] });
     const logger = memoryLogger();
     await serve(clientOf({ a: ON }, [new TelemetryHook({ requests: { minSeverity: 13 } }, logger)]));
     expect(await resultOf(telemetry)).toEqual(WHOLE);

@@ -63,6 +63,9 @@ test('a yes from isError does not hide an abort, and ignore leaves one out', asy
 
 test('nothing is kept of a response that has closed', async () => {
   let kept;
-  await serve((response, leave) => (kept = new WeakRef(response)) && leave());
+  await serve((response, leave) => {
+    kept = new WeakRef(response);
+    leave();
+  });
   expect(await survivorsOf([kept])).toBe(0);
 });
