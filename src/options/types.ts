@@ -181,6 +181,8 @@ export interface RequestsOptions extends FlagSpanProcessorOptions, FlagLogRecord
 export interface BaggageHookOptions {
   /** The baggage entries that may enter the evaluation context. Callers can forge every one of them. */
   keys: readonly string[];
+  /** The baggage entry that becomes the targeting key, unless the app has set one. With it, `keys` may be left out. */
+  targetingKey?: string;
 }
 
 /** Options of `observeProviderEvents`. */

@@ -1,4 +1,5 @@
 import type {
+  BaggageHookOptions,
   FlagLogRecordProcessorOptions,
   FlagSpanProcessorOptions,
   SemconvVersion,
@@ -48,7 +49,7 @@ const count: Rule = {
 };
 
 /** The rule for an option that lists attribute names or baggage keys. */
-export const names: Rule = listOf(ofType('string'));
+const names: Rule = listOf(ofType('string'));
 
 /** The rule for an option that picks flags. */
 const flagKeys: Rule = listOf({
@@ -70,6 +71,8 @@ export const SPAN_PROCESSOR_RULES: Record<keyof FlagSpanProcessorOptions, Rule> 
 };
 
 export const LOG_PROCESSOR_RULES: Record<keyof FlagLogRecordProcessorOptions, Rule> = { minSeverity: severity };
+
+export const BAGGAGE_RULES: Record<keyof BaggageHookOptions, Rule> = { keys: names, targetingKey: ofType('string') };
 
 /** Every hook accepts the options of all hooks, so that one options object can serve several. */
 export const TELEMETRY_RULES: Record<keyof TelemetryHookOptions, Rule> = {

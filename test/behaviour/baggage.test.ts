@@ -68,3 +68,17 @@ test('the web SDK takes no context from a hook: the evaluation is unharmed, and 
 test.each([[undefined], [{}], [{ keys: 'tenant' }]])('keys are required: %j throws', (options) => {
   expect(() => new BaggageHook(options)).toThrow('BaggageHook: option "keys" must be an array');
 });
+
+test.each([
+  [{ targetingKey: 'session.id' }, {}, { targetingKey: 's1' }],
+  [{ targetingKey: 'session.id', keys: ['session.id'] }, {}, { targetingKey: 's1', 'session.id': 's1' }],
+  [{ targetingKey: 'session.id' }, { targetingKey: 'ann' }, { targetingKey: 'ann' }],
+  [{ targetingKey: 'absent' }, {}, {}],
+])('with %j, the context %j becomes %j', async (options, given, expected) => {
+  const client = clientOf({ echo }, [new BaggageHook(options)]);
+  expect(await withBaggage({ 'session.id': 's1' }, () => client.getObjectValue('echo', {}, given))).toEqual(expected);
+});
+
+test('a targeting key that is no name throws', () => {
+  expect(() => new BaggageHook({ targetingKey: true })).toThrow('BaggageHook: option "targetingKey" must be a string');
+});

@@ -12,11 +12,19 @@ import { EnvVarProvider } from '@openfeature/env-var-provider';
 import { FlagdProvider } from '@openfeature/flagd-provider';
 import { FliptProvider } from '@openfeature/flipt-provider';
 import { OpenFeature } from '@openfeature/server-sdk';
+import { context, propagation } from '@opentelemetry/api';
 import { flag } from 'flags/next';
-import { observeProviderEvents, SpanEventHook, TelemetryHook, withTracking } from 'openfeature-otel-hooks';
+import {
+  BaggageHook,
+  EventHook,
+  observeProviderEvents,
+  SpanEventHook,
+  TelemetryHook,
+  withTracking,
+} from 'openfeature-otel-hooks';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { memoryLogger } from '../support/flags.js';
-import { countsOf, REQUEST_DURATION, startTelemetry } from '../support/telemetry.js';
+import { column, countsOf, REQUEST_DURATION, startTelemetry } from '../support/telemetry.js';
 
 const FLAGS = 'examples/flags/flags.json';
 const ann = { targetingKey: 'ann' };
@@ -31,6 +39,31 @@ async function eventsOf(provider, work, hook = new SpanEventHook({ excludeExcept
 }
 
 describe('flagd', () => {
+  test.each(['before', 'after'])(
+    'splits sessions by their id in the baggage, with that hook %s ours',
+    async (place) => {
+      const { logs } = startTelemetry();
+      await OpenFeature.setProviderAndWait(flagd());
+      const hooks = [new BaggageHook({ targetingKey: 'session.id' }), new EventHook()];
+      const client = OpenFeature.getClient().addHooks(...(place === 'before' ? hooks : hooks.reverse()));
+      const sessions = Array.from({ length: 40 }, (_, id) => `session-${id}`);
+      function call(value) {
+        const withBaggage = propagation.setBaggage(
+          context.active(),
+          propagation.createBaggage({ 'session.id': { value } }),
+        );
+        return context.with(withBaggage, () =>
+          client.getStringDetails('fib-algorithm', '').then(({ variant }) => variant),
+        );
+      }
+
+      const variants = await Promise.all(sessions.map(call));
+      expect(await Promise.all(sessions.map(call))).toEqual(variants);
+      expect(new Set(variants)).toEqual(new Set(['fast', 'slow']));
+      expect(column(logs, 'feature_flag.context.id').sort()).toEqual([...sessions, ...sessions].sort());
+    },
+  );
+
   test('gives variant, reason, set id and version, also through withTracking', async () => {
     const events = await eventsOf(withTracking(flagd()), async (client) => {
       await client.getStringValue('fib-algorithm', '', { targetingKey: 'user-0' });
