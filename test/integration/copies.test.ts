@@ -17,7 +17,11 @@ test('two copies share a span’s budgets and the limit on labels', async () => 
     repeat(400, (id) => client.getBooleanValue(`gone-${id}`, false, {}, { hooks: [hooks[id % 2]] })),
   );
   const flags = Object.keys(span.attributes).filter((name) => name.startsWith('flag.'));
-  expect({ events: span.events.length, flags: flags.length, series: (await series(REQUESTS)).length }).toEqual({ events: 100, flags: 32, series: 101 });
+  expect({ events: span.events.length, flags: flags.length, series: (await series(REQUESTS)).length }).toEqual({
+    events: 100,
+    flags: 32,
+    series: 101,
+  });
 });
 
 test('a hook of each copy gives one warning', async () => {
