@@ -1,5 +1,15 @@
 import { describe, test } from 'vitest';
-import { counter, expectPasses, expectResults, histogram, requests, variant } from './promtool.js';
+import {
+  counter,
+  expectAccepted,
+  expectPasses,
+  expectResults,
+  expectTestPasses,
+  histogram,
+  requests,
+  variant,
+  withLabel,
+} from './promtool.js';
 
 /** Checks all that has ever fired. Each alert is `[name, key, variant]`. */
 function expectAlerts(series, alerts, minutes = 39) {
@@ -15,6 +25,55 @@ const from = (start, requestsIn) => (minute) => (minute < start ? [] : requestsI
 const once = (requestsIn) => (minute) => (minute === 12 ? requestsIn(minute) : []);
 
 test('thresholds, labels and summaries', () => expectPasses('test/backends/alerts.test.yml'));
+
+test('the rules pass promtool’s lint', () =>
+  expectAccepted('check', 'rules', '--lint-fatal', 'examples/prometheus/alerts.yml'));
+
+describe('a variant alert is a ticket that names the service, the environment and the size', () => {
+  const place = { cluster: 'eu', namespace: 'web', deployment_environment_name: 'production' };
+  const until = (end, requestsIn) => (minute) => (minute < end ? requestsIn(minute) : []);
+  const usual = steady(1000, { failing: 10 });
+  const failing = steady(1000, { failing: 50 });
+  const slow = steady(1000, { failing: 10, seconds: 0.12 });
+
+  test.each([
+    {
+      alertname: 'FlagVariantFailing',
+      variants: { old: usual, new: failing },
+      says: 'a=new adds 4.0 percentage points to the share of requests that fail',
+    },
+    {
+      alertname: 'FlagVariantSlow',
+      variants: { old: usual, new: slow },
+      says: 'a=new makes requests take 3.0 times as long',
+    },
+    {
+      alertname: 'FlagFlipSuspect',
+      harm: 'errors',
+      variants: { old: until(15, usual), new: from(15, failing) },
+      says: 'since everyone was given a=new, the share of requests that fail is 4.0 percentage points higher',
+    },
+    {
+      alertname: 'FlagFlipSuspect',
+      harm: 'slow',
+      variants: { old: until(15, usual), new: from(15, slow) },
+      says: 'since everyone was given a=new, requests take 3.0 times as long',
+    },
+  ])('$alertname: $says', ({ alertname, harm, variants, says }) => {
+    const bare = Object.entries(variants).flatMap(([name, requestsIn]) => variant('', 'a', name, requestsIn));
+    const placed = Object.entries(place).reduce((series, [name, value]) => withLabel(series, name, value), bare);
+    const labels = { job: 'shop', feature_flag_key: 'a', feature_flag_result_variant: 'new', severity: 'ticket', harm };
+    const exp_alerts = [
+      { exp_labels: labels, exp_annotations: { summary: `shop: ${says}` } },
+      {
+        exp_labels: { ...labels, ...place },
+        exp_annotations: { summary: `shop in production, cluster eu, namespace web: ${says}` },
+      },
+    ];
+    const alert_rule_test = [{ alertname, eval_time: '30m', exp_alerts }];
+    expectTestPasses({ input_series: [...bare, ...placed], alert_rule_test }, ['examples/prometheus/alerts.yml']);
+  });
+});
 
 describe('FlagNotFound', () => {
   const key = { feature_flag_key: 'a' };

@@ -65,3 +65,69 @@ tests:
         exp_alerts:
           - exp_labels: { job: shop, instance: a, severity: page }
             exp_annotations: { summary: The flag provider on a is stale or has failed }
+
+  - name: trouble in staging is neither hidden by a healthy production nor blamed on it
+    interval: 1m
+    input_series:
+      - series: feature_flag_evaluation_requests_total{job="shop",deployment_environment_name="production",feature_flag_key="a"}
+        values: 0+10000x30
+      - series: feature_flag_evaluation_success_total{job="shop",deployment_environment_name="production",feature_flag_key="b"}
+        values: 0+10000x30
+      - series: feature_flag_evaluation_duration_bucket{job="shop",deployment_environment_name="production",feature_flag_provider_name="p",le="0.1"}
+        values: 0+100000x30
+      - series: feature_flag_evaluation_duration_bucket{job="shop",deployment_environment_name="production",feature_flag_provider_name="p",le="0.25"}
+        values: 0+100000x30
+      - series: feature_flag_evaluation_duration_bucket{job="shop",deployment_environment_name="production",feature_flag_provider_name="p",le="+Inf"}
+        values: 0+100000x30
+      - series: feature_flag_provider_ready{job="shop",deployment_environment_name="production",instance="pod-0"}
+        values: 1x30
+      - series: feature_flag_evaluation_requests_total{job="shop",deployment_environment_name="staging",feature_flag_key="a"}
+        values: 0+100x30
+      - series: feature_flag_evaluation_error_total{job="shop",deployment_environment_name="staging",feature_flag_key="a",error_type="general"}
+        values: 0+100x30
+      - series: feature_flag_evaluation_error_total{job="shop",deployment_environment_name="staging",feature_flag_key="b",error_type="flag_not_found"}
+        values: 50x30
+      - series: feature_flag_evaluation_duration_bucket{job="shop",deployment_environment_name="staging",feature_flag_provider_name="p",le="0.1"}
+        values: 0x30
+      - series: feature_flag_evaluation_duration_bucket{job="shop",deployment_environment_name="staging",feature_flag_provider_name="p",le="0.25"}
+        values: 0+100x30
+      - series: feature_flag_evaluation_duration_bucket{job="shop",deployment_environment_name="staging",feature_flag_provider_name="p",le="+Inf"}
+        values: 0+100x30
+      - series: feature_flag_provider_ready{job="shop",deployment_environment_name="staging",instance="pod-0"}
+        values: 0x30
+    promql_expr_test:
+      - expr: count by (alertname, deployment_environment_name) (ALERTS{alertstate="firing"})
+        eval_time: 20m
+        exp_samples:
+          - { labels: '{alertname="FlagEvaluationsFailing",deployment_environment_name="staging"}', value: 1 }
+          - { labels: '{alertname="FlagNotFound",deployment_environment_name="staging"}', value: 1 }
+          - { labels: '{alertname="FlagEvaluationsSlow",deployment_environment_name="staging"}', value: 1 }
+          - { labels: '{alertname="FlagProviderNotReady",deployment_environment_name="staging"}', value: 1 }
+
+  - name: an overflow of the request histogram opens a ticket, which ends an hour after the overflow does
+    interval: 1m
+    input_series:
+      - series: feature_flag_request_duration_seconds_bucket{job="shop",deployment_environment_name="production",otel_metric_overflow="true",le="+Inf"}
+        values: _x5 40x120
+      - series: feature_flag_request_duration_bucket{job="scraped",otel_metric_overflow="true",le="+Inf"}
+        values: 0+1x125
+      - series: feature_flag_request_duration_seconds_bucket{job="whole",feature_flag_key="a",le="+Inf"}
+        values: 0+100x125
+    promql_expr_test:
+      - expr: count by (job) (ALERTS{alertname="FlagRequestsIncomplete"})
+        eval_time: 90m
+        exp_samples: [{ labels: '{job="scraped"}', value: 1 }]
+    alert_rule_test:
+      - alertname: FlagRequestsIncomplete
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: { job: shop, deployment_environment_name: production, severity: ticket }
+            exp_annotations:
+              summary: >-
+                shop in production: the request histogram has overflowed, so its error rates and variant alerts cannot be
+                trusted. List fewer flags in the option requests.flags, or raise aggregationCardinalityLimit with a View.
+          - exp_labels: { job: scraped, severity: ticket }
+            exp_annotations:
+              summary: >-
+                scraped: the request histogram has overflowed, so its error rates and variant alerts cannot be
+                trusted. List fewer flags in the option requests.flags, or raise aggregationCardinalityLimit with a View.

@@ -52,24 +52,31 @@ export function variant(unit, key, name, requestsIn, length = 40) {
 export const requests = (count, { failing = 0, seconds = 0.04 } = {}) =>
   Array.from({ length: count }, (_, index) => ({ seconds, failed: index < failing }));
 
-export function expectPasses(file) {
-  const { status, stdout, stderr } = spawnSync(`${bin}/promtool`, ['test', 'rules', file], { encoding: 'utf8' });
+export const withLabel = (all, name, value) =>
+  all.map(({ series, values }) => ({ series: series.replace('{', `{${name}="${value}",`), values }));
+
+export function expectAccepted(...command) {
+  const { status, stdout, stderr } = spawnSync(`${bin}/promtool`, command, { encoding: 'utf8' });
   expect(status, stdout + stderr).toBe(0);
+}
+
+export const expectPasses = (file) => expectAccepted('test', 'rules', file);
+
+/** Runs one test in promtool's own format. */
+export function expectTestPasses(test, rules) {
+  const folder = mkdtempSync(join(tmpdir(), 'hooks-promtool-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const config = { rule_files: rules.map((file) => resolve(file)), tests: [test] };
+  writeFileSync(join(folder, 'test.json'), JSON.stringify(config));
+  expectPasses(join(folder, 'test.json'));
 }
 
 /** Each check is `[query, minute, results]`, and each result `[labels, value]`. */
 export function expectResults(series, checks, { interval = '1m', rules = [] } = {}) {
-  const folder = mkdtempSync(join(tmpdir(), 'hooks-promtool-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
   const tests = checks.map(([expr, minute, results]) => ({
     expr,
     eval_time: `${Math.round(minute * 60)}s`,
     exp_samples: results.map(([labels, value]) => ({ labels: braces(labels), value })),
   }));
-  const config = {
-    rule_files: rules.map((file) => resolve(file)),
-    tests: [{ interval, input_series: series.flat(), promql_expr_test: tests }],
-  };
-  writeFileSync(join(folder, 'test.json'), JSON.stringify(config));
-  expectPasses(join(folder, 'test.json'));
+  expectTestPasses({ interval, input_series: series.flat(), promql_expr_test: tests }, rules);
 }

@@ -9,10 +9,11 @@ export const BOUNDS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1,
 export function exportsOf(requests, { exportSeconds = 60, unit = '_seconds', processAt = () => ({ instance: 'a' }) }) {
   const processes = new Map();
   let turn = 0;
-  for (const { at, flags, route, failed, seconds } of requests) {
+  for (const { at, flags, route, failed, seconds, place = '' } of requests) {
     const { instance, generation = 0 } = processAt(at / 60, turn++);
-    const id = `${instance} ${generation}`;
-    if (!processes.has(id)) processes.set(id, { instance, histograms: new Map() });
+    const resource = `job="shop",instance="${instance}"${place && `,${place}`}`;
+    const id = `${resource} ${generation}`;
+    if (!processes.has(id)) processes.set(id, { resource, histograms: new Map() });
     const process = processes.get(id);
     process.lastExport = Math.floor(at / exportSeconds) + 1;
 
@@ -36,11 +37,11 @@ export function exportsOf(requests, { exportSeconds = 60, unit = '_seconds', pro
 }
 
 /** A series is cumulative, and has samples from its first request to its process's last export. */
-function addSamples(samples, name, { instance, histograms, lastExport }) {
+function addSamples(samples, name, { resource, histograms, lastExport }) {
   for (const [labels, gains] of histograms) {
     const first = gains.findIndex(Boolean);
     function add(suffix, moreLabels, amountOf) {
-      const series = `${name}${suffix}{job="shop",instance="${instance}",${labels}${moreLabels}}`;
+      const series = `${name}${suffix}{${resource},${labels}${moreLabels}}`;
       if (!samples.has(series)) samples.set(series, []);
       const values = samples.get(series);
       let total = 0;

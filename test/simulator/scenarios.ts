@@ -30,3 +30,28 @@ export function rollingDeploy(keepsNames) {
   }
   return { processAt };
 }
+
+/** From `START`, `checkout=new` and `flag-0=on` each add to the error rate. */
+export const twoHarms = (first, second) => ({
+  shape: ({ isNew, has, minute }) => minute >= START && { errorRate: 0.01 + isNew * first + has('flag-0') * second },
+});
+
+/** A tenth of the users have `flag-15=on`, and always fail 10%. From `from`, `checkout=new` adds 4 points. */
+export const besidePermanentFlag = (from) => ({
+  shape: ({ isNew, has, minute }) => ({ errorRate: (has('flag-15') ? 0.1 : 0.01) + (isNew && minute >= from) * 0.04 }),
+});
+
+/** Staging has the new variant for everyone, and fails 10%. Only this label tells it from production. */
+export const besideStaging = (label) => ({
+  elsewhere: { place: `${label}="staging"`, perSecond: 5, rollout: () => 1, shape: () => ({ errorRate: 0.1 }) },
+});
+
+/** One of 30 routes has 0.3% of the requests, and the new variant fails there. promtool has room for only 2 such flags. */
+export const rareRoute = {
+  perSecond: 200,
+  otherFlags: [0.5],
+  shape({ isNew, minute, random }) {
+    if (random() >= 0.003) return { route: `/${Math.floor(random() * 29)}` };
+    return { route: '/rare', errorRate: isNew && minute >= START ? 1 : 0.01 };
+  },
+};

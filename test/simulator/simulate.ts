@@ -19,7 +19,7 @@ export async function simulate(scenario, seed) {
   const questions = [FIRING, LEADER].flatMap((expr) => minutes.map((minute) => ({ expr, eval_time: `${minute}m` })));
   const report = await promtool({
     interval: `${scenario.exportSeconds ?? 60}s`,
-    input_series: exportsOf(traffic(scenario, seed), scenario),
+    input_series: exportsOf(allTraffic(scenario, seed), scenario),
     promql_expr_test: questions,
   });
 
@@ -39,6 +39,14 @@ export async function simulate(scenario, seed) {
   // Some variant always leads, so this shows that the rules ran and that the report was understood.
   if (Object.keys(leaders).length === 0 || report.includes(' err: ')) throw new Error(report.slice(0, 2000));
   return { alerts, leaders };
+}
+
+/** `elsewhere` is the scenario of a second environment of the same service, whose series have the label `place`. */
+function* allTraffic({ elsewhere, ...scenario }, seed) {
+  yield* traffic(scenario, seed);
+  if (!elsewhere) return;
+  const { minutes } = scenario;
+  for (const request of traffic({ minutes, ...elsewhere }, seed + 1)) yield { ...request, place: elsewhere.place };
 }
 
 /** promtool prints a query's result only where it is not as expected. So the test expects none, and this is its report. */

@@ -20,7 +20,9 @@ function randomFrom(seed) {
  * 1% fail, and their time is log-normal with a median of 40 ms.
  *
  * - `rollout(minute)` is the share of users who get `checkout=new`.
- * - `shape({ isNew, minute, random })` may give a request's `errorRate`, `slowdown` and `route`.
+ * - `shape({ isNew, minute, random, has })` may give a request's `errorRate`, `slowdown` and `route`. `has(key)` says
+ *   whether the user has that flag `on`.
+ * - `otherFlags` replaces the shares of the other flags.
  * - `agreement` is the share of users for whom the flag `follower` agrees with `checkout`.
  * - `retries(minute)` is true while one user, another each time, sends a failing request each second.
  */
@@ -31,6 +33,7 @@ export function* traffic(scenario, seed) {
     rollout = () => 0.5,
     shape = () => ({}),
     agreement,
+    otherFlags = OTHER_FLAGS,
     retries = () => false,
   } = scenario;
   const random = randomFrom(seed);
@@ -38,13 +41,14 @@ export function* traffic(scenario, seed) {
   const users = Array.from({ length: USERS }, () => ({
     place: random(),
     agrees: random() < agreement,
-    flags: OTHER_FLAGS.map((share, index) => [`flag-${index}`, random() < share ? 'on' : 'off']),
+    flags: otherFlags.map((share, index) => [`flag-${index}`, random() < share ? 'on' : 'off']),
   }));
 
   function request(at, user) {
     const minute = at / 60;
     const isNew = user.place < rollout(minute);
-    const { errorRate = 0.01, slowdown = 1, route = '' } = shape({ isNew, minute, random }) ?? {};
+    const has = (key) => user.flags.some(([name, variant]) => name === key && variant === 'on');
+    const { errorRate = 0.01, slowdown = 1, route = '' } = shape({ isNew, minute, random, has }) || {};
     const flags = [['checkout', isNew ? 'new' : 'old'], ...user.flags];
     if (agreement) flags[1] = ['follower', isNew === user.agrees ? 'new' : 'old'];
     return { at, flags, route, failed: random() < errorRate, seconds: 0.04 * slowdown * Math.exp(0.6 * normal()) };
