@@ -13,6 +13,7 @@ services:
       # Time for flagd to start. Until the provider has connected, every flag counts as not found.
       FLAGD_DEADLINE_MS: '30000'
       OTEL_SERVICE_NAME: fibonacci
+      OTEL_RESOURCE_ATTRIBUTES: deployment.environment.name=production
       OTEL_EXPORTER_OTLP_ENDPOINT: http://collector:4318
       # Only so that there is something to see at once. The queries also work at the default, a minute.
       OTEL_METRIC_EXPORT_INTERVAL: '5000'

@@ -14,10 +14,13 @@ import { DataqueryBuilder, PromQueryFormat } from '@grafana/grafana-foundation-s
 import {
   configurationChanged,
   configurationChanges,
+  ENVIRONMENT,
   errorRate,
   gained,
   KEY,
   latency,
+  MENUS,
+  PICKED,
   PROVIDER,
   ranking,
   split,
@@ -31,9 +34,10 @@ const ERRORS = 'feature_flag_evaluation_error_total';
 const SCORE = 'The last ten minutes, in standard deviations. Under 4 may be chance. A missing score clears no flag.';
 
 const target = (expr: string): DataqueryBuilder => new DataqueryBuilder().datasource(datasource).refId('A').expr(expr);
+/** Names a line or a mark. A label that is absent leaves no text. */
+const nameBy = (labels: string[]): string => [...labels, ...ENVIRONMENT].map((label) => `{{${label}}}`).join(' ');
 
 function graph(title: string, unit: string, legend: string[], expr: string): GraphPanel {
-  const legendFormat = legend.map((label) => `{{${label}}}`).join(' ');
   return new GraphPanel()
     .title(title)
     .datasource(datasource)
@@ -47,7 +51,7 @@ function graph(title: string, unit: string, legend: string[], expr: string): Gra
     )
     .span(8)
     .height(8)
-    .withTarget(target(expr).range().legendFormat(legendFormat));
+    .withTarget(target(expr).range().legendFormat(nameBy(legend)));
 }
 
 function table(title: string, expr: string): TablePanel {
@@ -77,27 +81,30 @@ function variable(name: string, series: string, label: string): QueryVariableBui
     .sort(VariableSort.AlphabeticalAsc);
 }
 
-const missing = `sort_desc(${gained(KEY, ERRORS, ['error_type="flag_not_found"'], '1h')} > 0)`;
+const missing = `sort_desc(${gained([KEY], ERRORS, ['error_type="flag_not_found"'], '1h')} > 0)`;
 const readyLabels = ['instance', 'feature_flag_provider_domain'];
-const ready = `max by (${readyLabels}) (feature_flag_provider_ready{job=~"$job"})`;
+const ready = `max by (${[...ENVIRONMENT, ...readyLabels].join(', ')}) (feature_flag_provider_ready{${PICKED}})`;
+const menus = MENUS.map((label) => variable(label, EVALUATIONS, label).multi(true).includeAll(true).allValue('.*'));
 
 export const dashboard = new DashboardBuilder('Feature flags')
   .uid('openfeature-otel-hooks')
   .description('Counts and rates are of the five minutes before each point.')
   .time({ from: 'now-6h', to: 'now' })
   .refresh('1m')
-  .withVariable(new DatasourceVariableBuilder('datasource').type('prometheus'))
-  .withVariable(variable('job', EVALUATIONS, 'job').multi(true).includeAll(true).allValue('.*'))
-  .withVariable(variable('flag', `${EVALUATIONS}{job=~"$job"}`, KEY))
-  .annotation(marks('Split of the flag changed', 'orange', splitChanged(), `More requests get {{${VARIANT}}}`))
-  .annotation(marks('Provider configuration changed', 'blue', configurationChanged(), `{{${PROVIDER}}}`))
+  .variables([
+    new DatasourceVariableBuilder('datasource').type('prometheus'),
+    ...menus,
+    variable('flag', `${EVALUATIONS}{${PICKED}}`, KEY),
+  ])
+  .annotation(marks('Split of the flag changed', 'orange', splitChanged(), `More requests get ${nameBy([VARIANT])}`))
+  .annotation(marks('Provider configuration changed', 'blue', configurationChanged(), nameBy([PROVIDER])))
   .withRow(new RowBuilder('All flags'))
   .withPanel(table('Flags to blame for errors', ranking('errors')).description(SCORE))
   .withPanel(table('Flags to blame for latency', ranking('slow')).description(SCORE))
   .withPanel(table('Missing flags in the last hour', missing))
-  .withPanel(graph('Evaluations in 5 minutes', 'short', [KEY], gained(KEY, EVALUATIONS)))
+  .withPanel(graph('Evaluations in 5 minutes', 'short', [KEY], gained([KEY], EVALUATIONS)))
   .withPanel(
-    graph('Failed evaluations in 5 minutes', 'short', [KEY, 'error_type'], gained(`${KEY}, error_type`, ERRORS)),
+    graph('Failed evaluations in 5 minutes', 'short', [KEY, 'error_type'], gained([KEY, 'error_type'], ERRORS)),
   )
   .withPanel(graph('Provider ready', 'bool', readyLabels, ready))
   .withRow(new RowBuilder('Flag $flag'))

@@ -4,6 +4,10 @@ global:
 
 rule_files: [alerts.yml]
 
+otlp:
+  # As a label, this keeps staging's requests out of production's alerts.
+  promote_resource_attributes: [deployment.environment.name]
+
 storage:
   tsdb:
     # A Collector that retries sends its batches out of order.

@@ -9,3 +9,4 @@ scrape_configs:
   - job_name: fibonacci
     static_configs:
       - targets: ['service:9464']
+        labels: { deployment_environment_name: production }

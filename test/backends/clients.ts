@@ -14,12 +14,12 @@ export const eventually = (read, expected) =>
 export const prometheus = async (path, query) =>
   (await (await call('prometheus', `/api/v1/${path}`, query)).json()).data;
 
-/** A query's result in its order, as the value for each series' label values. The job, which is always one, is left out. */
+/** A query's result in its order, as the value for each series' label values. The job and the environment never vary, and are left out. */
 export async function instant(query, time = Date.now() / 1000) {
   const { result } = await prometheus('query', { query, time });
   const nameOf = (metric) =>
     Object.entries(metric)
-      .flatMap(([label, value]) => (label === 'job' ? [] : value))
+      .flatMap(([label, value]) => (['job', 'deployment_environment_name'].includes(label) ? [] : value))
       .join(' ');
   return Object.fromEntries(result.map(({ metric, value }) => [nameOf(metric), Number(value[1])]));
 }

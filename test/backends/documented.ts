@@ -8,7 +8,7 @@ const titled = (language) => Object.fromEntries(codeBlocks(language).map(({ code
 export const logsql = titled('logsql');
 
 const dashboard = JSON.parse(readFileSync('examples/grafana/dashboard.json', 'utf8'));
-const filled = (query) => query.replaceAll('$job', '.*').replaceAll('$flag', 'fib-algorithm');
+const filled = (query) => query.replaceAll('$flag', 'fib-algorithm').replaceAll(/\$\w+/g, '.*');
 
 /** Those of the docs, and the dashboard's by their panel's title. */
 export const promql = {
