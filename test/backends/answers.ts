@@ -64,6 +64,12 @@ async function expectedOf({ sent, conversions, changes, ready }) {
     // Only that it is a time in seconds. How fast it is belongs to the benchmark.
     'p99 evaluation time': { flagd: between(1e-6, 10) },
     'Conversions by name': { subscribed: conversions },
+    // The HTTP instrumentation of this version gives a 504 no `error.type`.
+    'Failed requests': { '_OTHER slow /fibonacci': failed },
+    'Requests by variant': { slow, fast: accepted - slow },
+    // One minute of failures makes no suspect. live-alert.test.ts has one.
+    Suspects: {},
+    'Error rate of all variants': { '': near(failed / accepted) },
     'Panel: Flags to blame for errors': { 'fib-algorithm slow': score },
     'Panel: Flags to blame for latency': notFast,
     'Panel: Missing flags in the last hour': { 'fib-as-text': accepted },
@@ -97,9 +103,16 @@ export function testPrometheus(spelling, run) {
     expect(await instant(promql['Flags with one variant'], aWeekOn)).toEqual({ 'fib-limits': 1 });
   });
 
-  test('the dashboard’s menus list the service and its flags', async () => {
+  test('the dashboard’s menus list the service, its environment and its flags', async () => {
     const values = menus.map(([series, label]) => prometheus(`label/${label}/values`, { 'match[]': series }));
-    expect(await Promise.all(values)).toEqual([['fibonacci'], ['fib-algorithm', 'fib-as-text', 'fib-limits']]);
+    const [jobs, clusters, namespaces, environments, flags] = await Promise.all(values);
+    expect({ jobs, clusters, namespaces, environments, flags }).toEqual({
+      jobs: ['fibonacci'],
+      clusters: [],
+      namespaces: [],
+      environments: ['production'],
+      flags: ['fib-algorithm', 'fib-as-text', 'fib-limits'],
+    });
   });
 
   test('the alert for the missing flag is on its way, and one minute of failures raises no other', () =>

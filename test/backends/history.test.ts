@@ -1,7 +1,7 @@
 // The documented PromQL and the dashboard's, over histories that a live run is too short for.
 import { describe, expect, test } from 'vitest';
 import { marks, promql } from './documented.js';
-import { counter, expectResults, histogram, requests, variant } from './promtool.js';
+import { counter, expectResults, histogram, requests, variant, withLabel } from './promtool.js';
 
 const KEY = 'feature_flag_key';
 const VARIANT = 'feature_flag_result_variant';
@@ -70,6 +70,10 @@ function expectedOf(short, long) {
     'Error rate by flag': by(KEY, { gone: 1 }),
     'p99 evaluation time': by('feature_flag_provider_name', { p: 0.2485 }),
     'Conversions by name': by('feature_flag_tracking_name', { paid: 3 * long }),
+    'Failed requests': by(VARIANT, { slow: 10 * short }, { job: 'shop', error_type: '500' }),
+    'Requests by variant': by(VARIANT, { slow: 20 * short, fast: 60 * short }, { job: 'shop' }),
+    Suspects: withHarm(byErrors, 'errors'),
+    'Error rate of all variants': [[{ job: 'shop' }, 0.125]],
     'Panel: Flags to blame for errors': byErrors,
     'Panel: Flags to blame for latency': byLatency,
     'Panel: Missing flags in the last hour': missing,
@@ -84,18 +88,53 @@ function expectedOf(short, long) {
   };
 }
 
-describe.each(['', '_seconds'])('with the unit "%s" and an export each minute, every query is right', (unit) => {
-  test.each([
-    ['in steady traffic', () => true, [70, 70.5], expectedOf(5, 60)],
-    ['for a burst that came before the first sample', (minute) => minute === 68, [68, 70.5], expectedOf(1, 1)],
-  ])('%s', (_name, isBusy, minutes, expected) => {
-    expect(Object.keys(expected).sort()).toEqual(Object.keys(promql).sort());
-    const checks = Object.entries(promql).flatMap(([title, query]) => {
-      const lag = /flag_\w+:/.test(query) ? 1 : 0;
-      return minutes.map((minute) => [`round((${query}) * 1e6) / 1e6`, minute + lag, expected[title]]);
-    });
-    expectResults(history(unit, isBusy, 72), checks, { rules });
+/** `expected` has the results of every query, by its title. The recording rules take a minute more. */
+function expectAnswers(series, minutes, expected) {
+  expect(Object.keys(expected).sort()).toEqual(Object.keys(promql).sort());
+  const checks = Object.entries(promql).flatMap(([title, query]) => {
+    const lag = /flag_\w+:/.test(query) ? 1 : 0;
+    return minutes.map((minute) => [`round((${query}) * 1e6) / 1e6`, minute + lag, expected[title]]);
   });
+  expectResults(series, checks, { rules });
+}
+
+const steady = () => true;
+const burst = (minute) => minute === 68;
+
+describe.each(['', '_seconds'])('with the unit "%s" and an export each minute, every query is right', (unit) => {
+  test('in steady traffic', () => expectAnswers(history(unit, steady, 72), [70, 70.5], expectedOf(5, 60)));
+
+  test('for a burst that came before the first sample', () =>
+    expectAnswers(history(unit, burst, 72), [68, 70.5], expectedOf(1, 1)));
+});
+
+test.each(['cluster', 'namespace', 'deployment_environment_name'])('every query keeps each %s apart', (label) => {
+  const places = [
+    { place: 'production', isBusy: steady, expected: expectedOf(5, 60) },
+    { place: 'staging', isBusy: burst, expected: expectedOf(1, 1) },
+  ];
+  const series = places.map(({ place, isBusy }) => withLabel(history('', isBusy, 72).flat(), label, place));
+  const resultsOf = (title) =>
+    places.flatMap(({ place, expected }) =>
+      expected[title].map(([labels, value]) => [{ ...labels, [label]: place }, value]),
+    );
+  expectAnswers(series, [70.5], Object.fromEntries(Object.keys(promql).map((title) => [title, resultsOf(title)])));
+});
+
+test('the runbook shows which variant is new, and that its rollback has worked', () => {
+  const isRolledOut = (minute) => minute >= 10 && minute < 30;
+  const series = [
+    variant('', 'fib-algorithm', 'fast', (minute) => requests(isRolledOut(minute) ? 50 : 100)),
+    variant('', 'fib-algorithm', 'slow', (minute) => (isRolledOut(minute) ? requests(50, { failing: 25 }) : [])),
+  ];
+  const checksAt = (minute, counts, errorRate) => [
+    [promql['Requests by variant'], minute, by(VARIANT, counts, { job: 'shop' })],
+    [promql['Error rate of all variants'], minute, [[{ job: 'shop' }, errorRate]]],
+  ];
+  const before = checksAt(9, { fast: 500 }, 0);
+  const during = checksAt(25, { fast: 250, slow: 250 }, 0.25);
+  const after = checksAt(35, { fast: 500, slow: 0 }, 0);
+  expectResults(series, [...before, ...during, ...after], { rules });
 });
 
 test('a flag could be removed only if it is a week old, still in use, and has served no other variant', () => {
