@@ -12,7 +12,8 @@ const SET_UPS = {
   none: 'no hook',
   default: 'new TelemetryHook()',
   lean: 'with no span event',
-  requests: 'with requests, always recording',
+  requests: 'with requests',
+  unsampled: 'with includeUnsampled',
 };
 
 const receiver = await startReceiver();

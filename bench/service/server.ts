@@ -9,7 +9,7 @@ import { OTLPTraceExporter } from '@opentelemetry/exporter-trace-otlp-http';
 import { BatchLogRecordProcessor } from '@opentelemetry/sdk-logs';
 import type { MeterProvider } from '@opentelemetry/sdk-metrics';
 import { NodeSDK } from '@opentelemetry/sdk-node';
-import { BatchSpanProcessor, createAlwaysRecordSampler, TraceIdRatioBasedSampler } from '@opentelemetry/sdk-trace';
+import { BatchSpanProcessor, TraceIdRatioBasedSampler } from '@opentelemetry/sdk-trace';
 import { TelemetryHook, type TelemetryHookOptions } from 'openfeature-otel-hooks';
 import { instrumentations } from '../../examples/service/instrumentations.js';
 
@@ -17,11 +17,11 @@ const HOOK_OPTIONS: Record<string, TelemetryHookOptions> = {
   default: {},
   lean: { signals: ['spanAttribute', 'metrics'] },
   requests: { requests: true },
+  unsampled: { requests: { includeUnsampled: true } },
 };
 
 const [setUp = '', ratio] = process.argv.slice(2);
 const options = HOOK_OPTIONS[setUp];
-const sampler = new TraceIdRatioBasedSampler(Number(ratio));
 // The queue holds a whole round, so that no span is dropped uncounted.
 const spans = new BatchSpanProcessor({ exporter: new OTLPTraceExporter(), maxQueueSize: 100_000 });
 const logs = new BatchLogRecordProcessor({ exporter: new OTLPLogExporter() });
@@ -29,7 +29,7 @@ const logs = new BatchLogRecordProcessor({ exporter: new OTLPLogExporter() });
 new NodeSDK({
   instrumentations,
   resourceDetectors: [],
-  sampler: options?.requests ? createAlwaysRecordSampler(sampler) : sampler,
+  sampler: new TraceIdRatioBasedSampler(Number(ratio)),
   spanProcessors: [spans],
   logRecordProcessors: [logs],
 }).start();
