@@ -2,13 +2,13 @@
 // the backends are started without Docker.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { env, run, tarball, temporaryFolder } from '../package/app.js';
 import { codeBlocks, recipe } from '../support/docs.js';
-import { eventually, jaeger, zipkin } from './clients.js';
-import { addressOf, createStack, services } from './programs.js';
+import { eventually, instant, jaeger, victoriaLogs, zipkin } from './clients.js';
+import { addressOf, createStack, services, urlOf } from './programs.js';
 
 const HOSTS = { 3000: 'service', 4318: 'jaeger', 9411: 'zipkin' };
 const step = (title) =>
@@ -19,15 +19,12 @@ const [search] = codeBlocks('text').filter(({ file }) => file === 'docs/getting-
 
 const stack = createStack();
 beforeAll(async () => {
-  for (const name of ['jaeger', 'zipkin']) await stack.start(name);
+  for (const name of ['jaeger', 'zipkin', 'prometheus', 'victoria-logs', 'collector']) await stack.start(name);
 });
 afterAll(stack.stop);
 
-/** Runs the app in the shell that chose the backend, sends the requests, and waits for the search to find one more trace. */
-async function expectTrace(folder, backend, command, find) {
-  const found = async () => (await find(search.code.trim(), 'shop')).length;
-  const before = await found();
-  const script = `${step(backend).replace(/^docker .*/m, '')}\n${step(command)}`;
+/** Runs the script that starts the app, sends the requests, and keeps the app running until `check` has passed. */
+async function expectOfApp(folder, script, check) {
   // Its own group, so that the app ends with the shell.
   const shell = spawn('bash', ['-ec', script], { cwd: folder, env, detached: true });
   const exited = once(shell, 'exit');
@@ -36,7 +33,7 @@ async function expectTrace(folder, backend, command, find) {
   try {
     await expect.poll(() => output, { timeout: 60_000 }).toContain('Listening on');
     expect(run(folder, 'bash', '-ec', step('Send requests'))).toBe('The new checkout\nThe old checkout\n');
-    await eventually(found, before + 1);
+    await check();
     expect(output).not.toMatch(/error|warn|Hook/i);
   } finally {
     if (shell.exitCode === null) process.kill(-shell.pid, 'SIGKILL');
@@ -44,16 +41,52 @@ async function expectTrace(folder, backend, command, find) {
   }
 }
 
-test('from an empty folder to the flag in Jaeger and in Zipkin', { timeout: 600_000 }, async () => {
+/** In the shell that chose the backend, the search must find one more trace. */
+async function expectTrace(folder, backend, command, find) {
+  const found = async () => (await find(search.code.trim(), 'shop')).length;
+  const before = await found();
+  const script = `${step(backend).replace(/^docker .*/m, '')}\n${step(command)}`;
+  await expectOfApp(folder, script, () => eventually(found, before + 1));
+}
+
+/** Does what "Next" says: the option `requests`, with metrics and logs on, through the Collector. */
+async function expectMeasured(folder, file, command) {
+  const [, option] = /`(requests: .+?)`/.exec(readFileSync('docs/getting-started.md', 'utf8'));
+  const app = readFileSync(join(folder, file), 'utf8');
+  writeFileSync(join(folder, file), app.replace('new TelemetryHook()', `new TelemetryHook({ ${option} })`));
+  const script = `export OTEL_EXPORTER_OTLP_ENDPOINT=${urlOf('collector')} OTEL_METRIC_EXPORT_INTERVAL=1000 OTEL_METRIC_EXPORT_TIMEOUT=1000
+    ${step(command)
+      .replaceAll(/\w+=none/g, '')
+      .replace('=shop', `=${file}`)}`;
+
+  await expectOfApp(folder, script, async () => {
+    const counts = `sum by (feature_flag_result_variant, http_route) (feature_flag_request_duration_seconds_count{job="${file}"})`;
+    await eventually(() => instant(counts), { 'new /checkout': 1, 'old /checkout': 1 });
+    const logs = () => victoriaLogs(`service.name:="${file}" | fields _msg, flag.evaluation.checkout`);
+    await eventually(logs, [{ _msg: 'out of stock', 'flag.evaluation.checkout': 'new' }]);
+    await eventually(async () => (await jaeger(search.code.trim(), file)).length, 1);
+  });
+}
+
+test('from an empty folder to the flag in Jaeger and in Zipkin, and on', { timeout: 600_000 }, async () => {
   const folder = temporaryFolder();
+  const save = (file, text = step(file)) => writeFileSync(join(folder, file), text);
   const packed = tarball();
   run(folder, 'bash', '-ec', step('Install').replace('/path/to', join(packed, '..')));
-  writeFileSync(join(folder, 'app.cjs'), step('app.cjs'));
+  save('app.cjs');
   await expectTrace(folder, 'Jaeger', 'Run under the agent', jaeger);
   await expectTrace(folder, 'Zipkin', 'Run under the agent', zipkin);
+  await expectMeasured(folder, 'app.cjs', 'Run under the agent');
+
+  save('app.mjs', step('app.mjs') + step('app.cjs').replaceAll(/^.* require\(.*\n/gm, ''));
+  save('loader.mjs');
+  await expectTrace(folder, 'Jaeger', 'Run an ES module', jaeger);
+  await expectTrace(folder, 'Zipkin', 'Run an ES module', zipkin);
+  await expectMeasured(folder, 'app.mjs', 'Run an ES module');
 
   run(folder, 'bash', '-ec', step('Install the SDK'));
-  writeFileSync(join(folder, 'telemetry.cjs'), step('telemetry.cjs'));
+  save('app.cjs');
+  save('telemetry.cjs');
   await expectTrace(folder, 'Jaeger', 'Run with your own SDK', jaeger);
   await expectTrace(folder, 'Zipkin', 'Run with your own SDK', zipkin);
 });
