@@ -6,7 +6,7 @@ import { recipe } from '../support/docs.js';
 import { startIntake } from '../support/intake.js';
 import { openPage, PATIENT } from './site.js';
 
-function pageWith(titles, setUp = '') {
+function pageWith(titles) {
   // Inside the project, where the other packages resolve by name.
   const root = '.cache/browser-recipe';
   mkdirSync(root, { recursive: true });
@@ -19,20 +19,31 @@ function pageWith(titles, setUp = '') {
     return `await import('./recipe-${index}.ts');`;
   });
   const script = `
-    ${setUp} ${files.join('')}
+    ${files.join('')}
     import { InMemoryProvider, OpenFeature } from '@openfeature/web-sdk';
     const editor = { variants: { beta: true }, defaultVariant: 'beta', disabled: false };
     await OpenFeature.setProviderAndWait(new InMemoryProvider({ editor }));
     OpenFeature.getClient().getBooleanValue('editor', false);
-    document.body.innerHTML = '<h1>Editor</h1><button onclick="throw new Error(\\'boom\\')">Fail</button>';`;
+    document.body.innerHTML = '<h1>Editor</h1><button>Fail</button>';
+    document.querySelector('button').addEventListener('click', () => { throw new Error('boom'); });`;
   writeFileSync(`${root}/index.html`, `<!doctype html><body><script type="module">${script}</script>`);
   return root;
 }
 
+test('with the advised set-up, a click has the page’s flags and is measured by them', async () => {
+  const { click, exported } = await openPage(pageWith(['Web SDK', 'Browser']));
+  await click('Fail');
+  const seen = () => [
+    exported.spans.map(({ name, attributes }) => [name, attributes['flag.evaluation.editor']]),
+    exported.points.map(({ name, attributes }) => [name, attributes['feature_flag.result.variant']]),
+  ];
+  await expect
+    .poll(seen, { timeout: 30_000 })
+    .toEqual([[['click', 'beta']], [['feature_flag.request.duration', 'beta']]]);
+});
+
 test('web vitals arrive as log events, with the page’s flags', async () => {
-  const { page, click, exported } = await openPage(
-    pageWith(['Browser', 'Web vitals'], "(await import('../../examples/browser/telemetry.ts')).startTelemetry();"),
-  );
+  const { page, click, exported } = await openPage(pageWith(['Web SDK', 'Browser', 'Web vitals']));
   // The largest paint is final at the first click.
   await page.waitForFunction(() => performance.getEntriesByName('first-contentful-paint').length > 0);
   await click('Fail');

@@ -2,7 +2,7 @@ import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { createApp } from '../package/app.js';
-import { AGENT, createStack, QUICK_EXPORT, requestCounts } from './stack.js';
+import { AGENT, createStack, QUICK_EXPORT, requestCounts, settingsOf, totalOf, UNDER_AGENT } from './stack.js';
 
 const apiIn = (folder) =>
   JSON.parse(readFileSync(join(folder, 'node_modules/@opentelemetry/api/package.json'))).version;
@@ -38,8 +38,56 @@ test('requests: true is all that an app needs, however OpenTelemetry is started 
       logs: Array(3).fill('slow'),
       counts: { fast: 10, slow: 7, 'slow failed': 3 },
     });
-    expect(app.output()).not.toContain('TelemetryHook');
+    expect(app.output()).not.toMatch(/TelemetryHook|FlagSpanProcessor/);
     await app.stop();
     Object.assign(exported, { spans: [], logs: [], points: [] });
   }
+});
+
+test.each([
+  { node: 20, agent: '0.81' },
+  { node: 24, agent: '0.82' },
+])('under the agent on Node $node, with no trace sampled, a variant that hangs is aborted', async ({ node, agent }) => {
+  const packages = [
+    '@openfeature/server-sdk@1.23',
+    `node@${node}`,
+    `@opentelemetry/auto-instrumentations-node@${agent}`,
+  ];
+  const { serve, run, paste, exported } = await createStack(packages);
+  expect((await run(['node', '--version'])).stdout).toMatch(`v${node}.`);
+  paste('Exact counts', 'recipe.mjs');
+  const sampling = { OTEL_TRACES_SAMPLER: 'parentbased_traceidratio', OTEL_TRACES_SAMPLER_ARG: '0' };
+  const app = await serve([...UNDER_AGENT, '--import', './recipe.mjs', 'hanging.cjs'], {
+    ...QUICK_EXPORT,
+    ...sampling,
+  });
+
+  const caller = new AbortController();
+  for (let count = 0; count < 10; count++) {
+    await fetch(`${app.url}/good`);
+    fetch(`${app.url}/bad`, { signal: caller.signal }).catch(() => {});
+  }
+  await expect.poll(() => app.output().match(/hanging/g), { timeout: 30_000 }).toHaveLength(10);
+  caller.abort();
+
+  const series = () =>
+    exported.points
+      .filter(({ name }) => name === 'feature_flag.request.duration')
+      .map(({ attributes, value }) => [attributes['feature_flag.result.variant'], attributes['error.type'], value]);
+  await expect.poll(series, { timeout: 30_000 }).toEqual([
+    ['good', undefined, 10],
+    ['bad', 'aborted', 10],
+  ]);
+  expect(exported.spans).toEqual([]);
+  expect(app.output()).not.toMatch(/TelemetryHook|FlagSpanProcessor/);
+});
+
+test('the SDK counts the exposures that a full queue drops', async () => {
+  const { run, exported } = await createStack(['@openfeature/server-sdk@1.23', AGENT]);
+  await run([...UNDER_AGENT, 'burst.cjs'], settingsOf('Count dropped log events'));
+  const points = exported.points.filter(({ attributes }) => attributes['error.type'] === 'queue_full');
+  expect({ arrived: exported.logs.length, dropped: totalOf({ points }, 'otel.sdk.processor.log.processed') }).toEqual({
+    arrived: 2560,
+    dropped: 440,
+  });
 });

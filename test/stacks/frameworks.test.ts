@@ -1,7 +1,9 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { build, preview } from 'vite';
 import { expect, onTestFinished, test } from 'vitest';
 import { launchChromium } from '../support/chromium.js';
-import { countsOf, createStack, NODE_SDK, otel, totalOf } from './stack.js';
+import { countsOf, createStack, NODE_SDK, otel, requestCounts, startSeriesStore, totalOf } from './stack.js';
 
 const SERVER = ['@openfeature/server-sdk@1.23', '@opentelemetry/api@1.9'];
 const NEST = ['core', 'common', 'platform-express'].map((name) => `@nestjs/${name}@11`);
@@ -35,21 +37,23 @@ test.each([
   expect(exported.spans.filter(({ isRoot, events }) => !isRoot && events.length > 0)).not.toEqual([]);
 });
 
+const NEXT = [
+  'next@16.5',
+  'react@19',
+  'react-dom@19',
+  '@vercel/otel@2.3',
+  'typescript@6.0',
+  '@types/react@19',
+  '@types/node@20',
+  ...otel('0.223', 'exporter-metrics-otlp-http', 'exporter-logs-otlp-http'),
+];
+const NEXT_START = ['next', 'start', '--hostname', '127.0.0.1', '--port', '0'];
+
 test('in Next.js, each request gets its flag once, and a hook in a shared module gives one warning', async () => {
-  const packages = [
-    'next@16.5',
-    'react@19',
-    'react-dom@19',
-    '@vercel/otel@2.3',
-    'typescript@6.0',
-    '@types/react@19',
-    '@types/node@20',
-    ...otel('0.223', 'exporter-metrics-otlp-http'),
-  ];
-  const { run, serve, exported } = await createStack([...SERVER, ...packages], 'next');
+  const { run, serve, exported } = await createStack([...SERVER, ...NEXT], 'next');
   await run(['next', 'build']);
   async function visit(env) {
-    const server = await serve(['next', 'start', '--hostname', '127.0.0.1', '--port', '0'], {
+    const server = await serve(NEXT_START, {
       OTEL_BSP_SCHEDULE_DELAY: '100',
       ...env,
     });
@@ -66,13 +70,65 @@ test('in Next.js, each request gets its flag once, and a hook in a shared module
     await expect
       .poll(() => [...countsOf(exported), totalOf(exported, 'feature_flag.request.duration')], patient)
       .toEqual([8, 0, 8]);
-    expect(right.output()).not.toContain('TelemetryHook');
+    expect(right.output()).not.toMatch(/TelemetryHook|FlagSpanProcessor/);
     await right.stop();
     Object.assign(exported, { spans: [], points: [] });
   }
 
+  const bare = await visit({ NO_READER: '1' });
+  for (let count = 0; count < 2; count++) await fetch(`${bare.url}/log`);
+  await expect.poll(() => requestsOf(exported), patient).toHaveLength(10);
+  expect(bare.output()).toContain('no meter provider with a reader');
+  expect(exported).toMatchObject({ points: [], logs: [] });
+  await bare.stop();
+
   const wrong = await visit({ HOOK_IN_SHARED_MODULE: '1' });
   await expect.poll(() => wrong.output().match(/recorded twice/g), patient).toHaveLength(1);
+});
+
+test('the recipe for Next.js gives the histogram with an instance’s id, and flags on error logs', async () => {
+  const { run, serve, paste, exported, folder } = await createStack([...SERVER, ...NEXT], 'next');
+  rmSync(join(folder, 'instrumentation.ts'));
+  paste('Next.js', 'instrumentation.js');
+  await run(['next', 'build']);
+  const store = await startSeriesStore();
+  await fetch(`${(await serve(NEXT_START, store.env)).url}/log`);
+
+  await expect
+    .poll(() => store.read('feature_flag.request.duration'), patient)
+    .toMatchObject([{ instance: expect.any(String), isCumulative: true, value: 1 }]);
+  expect(exported.logs).toMatchObject([{ body: 'it failed', attributes: { 'flag.evaluation.a': 'on' } }]);
+});
+
+/** Builds the stack's page and serves it, with its OTLP going to the stack's receiver. */
+async function openSite({ folder, url }) {
+  const config = { root: folder, logLevel: 'error', preview: { host: '127.0.0.1', port: 0, proxy: { '/v1': url } } };
+  await build(config);
+  const site = await preview(config);
+  onTestFinished(() => site.close());
+  return { page: await (await launchChromium()).newPage(), address: site.resolvedUrls.local[0] };
+}
+
+test('with Honeycomb’s web SDK, the advised ignore keeps vitals and errors out of the histogram', async () => {
+  const stack = await createStack(['@openfeature/web-sdk@1.10', '@honeycombio/opentelemetry-web@1.5'], 'honeycomb');
+  const { exported } = stack;
+  stack.paste('Honeycomb', 'recipe.js');
+  const { page, address } = await openSite(stack);
+  async function countsOf(search) {
+    await page.goto(address + search);
+    Object.assign(exported, { spans: [], points: [] });
+    await page.waitForFunction(() => performance.getEntriesByName('first-contentful-paint').length > 0);
+    await page.getByText('Save').click();
+    async function flagged() {
+      await page.evaluate('flush()');
+      return exported.spans.filter(({ attributes }) => attributes['flag.evaluation.editor']).map(({ name }) => name);
+    }
+    await expect.poll(flagged, patient).toEqual(expect.arrayContaining(['FCP', 'LCP', 'save', 'exception']));
+    return requestCounts(exported, 'editor');
+  }
+
+  expect(await countsOf('?advised')).toEqual({ beta: 1 });
+  expect(await countsOf('')).toEqual({ beta: expect.toSatisfy((count) => count >= 3), 'beta failed': 1 });
 });
 
 test('in React, the advised options turn the renders of a page load into one event', async () => {
@@ -83,18 +139,14 @@ test('in React, the advised options turn the renders of a page load into one eve
     '@opentelemetry/api@1.9',
     ...otel('0.223', 'sdk-logs', 'exporter-logs-otlp-http'),
   ];
-  const { folder, url, exported } = await createStack(packages, 'react');
-  const config = { root: folder, logLevel: 'error', preview: { host: '127.0.0.1', port: 0, proxy: { '/v1': url } } };
-  await build(config);
-  const site = await preview(config);
-  onTestFinished(() => site.close());
-  const page = await (await launchChromium()).newPage();
+  const stack = await createStack(packages, 'react');
+  const { page, address } = await openSite(stack);
   async function bodiesOf(search) {
-    await page.goto(site.resolvedUrls.local[0] + search);
+    await page.goto(address + search);
     for (const text of ['Hello 0', 'Hi 1']) await page.getByText(text).click();
     await page.getByText('Hi 2').dblclick();
     await expect.poll(() => page.title(), patient).toBe('flushed');
-    return exported.logs.splice(0).map(({ body }) => body);
+    return stack.exported.logs.splice(0).map(({ body }) => body);
   }
 
   const plain = await bodiesOf('');

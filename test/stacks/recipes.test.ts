@@ -15,7 +15,6 @@ const PACKAGES = [
   'winston@3',
 ];
 const HOOK = '{}';
-const REQUESTS = '{ "requests": true }';
 const FLAG = 'flag.evaluation.checkout';
 
 const until = (read) => expect.poll(read, { timeout: 30_000 });
@@ -60,6 +59,11 @@ const CHECKS = {
       '/shop',
     );
   },
+  async 'Measure a rollout'({ start, exported }) {
+    await (await start()).get('checkout', 'debug-log');
+    await expectMeasured(exported);
+    expect(requestCounts(exported, 'debug-log')).toEqual({});
+  },
   async 'Flags on every log line'({ start, folder }) {
     appendFileSync(join(folder, 'recipe.mjs'), 'globalThis.recipeLog = log;');
     const { get, output } = await start({ HOOK });
@@ -67,7 +71,7 @@ const CHECKS = {
     await until(output).toContain('"flags":{"checkout":"new"}');
   },
   async 'Exact counts'({ start, exported }) {
-    const { get } = await start({ HOOK: REQUESTS }, ['node']);
+    const { get } = await start({ OTEL_TRACES_SAMPLER: 'traceidratio', OTEL_TRACES_SAMPLER_ARG: '0.1' });
     for (let count = 0; count < 200; count++) await get('checkout');
     await until(() => [requestCounts(exported, 'checkout'), rootsOf(exported).length > 0]).toEqual([
       { new: 200 },
@@ -109,6 +113,11 @@ const CHECKS = {
       headers: { baggage: 'tenant=t1,plan=forged,admin=true' },
     });
     expect(await response.json()).toEqual(['t1 free']);
+  },
+  async Sessions({ start, exported }) {
+    const { url } = await start({ HOOK, ANONYMOUS: '1' });
+    await fetch(`${url}/shop?key=checkout`, { headers: { baggage: 'session.id=s-17' } });
+    await until(() => recordsOf(exported)).toMatchObject([{ 'feature_flag.context.id': 's-17' }]);
   },
   async Experiment({ run, folder, exported }) {
     copyFileSync('examples/flags/flags.json', join(folder, 'flags.json'));

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { AGENT, createStack, NODE_SDK, QUICK_EXPORT, requestCounts, UNDER_AGENT } from './stack.js';
+import { AGENT, createStack, NODE_SDK, QUICK_EXPORT, requestCounts, UNDER_AGENT, WITH_LOADER } from './stack.js';
 
 const SERVER = ['@openfeature/server-sdk@1.23', '@opentelemetry/api@1.9'];
 const WITH_RECIPE = [...UNDER_AGENT, '--import', './recipe.mjs'];
@@ -40,6 +40,32 @@ test('in Apollo, a resolver that throws fails its request', async () => {
     expect(status).toBe(200);
   }
   await expectCounts(exported, { fast: 5, 'slow failed': 5 });
+});
+
+test('in Yoga and in a tRPC batch, the error handler’s mark fails the request', async () => {
+  const { serve, paste, exported } = await createStack([
+    ...SERVER,
+    AGENT,
+    'graphql-yoga@5',
+    'graphql@16',
+    '@trpc/server@11',
+  ]);
+  paste('Marked failures', 'recipe.mjs');
+  paste('loader.mjs', 'loader.mjs');
+  const { url } = await serve([...WITH_LOADER, 'marked.mjs'], QUICK_EXPORT);
+  for (const variant of Array(5).fill(['fast', 'slow']).flat()) {
+    const body = JSON.stringify({ query: `{ price(variant: "${variant}") }` });
+    const yoga = await fetch(`${url}/graphql`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body,
+    });
+    const trpc = await fetch(`${url}/stock,price?batch=1&input=${JSON.stringify({ 1: variant })}`);
+    expect([yoga.status, trpc.status]).toEqual([200, variant === 'slow' ? 207 : 200]);
+  }
+  await expect
+    .poll(() => ['yoga', 'trpc'].map((key) => requestCounts(exported, key)), { timeout: 30_000 })
+    .toEqual(Array(2).fill({ fast: 5, 'slow failed': 5 }));
 });
 
 test('in BullMQ, a job that throws has failed, and one that misses a flag has not', async () => {

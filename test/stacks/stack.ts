@@ -8,11 +8,19 @@ import { expect, onTestFinished } from 'vitest';
 import { startReceiver } from '../../examples/demo/receiver.js';
 import { createApp, env as inherited, tarball } from '../package/app.js';
 import { recipe } from '../support/docs.js';
+import { startIntake } from '../support/intake.js';
 
 export const otel = (version, ...names) => names.map((name) => `@opentelemetry/${name}@${version}`);
 export const NODE_SDK = otel('0.223', 'sdk-node', 'instrumentation-http', 'exporter-trace-otlp-http');
 export const AGENT = '@opentelemetry/auto-instrumentations-node@0.81';
 export const UNDER_AGENT = ['node', '--require', '@opentelemetry/auto-instrumentations-node/register'];
+export const WITH_LOADER = [
+  'node',
+  '--import',
+  './loader.mjs',
+  '--import',
+  '@opentelemetry/auto-instrumentations-node/register',
+];
 
 /** Nothing may call home, look for updates or probe for a cloud. */
 const QUIET = {
@@ -96,3 +104,45 @@ export function requestCounts({ points }, key) {
 
 export const countsOf = (exported) =>
   ['requests_total', 'active_count'].map((name) => totalOf(exported, `feature_flag.evaluation_${name}`));
+
+/** The variables that a recipe of the docs exports. */
+export const settingsOf = (title) =>
+  Object.fromEntries(
+    /^export (.+)/m
+      .exec(recipe(title))[1]
+      .split(' ')
+      .map((setting) => setting.split('=')),
+  );
+
+/**
+ * Takes an app's metrics as Prometheus does: a series is known by its labels and `service.instance.id`, and has its last value.
+ * `env` sends them here.
+ */
+export async function startSeriesStore() {
+  const intake = await startIntake();
+  const series = new Map();
+  function read(name) {
+    const exports = intake
+      .take()
+      .split('\n')
+      .filter(Boolean)
+      .flatMap((body) => JSON.parse(body).resourceMetrics);
+    for (const { resource, scopeMetrics } of exports) {
+      const instance = resource.attributes.find(({ key }) => key === 'service.instance.id')?.value.stringValue;
+      for (const metric of scopeMetrics.flatMap(({ metrics }) => metrics)) {
+        const { dataPoints = [], aggregationTemporality } = metric.sum ?? metric.histogram ?? {};
+        for (const { attributes, asInt, asDouble, count } of dataPoints) {
+          const value = Number(asInt ?? asDouble ?? count);
+          const point = { name: metric.name, instance, isCumulative: aggregationTemporality === 2, value };
+          series.set(JSON.stringify([metric.name, instance, attributes]), point);
+        }
+      }
+    }
+    return [...series.values()].filter((point) => point.name === name);
+  }
+  return {
+    env: { OTEL_EXPORTER_OTLP_METRICS_ENDPOINT: `http://${intake.host}/v1/metrics` },
+    read,
+    total: (name) => totalOf({ points: read(name) }, name),
+  };
+}

@@ -23,11 +23,13 @@ const LOGGERS = {
 };
 const log = LOGGERS[process.env.LOGGER ?? 'pino']();
 
+const user = process.env.ANONYMOUS ? {} : { targetingKey: 'ann-1984', plan: 'free' };
+
 // It answers with the flags of the query's `key` fields.
 const app = require('express')().get('/shop', async ({ query }, response) => {
   const values = [];
   for (const key of [query.key].flat()) {
-    values.push(await OpenFeature.getClient().getStringValue(key, 'none', { targetingKey: 'ann-1984', plan: 'free' }));
+    values.push(await OpenFeature.getClient().getStringValue(key, 'none', user));
   }
   log.error('out of stock');
   response.json(values);

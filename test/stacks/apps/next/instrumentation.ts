@@ -10,9 +10,9 @@ export async function register() {
   registerOTel({
     serviceName: 'shop',
     spanProcessors: process.env.LIST_PROCESSOR ? [new FlagSpanProcessor(), 'auto'] : ['auto'],
-    metricReaders: [
-      new PeriodicExportingMetricReader({ exporter: new OTLPMetricExporter(), exportIntervalMillis: 200 }),
-    ],
+    metricReaders: process.env.NO_READER
+      ? undefined
+      : [new PeriodicExportingMetricReader({ exporter: new OTLPMetricExporter(), exportIntervalMillis: 200 })],
   });
   if (!process.env.HOOK_IN_SHARED_MODULE) OpenFeature.addHooks(new TelemetryHook({ requests: true }));
   await import('./flags');
