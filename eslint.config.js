@@ -41,7 +41,7 @@ function patternsOf(folder) {
     .filter((other) => other !== folder);
   const upwards = {
     regex: `^(\\.\\./)+(index\\.js|(${barred.join('|')})/)`,
-    message: 'Imports run one way: see docs/development.md.',
+    message: 'Imports run one way: see CONTRIBUTING.md.',
   };
   return [upwards, ...(MORE_PATTERNS[folder] ?? [])];
 }
