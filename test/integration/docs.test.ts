@@ -1,9 +1,10 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { TELEMETRY_RULES } from '../../src/options/validate.js';
-import { codeBlocks, inlineCode, pages, titleOf } from '../support/docs.js';
+import { codeBlocks, inlineCode, titleOf } from '../support/docs.js';
+import { deadLinksIn } from '../support/links.js';
 
 /** Inline code that sets an option or holds a function. It must compile as an option of the hook. */
 function inlineSamples() {
@@ -31,25 +32,10 @@ test('every TypeScript sample in the docs type-checks against the built package'
 });
 
 test('every recipe has a title by which some test runs it', () => {
-  const files = readdirSync('test', { recursive: true }).filter((name) => name.endsWith('.test.ts'));
+  const files = readdirSync('test', { recursive: true }).filter((name) => name.endsWith('.ts'));
   const tests = files.map((name) => readFileSync(join('test', name), 'utf8')).join('\n');
   const isUsed = (title) => tests.includes(`'${title}'`) || tests.includes(`async ${title}(`);
   expect(codeBlocks('(?:ts|js|yaml)').filter(({ code }) => !isUsed(titleOf(code)))).toEqual([]);
 });
 
-test('every link leads to a file, and to a heading of it', () => {
-  const anchorsOf = (file) =>
-    [...readFileSync(file, 'utf8').matchAll(/^#+ (.+)/gm)].map(([, heading]) =>
-      heading
-        .toLowerCase()
-        .replaceAll(/[^\w -]/g, '')
-        .replaceAll(' ', '-'),
-    );
-  const broken = pages().flatMap(({ file, text }) =>
-    [...text.matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)].flatMap(([link, path, anchor]) => {
-      const target = path ? join(dirname(file), path) : file;
-      return existsSync(target) && (!anchor || anchorsOf(target).includes(anchor)) ? [] : `${file}: ${link}`;
-    }),
-  );
-  expect(broken).toEqual([]);
-});
+test('every link leads to a file, and to a heading of it', () => expect(deadLinksIn('.')).toEqual([]));

@@ -1,8 +1,10 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { createApp, run, tarball } from './app.js';
+import { parse } from 'yaml';
+import { deadLinksIn } from '../support/links.js';
+import { createApp, run, tarball, temporaryFolder } from './app.js';
 
 const EXPORTS =
   'BaggageHook EVALUATION_SPAN_KEY EventHook FlagLogRecordProcessor FlagSpanProcessor MetricsHook OpenTelemetryHook SpanAttributeHook SpanEventHook SpanHook TelemetryHook getRequestFlags observeProviderEvents withTracking';
@@ -72,4 +74,21 @@ test('the tarball is clean under publint and are-the-types-wrong, and its types 
   run('.', 'npx', 'publint', '--strict', file);
   run('.', 'npx', 'attw', file);
   expect(readFileSync('dist/index.d.ts', 'utf8').replaceAll(/\/\*.*?\*\//gs, '')).not.toMatch(/\bany\b/);
+});
+
+test('the tarball is under 1 MB, has no dead link, and has the rules, the dashboard and what the backends mount', () => {
+  const file = tarball();
+  expect(statSync(file).size).toBeLessThan(1_000_000);
+  const folder = temporaryFolder();
+  run(folder, 'tar', '-xf', file, '--strip-components=1');
+  expect(deadLinksIn(folder)).toEqual([]);
+
+  const { services } = parse(readFileSync(join(folder, 'docker-compose.yml'), 'utf8'));
+  const mounts = ['collector', ...services.collector.depends_on].flatMap((name) => services[name].volumes ?? []);
+  const needed = [
+    'examples/prometheus/alerts.yml',
+    'examples/grafana/dashboard.json',
+    ...mounts.map((mount) => mount.split(':')[0]),
+  ];
+  expect(needed.filter((path) => !existsSync(join(folder, path)))).toEqual([]);
 });
