@@ -222,3 +222,12 @@ describe.each([
     expect(getRequestFlags()).toEqual({ page: 'on' });
   });
 });
+
+test('a span that starts after its click has ended is a request with the page’s flags', async () => {
+  const { read, counts } = await start();
+  read('a');
+  const click = trace.getTracer('page').startSpan('click');
+  click.end();
+  await context.with(trace.setSpan(ROOT_CONTEXT, click), () => inSpan('timer', () => {}));
+  expect(await counts()).toEqual(['a on 2']);
+});

@@ -2,7 +2,7 @@ import { OpenFeature } from '@openfeature/server-sdk';
 import * as web from '@openfeature/web-sdk';
 import { EventHook, TelemetryHook } from 'openfeature-otel-hooks';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { ALL_SIGNALS, clientOf, ON, repeat } from '../support/flags.js';
+import { ALL_SIGNALS, clientOf, ON, repeat, throwing } from '../support/flags.js';
 import { column, createTelemetry, idleProcessor, register, startTelemetry } from '../support/telemetry.js';
 
 const DROPPED = 'feature_flag.dropped_evaluations';
@@ -161,4 +161,47 @@ test('with the session id among the mapped attributes, a user is logged again af
   const client = clientOf({ flag: ON }, [new EventHook({ dedupe: true, attributeMapper })]);
   for (const sessionId of 'aabb') await client.getBooleanValue('flag', false, { targetingKey: 'ann', sessionId });
   expect(logs.map(({ attributes }) => attributes['session.id'])).toEqual(['a', 'b']);
+});
+
+describe('a repeat is not assumed', () => {
+  const unreadable = { toJSON: throwing(new Error('no')) };
+
+  test.each([
+    {
+      what: 'a hidden value changes',
+      options: { captureValue: 'never' },
+      contexts: [1, 2].map((value) => ({ targetingKey: 'ann', value })),
+    },
+    { what: 'NaN becomes Infinity', contexts: [NaN, Infinity].map((value) => ({ targetingKey: 'ann', value })) },
+    { what: 'a context with no targeting key cannot be read', contexts: Array(2).fill({ value: 1, unreadable }) },
+  ])('if $what', async ({ options, contexts }) => {
+    const { logs } = startTelemetry();
+    const client = clientOf(({ value }) => ({ value }), [new EventHook({ dedupe: true, ...options })]);
+    for (const context of contexts) await client.getNumberValue('a', 0, context);
+    expect(logs).toHaveLength(2);
+  });
+
+  test('if the logger was off for the first record', async () => {
+    const emitted = [];
+    let isOn = false;
+    const loggerProvider = { getLogger: () => ({ enabled: () => isOn, emit: (record) => emitted.push(record) }) };
+    const client = clientOf({ a: ON }, [new EventHook({ dedupe: true, loggerProvider })]);
+    await client.getBooleanValue('a', false);
+    expect(emitted).toHaveLength(0);
+    isOn = true;
+    await repeat(2, () => client.getBooleanValue('a', false));
+    expect(emitted).toHaveLength(1);
+  });
+});
+
+test('span events remember for as long as their span lasts', async ({ onTestFinished }) => {
+  vi.useFakeTimers({ toFake: ['Date'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const client = clientOf({ a: ON }, [new TelemetryHook({ dedupe: true })]);
+  const span = await startTelemetry().request(async () => {
+    await client.getBooleanValue('a', false);
+    vi.setSystemTime(Date.now() + 86_400_000);
+    await client.getBooleanValue('a', false);
+  });
+  expect(span.events).toHaveLength(1);
 });

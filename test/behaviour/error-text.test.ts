@@ -33,6 +33,9 @@ test.each([
   [{ email: 'someone@example.test' }, 'someone%40example.test'],
   [{ name: 'Some "One"' }, 'Some \\"One\\"'],
   [{ phone: 5550123456 }, '5550123456'],
+  [{ account: 12345678901234567890n }, '12345678901234567890'],
+  [{ emails: new Set(['someone@example.test']) }, 'someone@example.test'],
+  [{ contacts: new Map([['email', 'someone@example.test']]) }, 'someone@example.test'],
   [{ born: new Date(86_400_000) }, '1970-01-02T00:00:00.000Z'],
   [{ user: { id: new ObjectId() } }, '65f1c0ffee0ddba11ad5eed5'],
   [{ user: { toJSON: () => ({ contact: 'someone@example.test' }) } }, 'someone@example.test'],
@@ -177,4 +180,37 @@ test('no field of a context gets through any nesting of real encoders', async ()
     }),
     { numRuns: 300 },
   );
+});
+
+test.each([
+  { field: 'abcdef', text: 'xabcdefx', shown: 'x[REDACTED]x' },
+  { field: 'abcde', text: 'xabcdex abcde', shown: 'xabcdex [REDACTED]' },
+  { field: 'abc', text: 'xabcx abc', shown: 'xabcx [REDACTED]' },
+  { field: '李明', text: 'no user 李明', shown: 'no user [REDACTED]' },
+  { field: 'ab', text: 'ab "ab"', shown: 'ab "[REDACTED]"' },
+  { field: 'é', text: 'é "é"', shown: 'é "[REDACTED]"' },
+  { field: { plain: true }, text: 'got [object Object]', shown: 'got [object Object]' },
+])('the shorter a field, the fewer places it is masked in: $text', async ({ field, text, shown }) => {
+  expect((await failWith(text, { field })).message).toBe(shown);
+});
+
+test.each([
+  { targetingKey: 'u123', shown: 'user:[REDACTED] /[REDACTED]4' },
+  { targetingKey: 'u12', shown: 'user:[REDACTED] /u124' },
+])('a hidden id of four characters is masked inside a word too: $targetingKey', async ({ targetingKey, shown }) => {
+  const options = { excludeAttributes: ['feature_flag.context.id'] };
+  expect((await failWith(`user:${targetingKey} /${targetingKey}4`, { targetingKey }, options)).message).toBe(shown);
+});
+
+test('excluding the reason, or a mapped number, leaves the text as it is', async () => {
+  const options = {
+    attributeMapper: () => ({ retries: 3 }),
+    excludeAttributes: ['feature_flag.result.reason', 'retries'],
+  };
+  expect((await failWith('a network error', {}, options)).message).toBe('a network error');
+});
+
+test('the text is withheld for a context with over 10,000 fields of its own', async () => {
+  const context = Object.fromEntries(Array.from({ length: 10_001 }, (_, id) => [`field-${id}`, 'some text']));
+  expect((await failWith('no such flag', context)).message).toBeUndefined();
 });

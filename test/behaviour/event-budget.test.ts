@@ -56,3 +56,15 @@ describe('maxEventsPerSpan', () => {
     expect([span.droppedEventsCount, span.events.length, span.attributes[DROPPED]]).toEqual([0, 128, 8]);
   });
 });
+
+test('an object that is built anew for each evaluation is no changed result', async () => {
+  const client = clientOf(() => ({ value: { size: 1 } }), [new SpanEventHook()]);
+  const span = await startTelemetry().request(() => repeat(200, () => client.getObjectValue('flag', {})));
+  expect(span.events).toHaveLength(50);
+});
+
+test('the count of dropped evaluations can be excluded', async () => {
+  const client = clientOf({ a: ON }, [new SpanEventHook({ excludeAttributes: [DROPPED] })]);
+  const span = await startTelemetry().request(() => repeat(200, () => client.getBooleanValue('a', false)));
+  expect(span.attributes).toEqual({});
+});

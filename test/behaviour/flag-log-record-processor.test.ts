@@ -1,5 +1,5 @@
 import { context } from '@opentelemetry/api';
-import { FlagLogRecordProcessor, TelemetryHook } from 'openfeature-otel-hooks';
+import { FlagLogRecordProcessor, getRequestFlags, TelemetryHook } from 'openfeature-otel-hooks';
 import { expect, test } from 'vitest';
 import { clientOf, ON, throwing } from '../support/flags.js';
 import { inSpan, sdkWarnings, startTelemetry } from '../support/telemetry.js';
@@ -82,9 +82,9 @@ test('a record that is emitted later goes by the context that it was given', asy
 
 test('this package’s own events are left as they are', async () => {
   const { attributes, read } = start({ minSeverity: 1 }, { signals: ['spanAttribute', 'event'] });
-  await inSpan('request', () => read('a'));
-  expect(attributes()).toHaveLength(1);
-  expect(attributes()[0]).not.toHaveProperty(['flag.evaluation.a']);
+  await inSpan('request', () => read('a').then(() => read('a')));
+  expect(attributes()).toHaveLength(2);
+  for (const event of attributes()) expect(event).not.toHaveProperty(['flag.evaluation.a']);
 });
 
 test('a fault does not reach emit()', async () => {
@@ -102,3 +102,15 @@ test('a fault does not reach emit()', async () => {
 test('a wrong option throws', () => {
   expect(() => new FlagLogRecordProcessor({ minSeverity: 'error' })).toThrow('must be a severity number from 0 to 24');
 });
+
+test('a failed flag whose value is hidden is listed as failed, and has no result anywhere', async () => {
+  const { attributes, read, log } = start({}, { captureValue: 'never' });
+  await inSpan('request', async () => {
+    await read('gone');
+    log(17);
+    expect(Object.keys(getRequestFlags())).toEqual([]);
+  });
+  expect(attributes().map(Object.keys)).toEqual([['feature_flag.failed_keys']]);
+});
+
+test('it turns on no logger by itself', () => expect(new FlagLogRecordProcessor().enabled()).toBe(false));

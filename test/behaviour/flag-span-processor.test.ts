@@ -1,5 +1,5 @@
 import { context, SpanStatusCode, trace } from '@opentelemetry/api';
-import { FlagSpanProcessor, TelemetryHook } from 'openfeature-otel-hooks';
+import { FlagSpanProcessor, getRequestFlags, TelemetryHook } from 'openfeature-otel-hooks';
 import { describe, expect, test } from 'vitest';
 import { clientOf, ON, repeat, throwing } from '../support/flags.js';
 import {
@@ -197,4 +197,45 @@ describe('isError and ignore', () => {
 test('a wrong option throws', () => {
   expect(() => new FlagSpanProcessor({ flags: 'a' })).toThrow('FlagSpanProcessor: option "flags" must be an array');
   expect(() => new FlagSpanProcessor({ redactValues: ['a'] })).toThrow('unknown option "redactValues"');
+});
+
+test('spanAttributes cannot replace a label of the histogram, or add the value', async () => {
+  const names = [KEY, VARIANT, 'feature_flag.result.value', 'error.type'];
+  const { serve, counts } = start({ spanAttributes: names });
+  await serve([['a', ON]], { attributes: Object.fromEntries(names.map((name) => [name, 'other'])) });
+  expect(await counts()).toEqual(['a on 1']);
+});
+
+test('past a flag’s 100 variants, a failed evaluation and a mix still have their own labels', async () => {
+  const { serve, counts } = start();
+  await repeat(100, (id) => serve([['a', { value: id, variant: `v${id}` }]]));
+  await serve([['a', ON]]);
+  await serve([['a', { errorCode: 'GENERAL' }]]);
+  await serve([
+    ['a', ON],
+    ['a', { value: false, variant: 'off' }],
+  ]);
+  expect((await counts()).slice(100)).toEqual(['a _OTHER 1', 'a _ERROR 1', 'a _MIXED 1']);
+});
+
+test('two hooks that see different results, or one that shows a result in two ways, make a mix', async () => {
+  const only = (wanted) => ({ filter: ({ context }) => context.resolution.variant === wanted });
+  const twoHooks = start({}, only('on'), only('off'));
+  await twoHooks.serve([
+    ['a', ON],
+    ['a', { value: false, variant: 'off' }],
+  ]);
+  expect(await twoHooks.counts()).toEqual(['a _MIXED 1']);
+
+  const oneHook = start({}, { attributeMapper: (_context, { value }) => ({ [VARIANT]: `size-${value}` }) });
+  await oneHook.serve([1, 2].map((value) => ['a', { value, variant: 'on' }]));
+  expect(await oneHook.counts()).toEqual(['a _MIXED 1']);
+});
+
+test('a fault in the context manager does not reach the caller of getRequestFlags', () => {
+  context.disable();
+  context.setGlobalContextManager({ active: throwing(new Error('boom')), disable() {} });
+  const flags = getRequestFlags();
+  context.disable();
+  expect(flags).toEqual({});
 });

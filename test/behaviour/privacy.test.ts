@@ -90,6 +90,8 @@ describe('redactValues', () => {
     ['say "hunter2"', JSON.stringify('say "hunter2"')],
     ['postgres://app:hunter2@db/main', 'postgres://app:hun…'],
     [42, 'limit-42'],
+    ['abc', 'xabcx'],
+    [{ host: 'db', password: 'correct-horse-battery' }, 'correct-hors...'],
     [true, 'True'],
   ])('the value %j is spelled by the variant %j, which goes too', async (value, variant) => {
     const { record, spans, series } = await evaluate({ redactValues: ['flag'] }, { value, variant });
@@ -109,9 +111,20 @@ describe('redactValues', () => {
     ['postgres://prod-db/main', 'prod'],
     [true, 'on'],
     [2, 'v2'],
+    ['', 'empty'],
+    // As base64, this name begins with the letter n.
+    ['n', 'blue'],
   ])('the value %j is not spelled by the variant %j, which stays', async (value, variant) => {
     const { record } = await evaluate({ redactValues: ['flag'] }, { value, variant });
     expect(record['feature_flag.result.variant']).toBe(variant);
+  });
+
+  test.each([
+    { what: 'the value is too large to search', value: Array(10_001).fill('item'), variant: 'large' },
+    { what: 'the variant has too many escapes to undo', value: 'hunter2', variant: `%${'25'.repeat(100)}41` },
+  ])('the variant goes too if $what', async ({ value, variant }) => {
+    const { record } = await evaluate({ redactValues: ['flag'] }, { value, variant });
+    expect(record['feature_flag.result.variant']).toBe('[REDACTED]');
   });
 
   test.each(['1.16', '1.34'])('keeps a boolean out of the labels under semconv %s', async (semconv) => {
@@ -302,4 +315,25 @@ test('a mutator that returns null is pointed to eventFilter', async () => {
   const logger = memoryLogger();
   await clientOf({ flag: ON }, [new EventHook({ eventMutator: () => null }, logger)]).getBooleanValue('flag', false);
   expect(logger.lines).toEqual([['warn', 'EventHook: eventMutator failed: it cannot drop a record; eventFilter can']]);
+});
+
+test.each([
+  { result: false, warning: 'eventMutator failed: it cannot drop a record; eventFilter can' },
+  { result: { name: ['a'], attributes: { secret: 'hunter2' } }, warning: 'eventMutator failed' },
+])('a mutator that returns $result has failed', async ({ result, warning }) => {
+  const { logs } = startTelemetry();
+  const logger = memoryLogger();
+  await clientOf({ flag: ON }, [new EventHook({ eventMutator: () => result }, logger)]).getBooleanValue('flag', false);
+  expect(Object.keys(logs[0].attributes).sort()).toEqual([
+    'feature_flag.key',
+    'feature_flag.provider.name',
+    'feature_flag.result.reason',
+  ]);
+  expect(logger.lines).toEqual([['warn', `EventHook: ${warning}`]]);
+});
+
+test('a mutator does not shorten a value that maxValueLength allows', async () => {
+  const value = 'x'.repeat(3000);
+  const { record } = await evaluate({ maxValueLength: 4000, eventMutator() {} }, { value });
+  expect(record['feature_flag.result.value']).toBe(value);
 });

@@ -11,8 +11,18 @@ const VARIANT = 'feature_flag.result.variant';
 const NAMES_FLAGS = [['warn', expect.stringContaining('the option "flags"')]];
 
 /** One request for each route, variant and error type, in which every flag has that variant. The failures come last. */
-async function serve({ flags, routes, variants = 2, errorTypes = ['500'], limit, spanAttributes = [ROUTE] }) {
+async function serve({
+  flags,
+  routes,
+  variants = 2,
+  errorTypes = ['500'],
+  limit,
+  secondLimit,
+  spanAttributes = [ROUTE],
+}) {
   const views = limit ? [{ instrumentName: REQUEST_DURATION, aggregationCardinalityLimit: limit }] : [];
+  if (secondLimit)
+    views.push({ instrumentName: REQUEST_DURATION, name: 'second', aggregationCardinalityLimit: secondLimit });
   const { series } = startTelemetry({ views });
   const logger = memoryLogger();
   const hook = new TelemetryHook({ signals: [], requests: { spanAttributes } }, logger);
@@ -89,4 +99,9 @@ test('past five times the limit, a failure loses its type, and keeps its variant
     folded: 110,
     byVariant: Array(10).fill(21),
   });
+});
+
+test('of two Views, the lower limit counts', async () => {
+  const { warnings } = await serve({ flags: 10, routes: 10, limit: 100, secondLimit: 10_000 });
+  expect(warnings).toEqual(NAMES_FLAGS);
 });

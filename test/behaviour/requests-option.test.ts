@@ -213,6 +213,25 @@ describe('each processor goes in once', () => {
   });
 });
 
+test('a second hook with the same settings gives no warning', async () => {
+  startTelemetry();
+  const logger = memoryLogger();
+  const build = () => new TelemetryHook({ requests: { flags: ['a'], isError: () => false, minSeverity: 13 } }, logger);
+  build();
+  await serve(clientOf({ a: ON }, [build()]));
+  expect(logger.lines).toEqual([]);
+});
+
+test('a meter provider with no reader is warned of, as none at all is', async () => {
+  startTelemetry();
+  const logger = memoryLogger();
+  const client = clientOf({ a: ON }, [
+    new TelemetryHook({ requests: true, meterProvider: new MeterProvider() }, logger),
+  ]);
+  await repeat(10, () => serve(client));
+  expect(logger.lines).toEqual([['warn', expect.stringContaining('no meter provider with a reader')]]);
+});
+
 describe('warnings', () => {
   async function warnings(requests = true) {
     const logger = memoryLogger();

@@ -1,6 +1,14 @@
-import { SamplingDecision, SpanStatusCode } from '@opentelemetry/api';
+import {
+  context,
+  INVALID_SPAN_CONTEXT,
+  ROOT_CONTEXT,
+  SamplingDecision,
+  SpanStatusCode,
+  trace,
+} from '@opentelemetry/api';
 import {
   EVALUATION_SPAN_KEY,
+  FlagSpanProcessor,
   getRequestFlags,
   SpanAttributeHook,
   SpanEventHook,
@@ -9,7 +17,7 @@ import {
 } from 'openfeature-otel-hooks';
 import { describe, expect, test } from 'vitest';
 import { clientOf, memoryLogger, ON, repeat } from '../support/flags.js';
-import { startTelemetry } from '../support/telemetry.js';
+import { inSpan, startTelemetry } from '../support/telemetry.js';
 
 const DROPPED = 'feature_flag.dropped_flags';
 
@@ -195,4 +203,34 @@ describe('SpanAttributeHook', () => {
   ])('sets nothing under %j', async (options) => {
     expect(await attributesOf(options, { a: { value: 1 } })).toEqual({});
   });
+});
+
+test('requireParentSpan takes an invalid span for none', async () => {
+  const { spans } = startTelemetry();
+  const client = clientOf({ a: ON }, [new SpanHook({ requireParentSpan: true })]);
+  await context.with(trace.setSpanContext(ROOT_CONTEXT, INVALID_SPAN_CONTEXT), () =>
+    client.getBooleanValue('a', false),
+  );
+  expect(spans).toEqual([]);
+});
+
+test('setSpanErrorStatus does not fail the request in place of an active span that has ended', async () => {
+  startTelemetry({ spanProcessors: [new FlagSpanProcessor()] });
+  const client = clientOf({}, [new SpanEventHook({ setSpanErrorStatus: true })]);
+  await inSpan('request', async (request) => {
+    await trace.getTracer('app').startActiveSpan('middleware', (span) => {
+      span.end();
+      return client.getBooleanValue('gone', false);
+    });
+    expect(request.events).not.toEqual([]);
+    expect(request.status.code).toBe(SpanStatusCode.UNSET);
+  });
+});
+
+test('semconv 1.16 has the variant where there is one, and a failed span with no message', async () => {
+  const { spans } = startTelemetry();
+  const client = clientOf({ a: ON }, [new SpanHook({ semconv: '1.16' })]);
+  for (const key of ['a', 'gone']) await client.getBooleanValue(key, false);
+  expect(spans[0].attributes['feature_flag.variant']).toBe('on');
+  expect(spans[1].status).toEqual({ code: SpanStatusCode.ERROR });
 });
