@@ -214,3 +214,8 @@ test('the text is withheld for a context with over 10,000 fields of its own', as
   const context = Object.fromEntries(Array.from({ length: 10_001 }, (_, id) => [`field-${id}`, 'some text']));
   expect((await failWith('no such flag', context)).message).toBeUndefined();
 });
+
+test('text far past the cut is not searched, so escapes that are nested too deep there do not matter', async () => {
+  const { message } = await failWith(`${'x'.repeat(20_000)} %${'25'.repeat(100)}41`, { plan: 'premium' });
+  expect(message).toBe(`${'x'.repeat(1023)}…`);
+});

@@ -239,3 +239,22 @@ test('a fault in the context manager does not reach the caller of getRequestFlag
   context.disable();
   expect(flags).toEqual({});
 });
+
+test('a span that only stands in as a request is measured if its parent is in another process', async () => {
+  const { series } = startTelemetry();
+  const caller = { traceId: '1'.repeat(32), spanId: '1'.repeat(16), traceFlags: 1, isRemote: true };
+  await context.with(trace.setSpanContext(context.active(), caller), () =>
+    inSpan('job', () => clientOf({ a: ON }, [new TelemetryHook({ requests: true })]).getBooleanValue('a', false)),
+  );
+  expect(countsOf(await series(REQUEST_DURATION))).toEqual(['a on 1']);
+});
+
+test('unknown keys take only their own 100 places on the histogram, whichever tracer provider saw them', async () => {
+  const { providers, series } = createTelemetry();
+  const client = clientOf({}, [new TelemetryHook({ signals: ['spanAttribute'] })]);
+  for (const round of [1, 2]) {
+    startTelemetry({ spanProcessors: [new FlagSpanProcessor({ meterProvider: providers.meterProvider })] });
+    await repeat(100, (id) => inSpan('request', () => client.getBooleanValue(`gone-${round}-${id}`, false)));
+  }
+  expect((await countsOf(await series(REQUEST_DURATION))).slice(100)).toEqual(['_OTHER _ERROR 100']);
+});

@@ -236,3 +236,17 @@ describe('cardinality', () => {
     expect(await series(DURATION)).toHaveLength(metric === ERROR ? 101 : 1);
   });
 });
+
+test('naming the reason as a label of your own does not fold it with those', async () => {
+  const { series } = startTelemetry();
+  const metricAttributes = ['feature_flag.result.reason', 'user'];
+  const hook = new MetricsHook({ metricAttributes, attributeMapper: ({ context }) => ({ user: context.user }) });
+  const client = clientOf(() => ON, [hook]);
+  for (let id = 0; id < 9100; id++) {
+    await client.getBooleanValue(`flag-${id % 100}`, false, { user: Math.floor(id / 100) });
+    if (id % 1000 === 0) await series();
+  }
+  const all = await series(SUCCESS);
+  expect(labelsOf(all, 'user')).toContain('_OTHER');
+  expect(new Set(labelsOf(all, 'feature_flag.result.reason'))).toEqual(new Set(['static']));
+});
