@@ -219,3 +219,9 @@ test('text far past the cut is not searched, so escapes that are nested too deep
   const { message } = await failWith(`${'x'.repeat(20_000)} %${'25'.repeat(100)}41`, { plan: 'premium' });
   expect(message).toBe(`${'x'.repeat(1023)}…`);
 });
+
+test('a provider that throws null still gives an exception and a record', async () => {
+  const { logs } = startTelemetry();
+  await clientOf({ flag: throwing(null) }, [new EventHook()]).getStringValue('flag', '');
+  expect(logs.map(({ eventName }) => eventName)).toEqual(['exception', 'feature_flag.evaluation']);
+});
