@@ -27,7 +27,7 @@ export function addToTracing(
   if (!list) return FOREIGN_TRACER;
   const options = { meterProvider, flags, spanAttributes, isError, ignore };
   const lostOptions = addOnce(list, options, () => new AddedSpanProcessor(options, logger));
-  return includeUnsampled && !recordUnsampled(provider.getTracer(SCOPE)) ? FIXED_SAMPLER : lostOptions;
+  return includeUnsampled && !recordUnsampled(provider, SCOPE) ? FIXED_SAMPLER : lostOptions;
 }
 
 export function addToLogging(provider: LoggerProviderLike, { minSeverity }: RequestsOptions): string | undefined {

@@ -1,6 +1,6 @@
 // All that this package knows of the private fields of OpenTelemetry's own SDK, from 2.0 to 3.1. Each function first
 // checks that it has that SDK before it. test/behaviour/sdk-internals.test.ts fails on a version that renames a field.
-import type { Histogram, Meter, Span, Tracer } from '@opentelemetry/api';
+import type { Histogram, Meter, Span, TracerProvider } from '@opentelemetry/api';
 import { perProcess } from '../support/shared-state.js';
 
 interface SdkSpan {
@@ -47,11 +47,14 @@ const wrappedSamplers = /* @__PURE__ */ perProcess('samplers', () => new WeakSet
 
 /**
  * Turns each "do not record" of the sampler, which all tracers of a provider share, into "record, and do not export".
- * Returns false if the tracer has no sampler that can be changed.
+ * Returns false if the provider has no such sampler that can be changed.
  */
-export function recordUnsampled(tracer: Tracer): boolean {
-  const sampler = (tracer as { _sampler?: Sampler })._sampler;
-  if (typeof sampler?.shouldSample !== 'function') return false;
+export function recordUnsampled(provider: TracerProvider, scope: string): boolean {
+  const samplerOf = (version: string): Sampler | undefined =>
+    (provider.getTracer(scope, version) as { _sampler?: Sampler })._sampler;
+  const sampler = samplerOf('1');
+  // Given `sampler: undefined`, SDK 2.0 builds one for each tracer.
+  if (typeof sampler?.shouldSample !== 'function' || sampler !== samplerOf('2')) return false;
   if (wrappedSamplers().has(sampler)) return true;
   const shouldSample = sampler.shouldSample.bind(sampler);
   const isWrapped = Reflect.set(sampler, 'shouldSample', (...span: unknown[]) => {

@@ -1,6 +1,11 @@
 import { context, propagation, ROOT_CONTEXT, trace } from '@opentelemetry/api';
 import { W3CTraceContextPropagator } from '@opentelemetry/core';
-import { AlwaysOffSampler, ParentBasedSampler, TraceIdRatioBasedSampler } from '@opentelemetry/sdk-trace';
+import {
+  AlwaysOffSampler,
+  AlwaysOnSampler,
+  ParentBasedSampler,
+  TraceIdRatioBasedSampler,
+} from '@opentelemetry/sdk-trace';
 import { FlagSpanProcessor, TelemetryHook } from 'openfeature-otel-hooks';
 import { expect, test } from 'vitest';
 import { clientOf, memoryLogger, ON, repeat } from '../support/flags.js';
@@ -35,7 +40,7 @@ test('every request is measured, and the sampled ones are those that the sampler
 });
 
 test('a caller that says not to sample is measured, and the next service is told the same', async () => {
-  const { serve, counts } = start(undefined, ALL);
+  const { serve, counts } = start(new ParentBasedSampler({ root: new AlwaysOnSampler() }), ALL);
   propagation.setGlobalPropagator(new W3CTraceContextPropagator());
   const headers = { traceparent: `00-${'1'.repeat(32)}-${'2'.repeat(16)}-00`, tracestate: 'vendor=7' };
   const passedOn = {};
@@ -66,4 +71,15 @@ test('a sampler that cannot be changed gives one warning', async () => {
   const { serve, warnings } = start(Object.freeze(new AlwaysOffSampler()), ALL);
   await repeat(3, () => serve());
   expect(warnings).toEqual([['warn', expect.stringContaining('"includeUnsampled" cannot change this sampler')]]);
+});
+
+test('tracers that each have a sampler of their own give one warning', async () => {
+  const { providers } = startTelemetry();
+  const { tracerProvider } = providers;
+  const getTracer = tracerProvider.getTracer.bind(tracerProvider);
+  // What SDK 2.0 does if it is given `sampler: undefined`.
+  tracerProvider.getTracer = (...scope) => Object.assign(getTracer(...scope), { _sampler: new AlwaysOffSampler() });
+  const logger = memoryLogger();
+  await clientOf({ a: ON }, [new TelemetryHook({ requests: ALL }, logger)]).getBooleanValue('a', false);
+  expect(logger.lines).toEqual([['warn', expect.stringContaining('cannot change this sampler')]]);
 });
