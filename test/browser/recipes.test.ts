@@ -24,15 +24,15 @@ function pageWith(titles) {
     const editor = { variants: { beta: true }, defaultVariant: 'beta', disabled: false };
     await OpenFeature.setProviderAndWait(new InMemoryProvider({ editor }));
     OpenFeature.getClient().getBooleanValue('editor', false);
-    document.body.innerHTML = '<h1>Editor</h1><button>Fail</button>';
-    document.querySelector('button').addEventListener('click', () => { throw new Error('boom'); });`;
+    document.body.innerHTML = '<h1>Editor</h1><button>Save</button><button onclick="throw new Error(\\'boom\\')">Fail</button>';
+    document.querySelector('button').addEventListener('click', () => {});`;
   writeFileSync(`${root}/index.html`, `<!doctype html><body><script type="module">${script}</script>`);
   return root;
 }
 
 test('with the advised set-up, a click has the page’s flags and is measured by them', async () => {
   const { click, exported } = await openPage(pageWith(['Web SDK', 'Browser']));
-  await click('Fail');
+  await click('Save');
   const seen = () => [
     exported.spans.map(({ name, attributes }) => [name, attributes['flag.evaluation.editor']]),
     exported.points.map(({ name, attributes }) => [name, attributes['feature_flag.result.variant']]),
