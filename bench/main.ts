@@ -18,7 +18,7 @@ const ns = ({ mean, standardError }: Cost): string =>
 const ratio = (a: Cost, b: Cost): string => (a.mean / b.mean).toFixed(2);
 
 function printRow(name: string, ...cells: string[]): void {
-  console.log(`${name.padEnd(50)}${cells.map((cell) => cell.padStart(16)).join('')}`);
+  console.log(`${name.padEnd(50)}${cells.map((cell) => ` ${cell.padStart(15)}`).join('')}`);
 }
 
 function printCases(title: string, cases: object, mode: Mode): void {
