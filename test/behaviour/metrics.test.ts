@@ -63,6 +63,15 @@ test('two providers that serve one flag alike are counted apart', async () => {
   expect(Object.fromEntries(counts)).toEqual({ first: 1, second: 2 });
 });
 
+test('a variant that reads like another variant with its extra labels is counted apart', async () => {
+  const { series } = startTelemetry();
+  const lookalike = JSON.stringify(['on', [['plan', 'pro']]]);
+  const attributeMapper = (_hookContext, { variant }) => (variant === 'on' ? { plan: 'pro' } : {});
+  const client = clientOf(({ variant }) => ({ value: true, variant }), [new MetricsHook({ attributeMapper })]);
+  for (const variant of ['on', lookalike]) await client.getBooleanValue('flag', false, { variant });
+  expect(labelsOf(await series(SUCCESS), VARIANT)).toEqual(['on', lookalike]);
+});
+
 test('500 different messages make one error series', async () => {
   const { series } = startTelemetry();
   const client = clientOf({ flag: ({ id }) => throwing(new Error(`request ${id}`))() }, [new MetricsHook()]);

@@ -1,9 +1,9 @@
 // The request histogram under the metrics SDK's limit of 2,000 series between two collections.
 import { SpanStatusCode } from '@opentelemetry/api';
-import { TelemetryHook } from 'openfeature-otel-hooks';
+import { FlagSpanProcessor, TelemetryHook } from 'openfeature-otel-hooks';
 import { expect, test } from 'vitest';
-import { clientOf, memoryLogger, repeat } from '../support/flags.js';
-import { inSpan, REQUEST_DURATION, startTelemetry, sum } from '../support/telemetry.js';
+import { clientOf, memoryLogger, ON, repeat } from '../support/flags.js';
+import { createTelemetry, inSpan, REQUEST_DURATION, sdkWarnings, startTelemetry, sum } from '../support/telemetry.js';
 
 const ROUTE = 'http.route';
 const KEY = 'feature_flag.key';
@@ -88,6 +88,21 @@ test('under a View with a lower limit, the bounds shrink', async () => {
 test('outcomes that alone can fill the SDK are warned of', async () => {
   const { warnings } = await serve({ flags: 10, routes: 1, variants: 5, limit: 100, spanAttributes: [] });
   expect(warnings).toEqual(NAMES_FLAGS);
+});
+
+test('series with a route and without one, from two tracer providers, are warned of when they fill the SDK together', async () => {
+  startTelemetry({ views: [{ instrumentName: REQUEST_DURATION, aggregationCardinalityLimit: 100 }] });
+  const client = clientOf(() => ON, [new TelemetryHook({ maxFlagsPerSpan: 100, signals: ['spanAttribute'] })]);
+  const request = (spanAttributes, flags) =>
+    createTelemetry({ spanProcessors: [new FlagSpanProcessor({ spanAttributes })] }).request((span) => {
+      span.setAttribute(ROUTE, '/');
+      return repeat(flags, (flag) => client.getBooleanValue(`flag-${flag}`, false));
+    });
+  await request([ROUTE], 20);
+  await request([], 79);
+  expect(sdkWarnings).toEqual([]);
+  await request([], 80);
+  expect(sdkWarnings).toEqual([expect.stringContaining('the option "flags"')]);
 });
 
 test('past five times the limit, a failure loses its type, and keeps its variant', async () => {

@@ -96,6 +96,18 @@ test('with FlagSpanProcessor, each message and each call from outside is a reque
   expect(flagsByName(spans)).toMatchObject({ 'message-a': 'a', 'message-b': 'b', call: 'c', server: '' });
 });
 
+test('a new trace is a request of its own, also if a wrapper hands the processor the active context', async () => {
+  class Wrapper extends FlagSpanProcessor {
+    onStart(span) {
+      super.onStart(span, context.active());
+    }
+  }
+  const { spans } = startTelemetry({ spanProcessors: [new Wrapper()] });
+  const client = clientOf(() => ON, [new TelemetryHook()]);
+  await inSpan('server', () => inSpan('job', () => client.getBooleanValue('a', false), { root: true }));
+  expect(flagsByName(spans)).toEqual({ job: 'a', server: '' });
+});
+
 describe('getRequestFlags', () => {
   test('gives a copy of what the gate let out', async () => {
     startTelemetry();
