@@ -5,8 +5,10 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 
 test.each(['dist/index.d.ts', 'dist/index.d.cts'])('%s is as it was last reviewed', async (file) => {
-  const withoutComments = readFileSync(file, 'utf8').replaceAll(/^ *(\/\*.*?\*\/|\/\/.*?)\n/gms, '');
-  await expect(withoutComments).toMatchFileSnapshot('declarations.snap');
+  const withoutComments = readFileSync(file, 'utf8').replaceAll(/^ *(\/\*.*?\*\/|\/\/.*?)$\n?/gms, '');
+  // The two builds put their imports in different orders.
+  const sorted = withoutComments.replace(/^(import .*\n)+/, (imports) => imports.split(/^/m).sort().join(''));
+  await expect(sorted).toMatchFileSnapshot('declarations.snap');
 });
 
 test('what compiled against an earlier release still does', () => {
