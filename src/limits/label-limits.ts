@@ -42,7 +42,7 @@ export class LabelLimits {
   series(instrument: string, labels: Attributes, extras: Attributes = {}): Attributes {
     const known = getOrCreate(this.instruments, instrument, () => new Set<string>());
     const fits = (series: Attributes, limit: number): boolean => {
-      const id = digest(JSON.stringify(series));
+      const id = digest(JSON.stringify(Object.entries(series).sort(([a], [b]) => (a < b ? -1 : 1))));
       if (known.size < limit) known.add(id);
       return known.has(id);
     };

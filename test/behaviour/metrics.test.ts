@@ -259,3 +259,17 @@ test('naming the reason as a label of your own does not fold it with those', asy
   expect(labelsOf(all, 'user')).toContain('_OTHER');
   expect(new Set(labelsOf(all, 'feature_flag.result.reason'))).toEqual(new Set(['static']));
 });
+
+test('a series takes one place, in whatever order the mapper gives its labels', async () => {
+  const { series } = startTelemetry();
+  const hook = new MetricsHook({ attributeMapper: ({ context }) => context.labels });
+  const client = clientOf(() => ON, [hook]);
+  for (let id = 0; id < 5000; id++) {
+    const user = Math.floor(id / 100);
+    await client.getBooleanValue(`flag-${id % 100}`, false, { labels: { user, plan: 'pro' } });
+    await client.getBooleanValue(`flag-${id % 100}`, false, { labels: { plan: 'pro', user } });
+    if (id % 1000 === 0) await series();
+  }
+  const users = labelsOf(await series(SUCCESS), 'user');
+  expect({ series: users.length, isFolded: users.includes('_OTHER') }).toEqual({ series: 5000, isFolded: false });
+});
