@@ -61,3 +61,8 @@ export const OTHER = '_OTHER';
 export const ABORTED = 'aborted';
 export const FAILED = '_ERROR';
 export const MIXED = '_MIXED';
+
+// OpenTelemetry's severity numbers.
+export const INFO = 9;
+export const WARN = 13;
+export const ERROR = 17;

@@ -1,20 +1,21 @@
 import type { EvaluationContext, ProviderMetadata, TrackingEventDetails } from '@openfeature/core';
 import type { Meter } from '@opentelemetry/api';
-import { DROPPED_CONVERSIONS, TRACKING_EVENTS, TRACKING_NAME } from '../names.js';
+import { eventBudget } from '../limits/event-budget.js';
+import { setCount } from '../limits/set-attribute.js';
+import { CONVERSION, DROPPED_CONVERSIONS, INFO, TRACKING_EVENTS, TRACKING_NAME, TRACKING_VALUE } from '../names.js';
 import type { TelemetryRecord, TrackingOptions, TrackingSignalName } from '../options/types.js';
 import { TELEMETRY_RULES, validate } from '../options/validate.js';
-import { Gate } from '../record/gate.js';
+import { type Draft, Gate } from '../record/gate.js';
+import { spanForEvents } from '../requests/request.js';
+import { activeContext } from '../sdks/otel-context.js';
+import { followInstruments, followLogger } from '../sdks/otel-providers.js';
+import { diagLogger } from '../sdks/otel-registry.js';
 import { toLogRecord } from '../signals/logs/log-record.js';
 import { type CountRecord, recordCounter } from '../signals/metrics/record-counter.js';
-import { eventBudget } from '../limits/event-budget.js';
-import { spanForEvents } from '../requests/request.js';
-import { setCount } from '../limits/set-attribute.js';
+import { toAttributes } from '../support/attributes.js';
 import { Guard, Misuse } from '../support/guard.js';
-import { followInstruments, followLogger } from '../sdks/opentelemetry.js';
-import { activeContext, diagLogger } from '../sdks/registered.js';
-import { INFO } from '../sdks/severity.js';
 import { perProcess } from '../support/shared-state.js';
-import { draftConversion, type Tracked } from './draft.js';
+import { MAX_TEXT_LENGTH, toText, wholeText } from '../support/text.js';
 import { setMethod } from './set-method.js';
 
 const OWNER = 'withTracking';
@@ -25,6 +26,9 @@ export interface TrackingProvider {
   readonly metadata: ProviderMetadata;
   track(name: string, context: EvaluationContext, details: TrackingEventDetails): void;
 }
+
+/** The arguments of a provider's `track`. */
+type Tracked = [name: string, context?: EvaluationContext, details?: TrackingEventDetails];
 
 /** The conversion that is being passed on to a provider's own `track`, which may be another of ours. */
 const passingOn = /* @__PURE__ */ perProcess('conversion', (): { tracked?: Tracked } => ({}));
@@ -74,6 +78,13 @@ export function withTracking<Provider extends Pick<TrackingProvider, 'metadata'>
       state.tracked = outer;
     }
   });
+}
+
+/** A conversion's other details are free-form and often personal, so they stay out. */
+function draftConversion([name, context, details]: Tracked): Draft {
+  const value = Number.isFinite(details?.value) ? details?.value : undefined;
+  const attributes = toAttributes({ [TRACKING_NAME]: toText(name), [TRACKING_VALUE]: value }, MAX_TEXT_LENGTH);
+  return { name: CONVERSION, attributes, contextId: wholeText(context?.targetingKey) };
 }
 
 type Writer = (record: () => TelemetryRecord) => void;

@@ -1,13 +1,10 @@
 import type { Attributes, MeterProvider } from '@opentelemetry/api';
 import { KEY, OTHER } from '../names.js';
-import { type Primitive, toValue } from '../support/attributes.js';
-import { getOrCreate } from '../support/maps.js';
-import { perProvider } from '../sdks/opentelemetry.js';
+import { perProvider } from '../sdks/otel-providers.js';
+import { type Label, type Labels, type Primitive, toValue } from '../support/attributes.js';
+import { getOrCreate } from '../support/memo.js';
 import { digest, MAX_TEXT_LENGTH } from '../support/text.js';
 import { KeyLimit } from './key-limit.js';
-
-export type Label = Primitive | undefined;
-export type Labels = [name: string | undefined, value: Label][];
 
 const MAX_VALUES = 100;
 /** The SDK's own limit starts anew at each collection, so a cumulative reader would keep every series for ever. */

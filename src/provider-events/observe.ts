@@ -1,14 +1,14 @@
 import { type Meter, ROOT_CONTEXT } from '@opentelemetry/api';
-import { DOMAIN, PROVIDER, PROVIDER_EVENT, PROVIDER_EVENTS } from '../names.js';
+import { DOMAIN, ERROR, INFO, PROVIDER, PROVIDER_EVENT, PROVIDER_EVENTS, WARN } from '../names.js';
 import type { ProviderEventsOptions } from '../options/types.js';
 import { TELEMETRY_RULES, validate } from '../options/validate.js';
 import { Gate } from '../record/gate.js';
+import { contextManager } from '../sdks/otel-context.js';
+import { followInstruments, followLogger } from '../sdks/otel-providers.js';
+import { diagLogger } from '../sdks/otel-registry.js';
 import { toLogRecord } from '../signals/logs/log-record.js';
 import { type CountRecord, recordCounter } from '../signals/metrics/record-counter.js';
 import { Guard } from '../support/guard.js';
-import { followInstruments, followLogger } from '../sdks/opentelemetry.js';
-import { contextManager, diagLogger } from '../sdks/registered.js';
-import { ERROR, INFO, WARN } from '../sdks/severity.js';
 import { draftProviderEvent, type ProviderEventDetails } from './draft.js';
 import { ReadyGauge } from './ready-gauge.js';
 import { isStray, type ProviderEventSource, recentContexts } from './source.js';

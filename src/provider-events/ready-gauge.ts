@@ -1,11 +1,11 @@
 import type { Attributes, Meter, MeterProvider, ObservableGauge, ObservableResult } from '@opentelemetry/api';
+import { LabelLimits } from '../limits/label-limits.js';
 import { DOMAIN, PROVIDER, PROVIDER_READY } from '../names.js';
 import type { Gate } from '../record/gate.js';
-import { LabelLimits } from '../limits/label-limits.js';
-import { followInstruments, wholeNumbers } from '../sdks/opentelemetry.js';
-import { diagLogger } from '../sdks/registered.js';
-import { toText } from '../support/text.js';
+import { followInstruments, wholeNumbers } from '../sdks/otel-providers.js';
+import { diagLogger } from '../sdks/otel-registry.js';
 import { waitUntil } from '../sdks/wait.js';
+import { toText } from '../support/text.js';
 import { draftProviderEvent } from './draft.js';
 import { NO_PROVIDER, type ObservedClient, type ProviderEventSource } from './source.js';
 

@@ -1,7 +1,7 @@
 import type { HookContext } from '@openfeature/core';
 import { trace } from '@opentelemetry/api';
 import { isWebEvaluation } from '../sdks/openfeature.js';
-import { activeContext } from '../sdks/registered.js';
+import { activeContext } from '../sdks/otel-context.js';
 import { type Flag, type FlagLimit, spanFlags } from './flags.js';
 import { addToPage } from './page/rules.js';
 import { requestIn } from './request.js';

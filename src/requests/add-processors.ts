@@ -1,12 +1,12 @@
 // What the option `requests` does to one provider. Each function returns a warning if some of that could not be done.
 import type { TracerProvider } from '@opentelemetry/api';
 import type { LoggerProviderLike, RequestsOptions } from '../options/types.js';
-import { SCOPE } from '../sdks/opentelemetry.js';
+import { SCOPE } from '../sdks/otel-providers.js';
 import { logProcessorsOf, type ProcessorList, recordUnsampled, spanProcessorsOf } from '../sdks/sdk-internals.js';
 import type { FaultLogger } from '../support/guard.js';
-import { FlagLogRecordProcessor } from './flag-log-record-processor.js';
-import { AddedSpanProcessor } from './flag-span-processor.js';
 import { ownProcessors } from './own-processors.js';
+import { FlagLogRecordProcessor } from './processors/flag-log-record-processor.js';
+import { AddedSpanProcessor } from './processors/flag-span-processor.js';
 
 const FOREIGN_TRACER =
   'the option "requests" cannot add a processor to this tracer provider, so requests are not measured by variant. ' +

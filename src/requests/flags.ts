@@ -1,7 +1,7 @@
 import type { AttributeValue, Span } from '@opentelemetry/api';
-import type { Label } from '../limits/label-limits.js';
 import { setAttribute, setCount } from '../limits/set-attribute.js';
 import { DROPPED_FLAGS, FAILED_KEYS } from '../names.js';
+import type { Label } from '../support/attributes.js';
 import { perSpan } from '../support/shared-state.js';
 
 /** A provider that is down fails every flag. */

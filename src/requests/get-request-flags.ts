@@ -1,5 +1,5 @@
 import type { AttributeValue, Context } from '@opentelemetry/api';
-import { activeContext } from '../sdks/registered.js';
+import { activeContext } from '../sdks/otel-context.js';
 import type { Flag } from './flags.js';
 import { flagsOnPage } from './page/rules.js';
 import { requestIn } from './request.js';

@@ -1,9 +1,9 @@
 // Without the HTTP instrumentation there are no requests, and nothing says so. An evaluation outside a span proves
 // nothing, since an app also reads flags as it starts and in timers. So this counts the HTTP requests that had no span,
 // and during which flags were read only outside spans.
-import { httpServerSpanIn, isIgnoredIn } from '../sdks/http-instrumentation.js';
 import { type OnClose, watchResponses } from '../sdks/node.js';
-import { activeContext, activeSpan, hasTracesOrMetrics } from '../sdks/registered.js';
+import { activeContext, activeSpan, httpServerSpanIn, isIgnoredIn } from '../sdks/otel-context.js';
+import { registry } from '../sdks/otel-registry.js';
 import { perProcess } from '../support/shared-state.js';
 
 const MISSES_BEFORE_WARNING = 10;
@@ -36,7 +36,7 @@ export function checkForSpans(warn: Warn): () => void {
     state.lastWasInSpan = activeSpan() !== undefined;
     if (state.lastWasInSpan) {
       state.misses = 0;
-    } else if (hasTracesOrMetrics()) {
+    } else if (registry()?.trace ?? registry()?.metrics) {
       // An app with no SDK at all, as on a developer's machine, expects no telemetry.
       state.evaluationsOutside++;
       state.warn = warn;

@@ -1,8 +1,7 @@
 import { type Context, type Span, type SpanContext, SpanKind, trace } from '@opentelemetry/api';
 import { MIXED, REDACTED } from '../names.js';
-import { httpServerSpanIn } from '../sdks/http-instrumentation.js';
-import { SCOPE } from '../sdks/opentelemetry.js';
-import { activeContext } from '../sdks/registered.js';
+import { activeContext, httpServerSpanIn } from '../sdks/otel-context.js';
+import { SCOPE } from '../sdks/otel-providers.js';
 import { perSpan } from '../support/shared-state.js';
 import { type Flag, type FlagLimit, type SpanFlags, spanFlags } from './flags.js';
 

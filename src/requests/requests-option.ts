@@ -1,8 +1,9 @@
 import type { TracerProvider } from '@opentelemetry/api';
 import type { LoggerProviderLike, TelemetryHookOptions } from '../options/types.js';
-import { follow, followTracerProvider } from '../sdks/opentelemetry.js';
-import { diagLogger, globalLoggerProvider } from '../sdks/registered.js';
+import { followTracerProvider, globalLoggerProvider } from '../sdks/otel-providers.js';
+import { diagLogger } from '../sdks/otel-registry.js';
 import type { FaultLogger, Guard } from '../support/guard.js';
+import { follow } from '../support/memo.js';
 import { addToLogging, addToTracing } from './add-processors.js';
 import { checkForSpans } from './missing-spans.js';
 import { waitForSdk } from './wait-for-sdk.js';

@@ -1,7 +1,7 @@
 // What this package uses of Node. It also runs in browsers, so it imports nothing, and asks for each module by name.
 import { Guard } from '../support/guard.js';
 import { perProcess } from '../support/shared-state.js';
-import { diagLogger } from './registered.js';
+import { diagLogger } from './otel-registry.js';
 
 interface Response {
   readonly writableEnded: boolean;

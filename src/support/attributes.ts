@@ -3,6 +3,8 @@ import { boundedJson } from './json.js';
 import { cut } from './text.js';
 
 export type Primitive = string | number | boolean;
+export type Label = Primitive | undefined;
+export type Labels = [name: string | undefined, value: Label][];
 
 const MAX_LIST_LENGTH = 128;
 

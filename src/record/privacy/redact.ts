@@ -1,7 +1,7 @@
 import type { EvaluationDetails, FlagValue } from '@openfeature/core';
 import { REDACTED } from '../../names.js';
-import { leavesOf } from './leaves.js';
 import { wholeText } from '../../support/text.js';
+import { leavesOf } from './leaves.js';
 import { quotationsOf } from './quotations.js';
 import { readingsOf } from './readings.js';
 import { fieldSecret, hiddenSecret, withSpaces } from './secrets.js';

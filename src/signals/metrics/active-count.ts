@@ -1,6 +1,6 @@
-import { getOrCreate } from '../../support/maps.js';
+import type { Series } from '../../sdks/held-counters.js';
+import { getOrCreate } from '../../support/memo.js';
 import { toText } from '../../support/text.js';
-import type { Series } from './counters.js';
 import type { Instruments } from './instruments.js';
 import { flagLabels, type LabelNames } from './labels.js';
 

@@ -1,8 +1,8 @@
 // One call of the SDK's `record` in a long evaluation runs cold. Dozens in a row cost about 40% less each.
 // `npm run bench:release` pays for this.
 import { type Attributes, type Histogram, type Meter, ROOT_CONTEXT } from '@opentelemetry/api';
+import { beforeCollection } from '../../sdks/held-counters.js';
 import { isSdkMeter } from '../../sdks/sdk-internals.js';
-import { beforeCollection } from './counters.js';
 
 const BATCH_SIZE = 64;
 

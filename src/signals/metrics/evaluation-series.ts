@@ -1,7 +1,7 @@
 import type { Attributes } from '@opentelemetry/api';
-import { type Outcome, OutcomeCache } from '../../limits/outcome-cache.js';
 import { EVALUATION_DURATION } from '../../names.js';
-import type { Series } from './counters.js';
+import type { Series } from '../../sdks/held-counters.js';
+import { SeriesCache, type SeriesLabels } from '../../support/series-cache.js';
 import type { Instruments } from './instruments.js';
 import { flagLabels, type LabelNames } from './labels.js';
 
@@ -15,36 +15,36 @@ export interface FinishedSeries {
 
 /** Finds the series of one meter provider that one hook's finished evaluations belong to, within the limits on labels. */
 export class EvaluationSeries {
-  private readonly cache = new OutcomeCache((outcome) => this.create(outcome));
+  private readonly cache = new SeriesCache((wanted) => this.create(wanted));
 
   constructor(
     private readonly instruments: Instruments,
     private readonly names: LabelNames,
   ) {}
 
-  of(outcome: Outcome): FinishedSeries {
-    return this.cache.get(outcome);
+  of(wanted: SeriesLabels): FinishedSeries {
+    return this.cache.get(wanted);
   }
 
-  private flagLabels({ key, provider }: Outcome): Attributes {
+  private flagLabels({ key, provider }: SeriesLabels): Attributes {
     return flagLabels(this.instruments.limits, this.names, key, provider);
   }
 
-  private create(outcome: Outcome): FinishedSeries {
+  private create(wanted: SeriesLabels): FinishedSeries {
     return {
-      requests: this.instruments.requests(this.flagLabels(outcome)),
-      result: this.resultSeries(outcome),
-      durationLabels: this.durationLabels(outcome),
+      requests: this.instruments.requests(this.flagLabels(wanted)),
+      result: this.resultSeries(wanted),
+      durationLabels: this.durationLabels(wanted),
     };
   }
 
   /** Each flag has its own places for these labels' values. */
-  private resultSeries(outcome: Outcome): Series {
-    const { key = '', variant, failed, cause, extras } = outcome;
+  private resultSeries(wanted: SeriesLabels): Series {
+    const { key = '', variant, failed, cause, extras } = wanted;
     const { limits, errors, successes } = this.instruments;
     const causeName = failed ? this.names.errorType : this.names.reason;
     const labels = {
-      ...this.flagLabels(outcome),
+      ...this.flagLabels(wanted),
       ...limits.admit([[this.names.variant, variant]], key),
       ...limits.admit([[causeName, cause]], key),
     };
@@ -53,7 +53,7 @@ export class EvaluationSeries {
     return counter(labels, limits.admit(otherExtras, key));
   }
 
-  private durationLabels({ provider, failed, cause }: Outcome): Attributes {
+  private durationLabels({ provider, failed, cause }: SeriesLabels): Attributes {
     const { limits } = this.instruments;
     const labels = limits.admit([
       [this.names.provider, provider],

@@ -1,10 +1,11 @@
 // Labels come from the finished record, so the privacy options and the mutator apply to them.
 import type { Attributes } from '@opentelemetry/api';
+import { type LabelLimits, toLabel } from '../../limits/label-limits.js';
 import { ERROR_TYPE, KEY, PROVIDER, REASON, VALUE, VARIANT } from '../../names.js';
 import { emittedName } from '../../record/conventions.js';
 import type { Evaluation } from '../../record/evaluation.js';
 import type { Gate } from '../../record/gate.js';
-import { type Label, type LabelLimits, toLabel } from '../../limits/label-limits.js';
+import type { Label } from '../../support/attributes.js';
 
 /** The name of each standard label under a hook's options. There is none for a label that they remove. */
 export type LabelNames = Record<'key' | 'provider' | 'variant' | 'reason' | 'errorType', string | undefined>;

@@ -1,8 +1,8 @@
 import type { Meter } from '@opentelemetry/api';
-import type { TelemetryRecord } from '../../options/types.js';
-import { wholeNumbers } from '../../sdks/opentelemetry.js';
-import { toText } from '../../support/text.js';
 import { LabelLimits } from '../../limits/label-limits.js';
+import type { TelemetryRecord } from '../../options/types.js';
+import { wholeNumbers } from '../../sdks/otel-providers.js';
+import { toText } from '../../support/text.js';
 
 export type CountRecord = (record: TelemetryRecord) => void;
 

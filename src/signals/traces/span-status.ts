@@ -1,7 +1,7 @@
 import { type Span, SpanStatusCode } from '@opentelemetry/api';
+import { ERROR_MESSAGE } from '../../names.js';
 import type { TelemetryRecord } from '../../options/types.js';
 import { type Convention, emittedName } from '../../record/conventions.js';
-import { ERROR_MESSAGE } from '../../names.js';
 
 /** The message comes from the finished record, so that what was withheld there stays withheld. */
 export function markFailed(span: Span, record: TelemetryRecord, convention: Convention): void {

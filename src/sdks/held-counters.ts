@@ -2,8 +2,8 @@
 // counters sum in plain numbers, and hand the sums to the real ones when a reader collects. Observable counters would
 // be simpler, but give wrong sums under a View that drops labels.
 import type { Attributes, Counter, Meter } from '@opentelemetry/api';
-import { FLUSH_GAUGE } from '../../names.js';
-import { isSdkMeter } from '../../sdks/sdk-internals.js';
+import { FLUSH_GAUGE } from '../names.js';
+import { isSdkMeter } from './sdk-internals.js';
 
 const MAX_HELD_SUMS = 10_000;
 

@@ -1,9 +1,10 @@
 import type { Attributes, Context, Histogram, Meter, MeterProvider } from '@opentelemetry/api';
-import { ERROR_TYPE, FAILED, KEY, MIXED, OTHER, REQUEST_DURATION, VARIANT } from '../names.js';
-import { type Outcome, OutcomeCache } from '../limits/outcome-cache.js';
-import { type Label, type LabelLimits, type Labels, limitsOf } from '../limits/label-limits.js';
-import { RequestSeries } from '../limits/request-series.js';
-import { seriesLimitsOf } from '../sdks/sdk-internals.js';
+import { type LabelLimits, limitsOf } from '../../limits/label-limits.js';
+import { ERROR_TYPE, FAILED, KEY, MIXED, OTHER, REQUEST_DURATION, VARIANT } from '../../names.js';
+import { seriesLimitsOf } from '../../sdks/sdk-internals.js';
+import type { Label, Labels } from '../../support/attributes.js';
+import { SeriesCache, type SeriesLabels } from '../../support/series-cache.js';
+import { RequestSeries } from './series.js';
 
 /** In seconds: those of `http.server.request.duration`. */
 const BUCKETS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10];
@@ -24,7 +25,7 @@ export class RequestDuration {
   readonly series: RequestSeries;
   private readonly histogram: Histogram;
   private readonly limits: LabelLimits;
-  private readonly labels = new OutcomeCache((outcome) => this.labelsOf(outcome));
+  private readonly labels = new SeriesCache((outcome) => this.labelsOf(outcome));
 
   constructor(meter: Meter, provider: MeterProvider) {
     this.limits = limitsOf(provider);
@@ -48,7 +49,7 @@ export class RequestDuration {
     );
   }
 
-  private labelsOf({ key, variant, cause, extras }: Outcome): Attributes {
+  private labelsOf({ key, variant, cause, extras }: SeriesLabels): Attributes {
     const { limits } = this;
     const labels = {
       [KEY]: key,

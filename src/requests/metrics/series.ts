@@ -1,8 +1,8 @@
 // Past its limit, the SDK puts every new series into one overflow series. The rarest come last, and those are the
 // failures. So the request histogram stays under that limit, and treats a failure as it treats a success.
 import type { Attributes } from '@opentelemetry/api';
-import { ERROR_TYPE, KEY, OTHER, VARIANT } from '../names.js';
-import { digest } from '../support/text.js';
+import { ERROR_TYPE, KEY, OTHER, VARIANT } from '../../names.js';
+import { digest } from '../../support/text.js';
 
 /** Whatever the SDK allows, since each series takes memory here too. */
 const MAX_SDK_LIMIT = 100_000;

@@ -1,15 +1,15 @@
 import type { AttributeValue, Context } from '@opentelemetry/api';
-import { FAILED_KEYS } from '../names.js';
-import type { FlagLogRecordProcessorOptions } from '../options/types.js';
-import { LOG_PROCESSOR_RULES, validate } from '../options/validate.js';
-import { ERROR } from '../sdks/severity.js';
-import { Guard } from '../support/guard.js';
-import { INNER } from '../support/inner.js';
-import { SCOPE } from '../sdks/opentelemetry.js';
-import { activeContext, diagLogger } from '../sdks/registered.js';
-import { failedKeys } from './flags.js';
-import { flagsIn } from './get-request-flags.js';
-import { ownProcessors } from './own-processors.js';
+import { ERROR, FAILED_KEYS } from '../../names.js';
+import type { FlagLogRecordProcessorOptions } from '../../options/types.js';
+import { LOG_PROCESSOR_RULES, validate } from '../../options/validate.js';
+import { activeContext } from '../../sdks/otel-context.js';
+import { SCOPE } from '../../sdks/otel-providers.js';
+import { diagLogger } from '../../sdks/otel-registry.js';
+import { Guard } from '../../support/guard.js';
+import { INNER } from '../../support/inner.js';
+import { failedKeys } from '../flags.js';
+import { flagsIn } from '../get-request-flags.js';
+import { ownProcessors } from '../own-processors.js';
 
 const OWNER = 'FlagLogRecordProcessor';
 

@@ -1,22 +1,29 @@
+// OpenTelemetry's tracer, logger and meter providers: the one that the user has given, or else the global one. Hooks are
+// often built before the app registers its providers, so the current one is looked up at each use.
 import {
   createNoopMeter,
   type Meter,
   type MeterProvider,
   type MetricOptions,
+  metrics,
   type ProxyTracerProvider,
+  trace,
   type Tracer,
   type TracerProvider,
   ValueType,
 } from '@opentelemetry/api';
 import { name as packageName, version as VERSION } from '../../package.json';
 import type { LoggerProviderLike } from '../options/types.js';
-import { getOrCreate } from '../support/maps.js';
-import { globalLoggerProvider, globalMeterProvider, globalTracerProvider } from './registered.js';
-import { isSdkMeter } from './sdk-internals.js';
+import { follow, getOrCreate } from '../support/memo.js';
 import { perProcess } from '../support/shared-state.js';
+import { registry } from './otel-registry.js';
+import { isSdkMeter } from './sdk-internals.js';
 
 /** The instrumentation scope of all that this package emits. */
 export const SCOPE: string = packageName;
+
+const API_LOGS = Symbol.for('io.opentelemetry.js.api.logs');
+const API_LOGS_PROTOCOL = 1;
 
 /** What this package uses of a logger. `enabled` is missing from older SDKs. */
 export interface EventLogger {
@@ -24,21 +31,14 @@ export interface EventLogger {
   enabled?(options: object): boolean;
 }
 
-/** Hooks are often built before the app registers its providers, so the current one is looked up at each use. */
-export function follow<Provider, T>(
-  current: () => Provider | undefined,
-  derive: (provider: Provider) => T,
-): () => T | undefined {
-  let known: Provider | undefined;
-  let derived: T | undefined;
-  return () => {
-    const provider = current();
-    if (provider !== known) {
-      derived = provider && derive(provider);
-      known = provider;
-    }
-    return derived;
-  };
+export function globalTracerProvider(): TracerProvider {
+  return registry()?.trace ?? trace.getTracerProvider();
+}
+
+/** The two logs APIs register their provider in separate globals. Reading both needs neither to be installed. */
+export function globalLoggerProvider(): LoggerProviderLike | undefined {
+  const globals = globalThis as { [API_LOGS]?: (protocol: number) => LoggerProviderLike };
+  return registry()?.logs ?? globals[API_LOGS]?.(API_LOGS_PROTOCOL);
 }
 
 /** Gives the SDK's own tracer provider, which may be behind the API's proxy, and `undefined` until an SDK starts. */
@@ -81,7 +81,7 @@ export function followInstruments<T>(
   create: (meter: Meter, provider: MeterProvider) => T,
 ): () => T | undefined {
   return follow(
-    () => given ?? globalMeterProvider(),
+    () => given ?? registry()?.metrics ?? metrics.getMeterProvider(),
     (provider) => {
       const meter = provider.getMeter(SCOPE, VERSION);
       return meter === createNoopMeter() ? undefined : perProvider(provider, name, () => create(meter, provider));

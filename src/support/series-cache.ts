@@ -1,10 +1,10 @@
-// Passing labels through the limits costs more than the rest of an evaluation. A flag has few outcomes, so each is
-// passed through once. The benchmark's rows for `MetricsHook` and for `requests` pay for this cache.
-import { getOrCreate } from '../support/maps.js';
-import type { Label, Labels } from './label-limits.js';
+// Passing labels through the limits costs more than the rest of an evaluation. A flag has few sets of labels, so
+// each is passed through once. The benchmark's rows for `MetricsHook` and for `requests` pay for this cache.
+import type { Label, Labels } from './attributes.js';
+import { getOrCreate } from './memo.js';
 
 /** The labels of one measurement. The key has been through its limit, and the others have not. */
-export interface Outcome {
+export interface SeriesLabels {
   key: string | undefined;
   provider: Label;
   variant: Label;
@@ -20,44 +20,44 @@ const MAX_ENTRIES = 10_000;
 const MAX_ALIKE = 16;
 
 interface Entry<T> {
-  outcome: Outcome;
+  wanted: SeriesLabels;
   value: T;
 }
 
-/** Remembers what `create` made of each outcome. It is emptied when full. */
-export class OutcomeCache<T> {
+/** Remembers what `create` made of each set of labels. It is emptied when full. */
+export class SeriesCache<T> {
   /** By key, and then by variant and extras. */
   private readonly flags = new Map<string | undefined, Map<Label, Entry<T>[]>>();
   private size = 0;
 
-  constructor(private readonly create: (outcome: Outcome) => T) {}
+  constructor(private readonly create: (wanted: SeriesLabels) => T) {}
 
-  get(outcome: Outcome): T {
-    const { key, variant, extras } = outcome;
+  get(wanted: SeriesLabels): T {
+    const { key, variant, extras } = wanted;
     const id = extras.length === 0 ? variant : idOf(variant, extras);
     for (const entry of this.flags.get(key)?.get(id) ?? []) {
-      if (isSame(entry.outcome, outcome)) return entry.value;
+      if (isSame(entry.wanted, wanted)) return entry.value;
     }
-    return this.add(id, outcome);
+    return this.add(id, wanted);
   }
 
-  private add(id: Label, outcome: Outcome): T {
+  private add(id: Label, wanted: SeriesLabels): T {
     if (++this.size > MAX_ENTRIES) {
       this.flags.clear();
       this.size = 1;
     }
-    const value = this.create(outcome);
+    const value = this.create(wanted);
     const alike = getOrCreate(
-      getOrCreate(this.flags, outcome.key, () => new Map<Label, Entry<T>[]>()),
+      getOrCreate(this.flags, wanted.key, () => new Map<Label, Entry<T>[]>()),
       id,
       () => [],
     );
-    if (alike.length < MAX_ALIKE) alike.push({ outcome, value });
+    if (alike.length < MAX_ALIKE) alike.push({ wanted, value });
     return value;
   }
 }
 
-function isSame(a: Outcome, b: Outcome): boolean {
+function isSame(a: SeriesLabels, b: SeriesLabels): boolean {
   return a.variant === b.variant && a.provider === b.provider && a.failed === b.failed && a.cause === b.cause;
 }
 

@@ -1,14 +1,16 @@
 import { SpanStatusCode, trace } from '@opentelemetry/api';
-import { type Label, toLabel } from '../limits/label-limits.js';
-import { ABORTED, ERROR_TYPE, KEY, OTHER, REQUEST_DURATION, VALUE, VARIANT } from '../names.js';
-import type { EndedSpan, FlagSpanProcessorOptions } from '../options/types.js';
-import { followInstruments } from '../sdks/opentelemetry.js';
-import { activeContext, diagLogger } from '../sdks/registered.js';
-import type { Guard } from '../support/guard.js';
-import { matchesAny } from '../support/text.js';
-import { isOnPage, outlastingCall } from './page/rules.js';
-import { type EndedRequest, RequestDuration } from './request-duration.js';
-import type { Request } from './request.js';
+import { toLabel } from '../../limits/label-limits.js';
+import { ABORTED, ERROR_TYPE, KEY, OTHER, REQUEST_DURATION, VALUE, VARIANT } from '../../names.js';
+import type { EndedSpan, FlagSpanProcessorOptions } from '../../options/types.js';
+import { activeContext } from '../../sdks/otel-context.js';
+import { followInstruments } from '../../sdks/otel-providers.js';
+import { diagLogger } from '../../sdks/otel-registry.js';
+import type { Label } from '../../support/attributes.js';
+import type { Guard } from '../../support/guard.js';
+import { matchesAny } from '../../support/text.js';
+import { isOnPage, outlastingCall } from '../page/rules.js';
+import type { Request } from '../request.js';
+import { type EndedRequest, RequestDuration } from './instruments.js';
 
 const TOO_MANY_SERIES =
   'the request histogram has too many series for the metrics SDK, so new ones may have _OTHER in place of a label. ' +

@@ -1,14 +1,14 @@
 import type { Context, Span, SpanKind } from '@opentelemetry/api';
-import type { EndedSpan, FlagSpanProcessorOptions } from '../options/types.js';
-import { SPAN_PROCESSOR_RULES, validate } from '../options/validate.js';
-import { diagLogger } from '../sdks/registered.js';
-import { type FaultLogger, Guard } from '../support/guard.js';
-import { INNER } from '../support/inner.js';
-import { markAborts } from './aborts.js';
-import { measureRequests } from './measure-requests.js';
-import { ownProcessors } from './own-processors.js';
-import { startOnPage } from './page/rules.js';
-import { assignRequest, outerRequest, type Request, type RequestSpan, requests } from './request.js';
+import type { EndedSpan, FlagSpanProcessorOptions } from '../../options/types.js';
+import { SPAN_PROCESSOR_RULES, validate } from '../../options/validate.js';
+import { diagLogger } from '../../sdks/otel-registry.js';
+import { type FaultLogger, Guard } from '../../support/guard.js';
+import { INNER } from '../../support/inner.js';
+import { measureRequests } from '../metrics/request-metrics.js';
+import { markAborts } from '../outcome/responses.js';
+import { ownProcessors } from '../own-processors.js';
+import { startOnPage } from '../page/rules.js';
+import { assignRequest, outerRequest, type Request, requests, type RequestSpan } from '../request.js';
 
 const OWNER = 'FlagSpanProcessor';
 

@@ -1,8 +1,7 @@
 // The HTTP instrumentation ends an aborted request's span as if it had been answered with 200.
-import { httpServerSpanIn } from '../sdks/http-instrumentation.js';
-import { watchResponses } from '../sdks/node.js';
-import { activeContext } from '../sdks/registered.js';
-import { requests } from './request.js';
+import { watchResponses } from '../../sdks/node.js';
+import { activeContext, httpServerSpanIn } from '../../sdks/otel-context.js';
+import { requests } from '../request.js';
 
 /** From now on, a request is marked if its response closes before the app has ended it. */
 export function markAborts(): void {
