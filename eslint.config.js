@@ -20,6 +20,7 @@ const forbidImports = (files, ...patterns) => ({
 // Each layer may import only those below it. The folders of one layer do not import each other.
 const LAYERS = [
   ['hooks', 'provider-events', 'conversions'],
+  ['setup'],
   ['signals'],
   ['requests'],
   ['limits'],

@@ -8,6 +8,7 @@ import type {
   SpanHookOptions,
   TelemetryHookOptions,
 } from '../options/types.js';
+import { applyRequests } from '../setup/requests-option.js';
 import { logEventSignal } from '../signals/logs/log-event.js';
 import { metricsSignal } from '../signals/metrics/evaluations.js';
 import type { SignalFactory } from '../signals/signal.js';
@@ -33,7 +34,7 @@ export class SpanEventHook extends BuiltInHook {
 /** Sets `flag.evaluation.<key>` on the request's span and the active one, which every backend can search and group by. */
 export class SpanAttributeHook extends BuiltInHook {
   constructor(options?: SpanAttributeHookOptions, logger?: Logger) {
-    super(options, logger, new BuiltIn('SpanAttributeHook', () => [spanAttributeSignal]));
+    super(options, logger, new BuiltIn('SpanAttributeHook', () => [spanAttributeSignal], applyRequests));
   }
 }
 
@@ -79,6 +80,6 @@ function pickSignals({
 /** Emits several signals from one record: by default a span event, a span attribute and metrics. */
 export class TelemetryHook extends BuiltInHook {
   constructor(options?: TelemetryHookOptions, logger?: Logger) {
-    super(options, logger, new BuiltIn('TelemetryHook', pickSignals));
+    super(options, logger, new BuiltIn('TelemetryHook', pickSignals, applyRequests));
   }
 }

@@ -1,9 +1,8 @@
 import type { EvaluationDetails, FlagValue, HookContext, HookHints, Logger } from '@openfeature/core';
 import type { TelemetryHookOptions } from '../options/types.js';
 import { Evaluation } from '../record/evaluation.js';
-import { Gate } from '../record/gate.js';
-import type { Signal, SignalFactory } from '../signals/signal.js';
-import { Guard } from '../support/guard.js';
+import type { Gate } from '../record/gate.js';
+import type { Signal } from '../signals/signal.js';
 import { RepeatCheck } from './repeat-check.js';
 import { type Progress, UnderWay } from './under-way.js';
 
@@ -14,17 +13,15 @@ export interface Stages {
   finally(hookContext: HookContext, details: EvaluationDetails<FlagValue>, hints?: HookHints): void;
 }
 
+export type Check = (evaluation: Evaluation) => void;
+
 export function createStages(
-  name: string,
-  factories: SignalFactory[],
-  options: TelemetryHookOptions,
-  logger: Logger | undefined,
+  signals: Signal[],
+  { filter }: TelemetryHookOptions,
+  gate: Gate,
+  checkSetUp: Check | undefined,
 ): Stages {
-  const { filter, eventFilter } = options;
-  const guard = new Guard(name, logger);
-  const gate = new Gate(options, guard);
-  const recorder = { gate, eventFilter };
-  const signals = factories.map((create) => create(options, gate));
+  const { guard } = gate;
   const repeatCheck = new RepeatCheck(guard);
   const underWay = new UnderWay();
   /** False if there is nothing to do until the evaluation has finished. */
@@ -64,6 +61,7 @@ export function createStages(
         guard.report(signal.name, evaluation.hookContext.logger, fault);
       }
     }
+    checkSetUp?.(evaluation);
   }
 
   // The stages catch for themselves: closures for `guard.attempt` would double the cost of an unsampled evaluation.
@@ -92,7 +90,7 @@ export function createStages(
         // The `before` stage is skipped if an earlier hook throws there.
         if (startsEarly) progress ??= start(hookContext);
         if (progress?.wanted === false) return;
-        finish(new Evaluation(recorder, hookContext, details, hints, progress?.thrown, finishedAt), progress?.states);
+        finish(new Evaluation(gate, hookContext, details, hints, progress?.thrown, finishedAt), progress?.states);
       } catch (fault) {
         guard.report('the finally stage', hookContext.logger, fault);
       }

@@ -130,7 +130,18 @@ export function validate<T>(owner: string, options: T, rules: Rules, required: r
     if (value === undefined && !required.includes(name)) continue;
     if (!test(value)) throw new TypeError(`${owner}: option "${name}" must be ${accepts}`);
     if (parts && isObject(value)) plain[name] = validate(`${owner}, in "${name}"`, value, parts);
-    else plain[name] = typeof value === 'function' ? value.bind(options) : value;
+    else plain[name] = typeof value === 'function' ? Object.assign(value.bind(options), { unbound: value }) : value;
   }
   return plain as T;
+}
+
+/** Whether two validated options mean the same. Hooks that are built alike each have arrays and functions of their own. */
+export function isSameOption(a: unknown, b: unknown): boolean {
+  if (Array.isArray(a) && Array.isArray(b))
+    return a.length === b.length && a.every((item, index) => isSameOption(item, b[index]));
+  if (a instanceof RegExp && b instanceof RegExp) return String(a) === String(b);
+  if (typeof a !== 'function' || typeof b !== 'function') return a === b;
+  const [first, second] = [a, b].map((bound) => Reflect.get(bound, 'unbound'));
+  // All bound functions have one text.
+  return first === second || (String(first) === String(second) && !String(first).includes('[native code]'));
 }

@@ -1,9 +1,12 @@
 import { type Context, type Span, type SpanContext, SpanKind, trace } from '@opentelemetry/api';
 import { MIXED, REDACTED } from '../names.js';
+import type { ClosedResponse } from '../sdks/node.js';
 import { activeContext, httpServerSpanIn } from '../sdks/otel-context.js';
 import { SCOPE } from '../sdks/otel-providers.js';
 import { perSpan } from '../support/shared-state.js';
 import { type Flag, type FlagLimit, type SpanFlags, spanFlags } from './flags.js';
+import type { Measurement } from './metrics/measurement.js';
+import type { ProviderSettings } from './processors/settings.js';
 
 /** An SDK's span says more of itself than the API's does, if it is recorded. */
 export type RequestSpan = Span & {
@@ -17,12 +20,14 @@ export class Request {
   readonly flags: SpanFlags;
   /** What the histogram measures, by key. The limit on keys bounds it, and `maxFlagsPerSpan` does not. */
   readonly measured = new Map<string, Flag>();
-  /** Whether a `FlagSpanProcessor` that the user has listed saw one of its spans start. */
-  hasListedProcessor = false;
+  /** One for each span processor that is measuring it. */
+  measurements: Measurement[] = [];
+  /** The record of its tracer provider, if the option `requests` has added a processor to that. */
+  provider: ProviderSettings | undefined;
   /** False for a span that only stands in as a request, since no processor saw it start. */
   wasSeenToStart = false;
-  /** Whether its HTTP response closed before the app had ended it. */
-  wasAborted = false;
+  /** Its HTTP response, once that has closed. */
+  response: ClosedResponse | undefined;
   /** The keys in `measured` that it has not read itself. */
   private presetKeys: Set<string> | undefined;
 

@@ -37,7 +37,12 @@ export function outsideRequests<T>(work: () => T): T {
   return inContextOfLoad ? inContextOfLoad(work) : work();
 }
 
-export type OnClose = (wasEnded: boolean) => void;
+export interface ClosedResponse {
+  /** Whether the app had ended it. */
+  wasEnded: boolean;
+}
+
+export type OnClose = (response: ClosedResponse) => void;
 
 const watchers = /* @__PURE__ */ perProcess('responses', () => new Set<string>());
 
@@ -56,7 +61,7 @@ export function watchResponses(name: string, onRequest: () => OnClose | undefine
   function watch(response: Response): void {
     const onClose = onRequest();
     if (!onClose) return;
-    const listener = (): unknown => safely(() => onClose(response.writableEnded));
+    const listener = (): unknown => safely(() => onClose({ wasEnded: response.writableEnded }));
     // By then the instrumentation has bound the response, and so each new listener, to the request's context.
     queueMicrotask(() => safely(() => response.prependListener('close', listener)));
   }

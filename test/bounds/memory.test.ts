@@ -1,14 +1,14 @@
 // Bounds on memory, which no export shows. So these tests hold the source's own classes.
 import { describe, expect, test } from 'vitest';
-import { OutcomeCache } from '../../src/limits/outcome-cache.js';
-import { RequestSeries } from '../../src/limits/request-series.js';
+import { SeriesCache } from '../../src/support/series-cache.js';
+import { RequestSeries } from '../../src/requests/metrics/series.js';
 import { ActiveCount } from '../../src/signals/metrics/active-count.js';
 import { createInstruments } from '../../src/signals/metrics/instruments.js';
 import { createTelemetry } from '../support/telemetry.js';
 
-describe('OutcomeCache', () => {
+describe('SeriesCache', () => {
   function start() {
-    const cache = new OutcomeCache(() => ({}));
+    const cache = new SeriesCache(() => ({}));
     const usual = { key: 'a', provider: 'p', variant: 'on', failed: false, cause: 'static', extras: [] };
     return (changes = {}) => cache.get({ ...usual, ...changes });
   }

@@ -20,7 +20,7 @@ export interface EndedRequest {
 }
 
 /** The histogram of requests by flag and variant, on one meter provider. */
-export class RequestDuration {
+export class RequestInstruments {
   readonly hasReader: boolean;
   readonly series: RequestSeries;
   private readonly histogram: Histogram;

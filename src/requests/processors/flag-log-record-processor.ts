@@ -9,7 +9,7 @@ import { Guard } from '../../support/guard.js';
 import { INNER } from '../../support/inner.js';
 import { failedKeys } from '../flags.js';
 import { flagsIn } from '../get-request-flags.js';
-import { ownProcessors } from '../own-processors.js';
+import { LISTED, listedSettings, ProviderSettings, type Settings } from './settings.js';
 
 const OWNER = 'FlagLogRecordProcessor';
 
@@ -24,23 +24,24 @@ interface EmittedLogRecord {
 /** Sets the request's flags on the app's error logs. List it before the processor that exports. It never throws. */
 export class FlagLogRecordProcessor {
   /** @internal */
-  readonly [INNER]: FlagLogRecordProcessor['onEmit'];
+  readonly [INNER]: () => Settings | undefined;
 
-  constructor(options: FlagLogRecordProcessorOptions = {}) {
-    options = validate(OWNER, options, LOG_PROCESSOR_RULES);
-    ownProcessors.set(this, options);
-    const { minSeverity = ERROR } = options;
-    const guard = new Guard(OWNER);
-    this[INNER] = (logRecord, emittedIn) =>
-      guard.attempt('setting the flags', diagLogger, () => {
-        const isWanted =
-          (logRecord.severityNumber ?? 0) >= minSeverity && logRecord.instrumentationScope.name !== SCOPE;
-        if (isWanted) setFlags(logRecord, emittedIn ?? activeContext());
-      });
+  constructor(options?: FlagLogRecordProcessorOptions);
+  /** @internal For the one that the option `requests` adds to a logger provider. */
+  constructor(options: undefined, provider: ProviderSettings);
+  constructor(options: FlagLogRecordProcessorOptions = {}, provider?: unknown) {
+    const settings = { rank: LISTED, options: validate(OWNER, options, LOG_PROCESSOR_RULES), guard: new Guard(OWNER) };
+    listedSettings.set(this, settings);
+    this[INNER] = provider instanceof ProviderSettings ? () => provider.ofAddedProcessor() : () => settings;
   }
 
   onEmit(logRecord: EmittedLogRecord, emittedIn?: Context): void {
-    this[INNER](logRecord, emittedIn);
+    const settings = this[INNER]();
+    settings?.guard.attempt('setting the flags', diagLogger, () => {
+      const { minSeverity = ERROR } = settings.options;
+      const isWanted = (logRecord.severityNumber ?? 0) >= minSeverity && logRecord.instrumentationScope.name !== SCOPE;
+      if (isWanted) setFlags(logRecord, emittedIn ?? activeContext());
+    });
   }
 
   /** A logger is on if any processor wants its records. This one only adds to those that another wants. */

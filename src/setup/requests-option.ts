@@ -1,0 +1,88 @@
+import type { TracerProvider } from '@opentelemetry/api';
+import type { LoggerProviderLike, TelemetryHookOptions } from '../options/types.js';
+import type { Evaluation } from '../record/evaluation.js';
+import type { Gate } from '../record/gate.js';
+import { followTracerProvider, globalLoggerProvider } from '../sdks/otel-providers.js';
+import { diagLogger } from '../sdks/otel-registry.js';
+import { waitUntil } from '../sdks/wait.js';
+import { type FaultLogger, Guard } from '../support/guard.js';
+import { follow } from '../support/memo.js';
+import { perProcess } from '../support/shared-state.js';
+import { addToLogging, addToTracing, type Warning } from './add-processors.js';
+import { checkForSpans } from './missing-spans.js';
+import { variantCheck } from './variant-check.js';
+
+interface Hooks {
+  built: number;
+  /** That of the first hook which is waiting for the SDK. An app may build a hook for each request, so none is kept alive. */
+  firstApply?: WeakRef<() => boolean>;
+  stopWaiting?: () => void;
+}
+
+const hooks = /* @__PURE__ */ perProcess<Hooks>('hooks', () => ({ built: 0 }));
+
+/**
+ * Applies a hook's option `requests` to the global SDK, now or when that starts, and to the hook's own providers.
+ * @returns a function for each evaluation, which finds an SDK that has started since, and warns of what cannot work
+ */
+export function applyRequests(
+  hookOptions: TelemetryHookOptions,
+  gate: Gate,
+): ((evaluation: Evaluation) => void) | undefined {
+  const { requests, meterProvider, tracerProvider, loggerProvider } = hookOptions;
+  if (!requests) return undefined;
+  const { guard } = gate;
+  const options = requests === true ? {} : { ...requests };
+  options.meterProvider ??= meterProvider;
+  // The options were given to the hook, so the processor's warnings go where the hook's do.
+  let lastLogger = diagLogger;
+  const hookLogger: FaultLogger = {
+    warn: (...line: unknown[]) => (guard.logger ?? lastLogger).warn(...line),
+    debug: (...line: unknown[]) => (guard.logger ?? lastLogger).debug(...line),
+  };
+  const settings = { rank: ++hooks().built, options, guard: new Guard('FlagSpanProcessor', hookLogger) };
+
+  const toTracing = (provider: TracerProvider): Warning => addToTracing(provider, settings);
+  const toLogging = (provider: LoggerProviderLike): Warning => addToLogging(provider, settings);
+  const globalTracing = followTracerProvider();
+  // Each acts once on a provider.
+  const steps = [follow(globalTracing, toTracing), follow(globalLoggerProvider, toLogging)];
+  if (tracerProvider) steps.push(follow(followTracerProvider(tracerProvider), toTracing));
+  if (loggerProvider) steps.push(follow(() => loggerProvider, toLogging));
+
+  let warning: string | undefined;
+  function applySteps(): boolean {
+    warning = steps.map((step) => step()?.()).find(Boolean);
+    return globalTracing() !== undefined;
+  }
+  /** Returns whether the SDK has started. */
+  const apply = (): boolean => guard.attempt('adding the processors', lastLogger, applySteps) ?? true;
+  waitForSdk(apply);
+  const checkSpan = checkForSpans((message) => guard.warn(message, lastLogger));
+  const checkVariant = variantCheck(options.flags, hookOptions.valueAsVariant, gate);
+
+  return (evaluation) => {
+    lastLogger = evaluation.hookContext.logger;
+    if (apply() && hooks().firstApply) applyFirst();
+    if (warning) guard.warn(warning, lastLogger);
+    checkSpan();
+    checkVariant?.(evaluation);
+  };
+}
+
+/** A request starts before its first evaluation, so the processors should not wait for that. The process has one wait. */
+function waitForSdk(apply: () => boolean): void {
+  const state = hooks();
+  if (!state.firstApply?.deref()) state.firstApply = new WeakRef(apply);
+  state.stopWaiting?.();
+  state.stopWaiting = waitUntil(applyFirst);
+  apply();
+}
+
+/** Returns whether the wait is over. */
+function applyFirst(): boolean {
+  const state = hooks();
+  const isOver = state.firstApply?.deref()?.() ?? true;
+  if (isOver) state.firstApply = undefined;
+  return isOver;
+}
