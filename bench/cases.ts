@@ -49,6 +49,8 @@ export const CASES: Record<string, () => Contender[]> = {
     spanEvent({ value: { theme: 'dark', limits: { min: 1, max: 32 }, tags: ['a', 'b'] } }),
   'SpanEventHook, 10 KB object': () => spanEvent({ value: { items: items(185) }, requests: 20 }),
   MetricsHook: () => on({}, new MetricsHook(), new peer.MetricsHook(), floor.metrics),
+  'MetricsHook, 10 KB object': () =>
+    on({ value: { items: items(185) } }, new MetricsHook(), new peer.MetricsHook(), floor.metrics),
   'Span event, log event, metrics': () => on({}, oneHook(), threeHooks(), floor.all),
 };
 

@@ -2,7 +2,8 @@ import type { Attributes } from '@opentelemetry/api';
 import { ERROR_TYPE, EXCEPTION, EXCEPTION_MESSAGE, EXCEPTION_STACK, EXCEPTION_TYPE, KEY } from '../names.js';
 import type { TelemetryRecord } from '../options/types.js';
 import { toText } from '../support/text.js';
-import type { Gate, GatedRecord } from './gate.js';
+import type { Gate } from './gate.js';
+import type { GatedRecord } from './gated-record.js';
 import { mask } from './privacy/error-text.js';
 
 const MAX_STACK_LENGTH = 16_384;

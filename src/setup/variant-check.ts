@@ -26,7 +26,7 @@ export function variantCheck(
     if (!firstValues || toText(details.variant) !== undefined || isFallback(hookContext, details)) return;
     if ((typeof value !== 'string' && typeof value !== 'number') || value === '') return;
     const request = requestIn(activeContext());
-    const flag = request?.measured.get(String(evaluation.record.attributes[KEY]));
+    const flag = request?.measured.get(String(evaluation.record.labels[KEY]));
     if (!flag || flag.variant !== undefined || evaluation.record.hasVariant) return;
     const { key } = flag;
     if (gate.hidesValueOf(hookContext.flagKey) || (measured && !matchesAny(measured, key))) return;

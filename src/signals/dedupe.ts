@@ -57,7 +57,7 @@ export class Dedupe {
     if (user === undefined || user.endsWith('…')) return undefined;
     // A change counts even where the options hide it. Numbers go as text, since JSON writes `NaN` and `Infinity` alike.
     const result = [errorType, toText(details.variant), toValue(details.value, this.maxValueLength)];
-    const parts = [user, ...result, ...Object.entries(record.unmutated).flat()];
+    const parts = [user, ...result, ...Object.entries(record.unmutated ?? record.attributes).flat()];
     return digest(JSON.stringify(parts.map((part) => (typeof part === 'number' ? { number: String(part) } : part))));
   }
 

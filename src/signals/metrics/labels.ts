@@ -32,18 +32,14 @@ export function flagLabels(
 }
 
 /** With no variant, a boolean stands in. No other value does, not even where an old convention calls it the variant. */
-export function variantLabel(
-  { briefRecord: record, details }: Evaluation,
-  gate: Gate,
-  name: string | undefined,
-): Label {
+export function variantLabel({ record, details }: Evaluation, gate: Gate, name: string | undefined): Label {
   if (name === undefined) return undefined;
-  const variant = toLabel(record.attributes[name]);
+  const variant = toLabel(record.labels[name]);
   if (record.hasVariant) return variant;
   if (gate.convention.valueIn === 'variant') {
     return typeof details.value === 'boolean' && variant === String(details.value) ? variant : undefined;
   }
-  const value = record.attributes[VALUE];
+  const value = record.labels[VALUE];
   return variant ?? (typeof value === 'boolean' ? String(value) : undefined);
 }
 
