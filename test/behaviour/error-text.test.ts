@@ -1,5 +1,5 @@
 import querystring from 'node:querystring';
-import { inspect } from 'node:util';
+import { format, inspect } from 'node:util';
 import fc from 'fast-check';
 import { EventHook } from 'openfeature-otel-hooks';
 import { expect, test } from 'vitest';
@@ -117,6 +117,19 @@ test.each([
   expect(stack).toContain(`Error: ${expected}\n`);
 });
 
+const ADDRESS = `Mrs Maria O'Garcia\nFlat 12, "The Old Mill", 221 Long Acre Lane\nLittle Whinging GU12 4XY`;
+
+test.each([
+  ['%o', (context) => format('%o', context)],
+  ['%O', (context) => format('%O', context)],
+  ['inspect, inside JSON', (context) => JSON.stringify({ error: inspect({ deep: context }) })],
+  ['inspect, inside a form', (context) => new URLSearchParams({ error: inspect(context) }).toString()],
+])('a field of three lines is masked where %s prints each line apart', async (_name, print) => {
+  const { message, everything } = await failWith(print({ address: ADDRESS }), { address: ADDRESS });
+  expect(message).toMatch(/address.*\[REDACTED\]/s);
+  expect(await everything()).not.toMatch(/Maria|Mill|Whinging/);
+});
+
 test('the text is withheld if its escapes are nested too deep to undo', async () => {
   const text = `someone%${'25'.repeat(100)}40example.test`;
   expect(await failWith(text, { email: 'someone@example.test' })).toMatchObject({ message: undefined });
@@ -164,6 +177,7 @@ const ENCODERS = {
   form: (text) => new URLSearchParams({ q: text }).toString(),
   querystring: (text) => querystring.stringify({ q: text }),
   inspect: (text) => inspect(text, { breakLength: Infinity, maxStringLength: null }),
+  inspectByLines: (text) => inspect(text, { breakLength: 1, maxStringLength: null }),
 };
 
 test('no field of a context gets through any nesting of real encoders', async () => {

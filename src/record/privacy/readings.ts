@@ -43,9 +43,15 @@ const ENCODINGS: Encoding[] = [
       return CONTROLS[escape.charAt(1)] ?? escape.charAt(1);
     },
   },
+  {
+    mark: '+\n',
+    // Node's `inspect` quotes each line of a long text apart, and joins them with `+`. A form writes a space as `+` too.
+    escapes: /['"`][ +]\+\n[ +]*['"`]/g,
+    decode: () => '',
+  },
 ];
 
-/** The text itself, and all that undoing URL and JSON escapes makes of it. `undefined` if they are nested too deep. */
+/** The text itself, and all that undoing the escapes of URLs, JSON and `inspect` makes of it. `undefined` if they are nested too deep. */
 export function readingsOf(text: string): Reading[] | undefined {
   const readings: Reading[] = [{ text, origin: (index) => index }];
   // The loop also visits what it adds.
