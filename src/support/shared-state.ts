@@ -2,7 +2,9 @@
 // under these keys. Raise the version when the shape of any such state changes.
 import type { Span } from '@opentelemetry/api';
 
-const keyOf = (name: string): symbol => Symbol.for(`openfeature-otel-hooks.v4.${name}`);
+export const STATE_VERSION = 4;
+
+const keyOf = (name: string): symbol => Symbol.for(`openfeature-otel-hooks.v${STATE_VERSION}.${name}`);
 
 /** Returns a function that gives the one state of this name in the process. */
 export function perProcess<T>(name: string, create: () => T): () => T {

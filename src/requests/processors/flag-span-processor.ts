@@ -1,6 +1,8 @@
 import type { Context, Span, SpanKind } from '@opentelemetry/api';
 import type { EndedSpan, FlagSpanProcessorOptions } from '../../options/types.js';
 import { SPAN_PROCESSOR_RULES, validate } from '../../options/validate.js';
+import { diagLogger } from '../../sdks/otel-registry.js';
+import { hasHookOfThisVersion, noteUse, warnOfOtherVersions } from '../../support/copies.js';
 import { type FaultLogger, Guard } from '../../support/guard.js';
 import { INNER } from '../../support/inner.js';
 import { LISTED, listedSettings, type ProviderSettings } from './settings.js';
@@ -18,11 +20,16 @@ export class FlagSpanProcessor {
     const guard = new Guard(OWNER, logger);
     const settings = { rank: LISTED, options: validate(OWNER, options, SPAN_PROCESSOR_RULES), guard };
     listedSettings.set(this, settings);
-    // Inside another processor, as `@vercel/otel` puts it, this one cannot be found in the provider's list.
+    noteUse('processor');
     this[INNER] = handleSpans(
       () => settings,
       guard,
-      (request) => request.provider?.offer(settings),
+      (request) => {
+        // Inside another processor, as `@vercel/otel` puts it, this one cannot be found in the provider's list.
+        request.provider?.offer(settings);
+        // A hook has a logger that is more often heard, so it gives the warning if it can.
+        if (!hasHookOfThisVersion()) warnOfOtherVersions(guard, diagLogger);
+      },
     );
   }
 

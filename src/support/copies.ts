@@ -1,0 +1,44 @@
+// Which copies of this package the app uses. Copies whose state has different versions cannot share it, and then count a
+// request twice or not at all.
+import type { FaultLogger, Guard } from './guard.js';
+import { STATE_VERSION } from './shared-state.js';
+
+/**
+ * For the state version of each copy that the app uses, whether it has built a telemetry hook, or only a span processor.
+ * All releases from 0.5.0 on read this, so neither its key nor its shape may ever change.
+ */
+type InUse = Map<number, boolean>;
+
+const IN_USE = Symbol.for('openfeature-otel-hooks.in-use');
+
+// Releases 0.2.0 to 0.4.0 do not say that they are in use, but leave state under these keys when they are.
+const oldKeys = (...names: string[]): symbol[] => names.map((name) => Symbol.for(`openfeature-otel-hooks.${name}`));
+const OLD_HOOKS = /* @__PURE__ */ oldKeys('v1.setup', 'v2.setup', 'v3.setup');
+const OLD_PROCESSORS = /* @__PURE__ */ oldKeys('v2.processors', 'v3.responses');
+
+const TWO_VERSIONS =
+  'another version of openfeature-otel-hooks is in use in this process, and the two cannot share their state, so ' +
+  'requests may be counted twice or not at all. Find it with "npm ls openfeature-otel-hooks", and use one version.';
+
+function inUse(): InUse {
+  return ((globalThis as { [IN_USE]?: InUse })[IN_USE] ??= new Map());
+}
+
+const isInProcess = (key: symbol): boolean => key in globalThis;
+
+export function noteUse(of: 'hook' | 'processor'): void {
+  inUse().set(STATE_VERSION, of === 'hook' || hasHookOfThisVersion());
+}
+
+export function hasHookOfThisVersion(): boolean {
+  return inUse().get(STATE_VERSION) === true;
+}
+
+let hasWarned = false;
+
+/** Warns if a copy of another version is in use. This copy does so once, however many hooks it builds. */
+export function warnOfOtherVersions(guard: Guard, logger: FaultLogger): void {
+  if (hasWarned) return;
+  hasWarned = inUse().size > 1 || OLD_HOOKS.some(isInProcess) || OLD_PROCESSORS.some(isInProcess);
+  if (hasWarned) guard.warn(TWO_VERSIONS, logger);
+}

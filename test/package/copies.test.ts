@@ -1,0 +1,54 @@
+// This release beside an earlier one, as when a shared library brings its own.
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { run } from './app.js';
+
+/** Serves 20 requests after `setUp`, and prints what OpenFeature's logger and OpenTelemetry's were warned of. */
+const program = (setUp) => `
+const { OpenFeature } = require('@openfeature/server-sdk');
+const { context, diag, DiagLogLevel, trace } = require('@opentelemetry/api');
+const { AsyncLocalStorageContextManager } = require('@opentelemetry/context-async-hooks');
+const { TracerProvider } = require('@opentelemetry/sdk-trace');
+const [now, then] = [require('../../dist/index.cjs'), require('./dist/index.cjs')];
+
+diag.setLogger({ warn: console.log, error: console.log }, DiagLogLevel.WARN);
+OpenFeature.setLogger({ ...console, warn: console.log, debug() {} });
+context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
+const spanProcessors = [];
+${setUp}
+trace.setGlobalTracerProvider(new TracerProvider({ spanProcessors }));
+for (let count = 0; count < 20; count++)
+  trace.getTracer('app').startActiveSpan('GET', (span) => OpenFeature.getClient().getBooleanValue('a', false).then(() => span.end()));
+`;
+
+beforeAll(() => void run('.', 'npm', 'run', 'prepare'));
+
+describe.each([
+  { release: '0.3.0', commit: '281e1b7' },
+  { release: '0.4.0', commit: '2151ee5' },
+])('beside $release', ({ release, commit }) => {
+  // Inside the project, so that both run on the same SDKs.
+  const cwd = `.cache/release-${release}`;
+  beforeAll(() => {
+    rmSync(cwd, { recursive: true, force: true });
+    mkdirSync(cwd, { recursive: true });
+    execFileSync('tar', ['-x'], { cwd, input: execFileSync('git', ['archive', commit], { maxBuffer: 2 ** 28 }) });
+    run(cwd, 'npx', 'tsdown', '--log-level', 'error');
+    return () => rmSync(cwd, { recursive: true });
+  });
+
+  const hook = (copy) => `OpenFeature.addHooks(new ${copy}.TelemetryHook({ requests: { flags: [] } }));`;
+  const processor = (copy) => `spanProcessors.push(new ${copy}.FlagSpanProcessor({ flags: [] }));`;
+
+  test.each([
+    { uses: 'its hook first', setUp: hook('then') + hook('now'), warnings: 1 },
+    { uses: 'its hook last', setUp: hook('now') + hook('now') + hook('then'), warnings: 1 },
+    { uses: 'its processor', setUp: processor('then') + hook('now'), warnings: 1 },
+    { uses: 'its hook and our processor', setUp: hook('then') + processor('now'), warnings: 1 },
+    { uses: 'nothing of it', setUp: hook('now'), warnings: 0 },
+  ])('an app that uses $uses gets $warnings warning', ({ setUp, warnings }) => {
+    writeFileSync(`${cwd}/app.cjs`, program(setUp));
+    expect(run(cwd, 'node', 'app.cjs').match(/another version/g) ?? []).toHaveLength(warnings);
+  });
+});
