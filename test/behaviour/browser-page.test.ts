@@ -231,3 +231,12 @@ test('a span that starts after its click has ended is a request with the page’
   await context.with(trace.setSpan(ROOT_CONTEXT, click), () => inSpan('timer', () => {}));
   expect(await counts()).toEqual(['a on 2']);
 });
+
+test.each([SpanKind.SERVER, SpanKind.CONSUMER])(
+  'a request of kind %i under a start-up span stays off the page',
+  async (kind) => {
+    const { read } = await start();
+    await inSpan('start-up', () => inSpan('request', () => read('private'), { kind }));
+    expect(getRequestFlags()).toEqual({});
+  },
+);

@@ -74,6 +74,16 @@ describe('dedupe', () => {
     expect(counts).toEqual([1, 1, 2, 2]);
   });
 
+  test('a result is emitted again if the clock has been set back by more than the window', async () => {
+    vi.useFakeTimers({ toFake: ['Date'] });
+    const { logs } = startTelemetry();
+    const client = clientOf({ flag: ON }, [new EventHook({ dedupe: true })]);
+    await client.getBooleanValue('flag', false);
+    vi.setSystemTime(Date.now() - 86_400_000);
+    await client.getBooleanValue('flag', false);
+    expect(logs).toHaveLength(2);
+  });
+
   test.each([
     [{ maxEntries: 2 }, 2],
     [true, 10_000],

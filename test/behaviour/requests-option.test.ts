@@ -222,6 +222,42 @@ test('a second hook with the same settings gives no warning', async () => {
   expect(logger.lines).toEqual([]);
 });
 
+describe('a second hook, on another client,', () => {
+  const [ownMeters, otherMeters] = [createTelemetry(), createTelemetry()].map(
+    ({ providers }) => providers.meterProvider,
+  );
+  const isNamed = function ({ name }) {
+    return name === this.name;
+  };
+  const bound = isNamed.bind({ name: 'child' });
+
+  async function warningsOf(first, second) {
+    startTelemetry();
+    const logger = memoryLogger();
+    const clientWith = (requests) => clientOf({ a: ON }, []).addHooks(new TelemetryHook({ requests }, logger));
+    for (const client of [first, second].map(clientWith)) await repeat(2, () => serve(client));
+    return logger.lines;
+  }
+
+  test.each([
+    { name: 'isError', first: () => true, second: () => false },
+    { name: 'isError', first: bound, second: isNamed.bind({ name: 'request' }) },
+    { name: 'ignore', first: () => true, second: () => false },
+    { name: 'meterProvider', first: ownMeters, second: otherMeters },
+    { name: 'flags', first: ['a,b'], second: ['a', 'b'] },
+    { name: 'flags', first: ['/a/'], second: [/a/] },
+    { name: 'flags', first: [/a/], second: [/b/] },
+  ])('warns once if its $name differs', async ({ name, first, second }) => {
+    const warnings = await warningsOf({ [name]: first }, { [name]: second });
+    expect(warnings).toEqual([['warn', expect.stringContaining(`cannot apply ${name}.`)]]);
+  });
+
+  test('gives no warning for the same options', async () => {
+    const options = () => ({ isError: bound, ignore: () => false, meterProvider: ownMeters, flags: ['a', /b/] });
+    expect(await warningsOf(options(), options())).toEqual([]);
+  });
+});
+
 test('a meter provider with no reader is warned of, as none at all is', async () => {
   startTelemetry();
   const logger = memoryLogger();

@@ -1,5 +1,5 @@
 import { context, propagation, ROOT_CONTEXT, trace } from '@opentelemetry/api';
-import { W3CTraceContextPropagator } from '@opentelemetry/core';
+import { TraceState, W3CTraceContextPropagator } from '@opentelemetry/core';
 import {
   AlwaysOffSampler,
   AlwaysOnSampler,
@@ -49,6 +49,14 @@ test('a caller that says not to sample is measured, and the next service is told
   );
   expect(await counts()).toEqual(['a on 1']);
   expect(passedOn).toEqual({ traceparent: expect.stringMatching(/^00-1{32}-\w{16}-00$/), tracestate: 'vendor=7' });
+});
+
+test('what the sampler adds to a span that it drops is kept', async () => {
+  const dropped = { decision: 0, traceState: new TraceState('ot=th:8'), attributes: { 'sampler.rule': 'health' } };
+  const { serve, spans } = start({ shouldSample: () => dropped }, ALL);
+  await serve();
+  expect(spans[0].spanContext().traceState.serialize()).toBe('ot=th:8');
+  expect(spans[0].attributes).toMatchObject(dropped.attributes);
 });
 
 test.each([[true], [{ includeUnsampled: false }]])('with requests: %j, the sampler is left alone', async (requests) => {
