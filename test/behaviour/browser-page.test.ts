@@ -89,7 +89,8 @@ test.each([
     if (waits) call.end();
   });
   if (!waits) call.end();
-  expect([call.attributes, await counts()]).toEqual([{ 'flag.evaluation.a': 'on' }, expected]);
+  expect(call.attributes).toEqual({ 'flag.evaluation.a': 'on' });
+  expect(await counts()).toEqual(expected);
 });
 
 test('an evaluation’s own span is no request, alone or after its click has ended', async () => {
@@ -159,7 +160,8 @@ test('another user has none of the last one’s flags, inside a span or outside,
     expect(logError()).toEqual({});
   });
   await inSpan('click', () => {});
-  expect([logError(), spans.at(-1).attributes]).toEqual([{}, {}]);
+  expect(logError()).toEqual({});
+  expect(spans.at(-1).attributes).toEqual({});
 });
 
 describe('with 32 flags of a domain that has no context of its own', () => {

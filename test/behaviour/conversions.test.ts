@@ -49,7 +49,8 @@ test.each([
   const { request, logs, series } = startTelemetry();
   const client = await trackingClient({ ...options, signals: ['spanEvent', 'event', 'metrics'] });
   const span = await request(() => client.track('checkout', {}, { value: 9.5 }));
-  expect([span.events[0].attributes, logs[0].attributes]).toEqual([expected, expected]);
+  expect(span.events[0].attributes).toEqual(expected);
+  expect(logs[0].attributes).toEqual(expected);
   expect((await series())[0].labels[NAME]).toBe(expected[NAME]);
 });
 
@@ -61,12 +62,10 @@ test('names are bounded in the counter, and events by the budget that the hooks 
     for (let id = 0; id < 500; id++) client.track(`goal-${id}`);
   });
   const counts = await series(COUNTER);
-  expect([span.events.length, counts.length, sum(counts), counts.at(-1).labels[NAME]]).toEqual([
-    10,
-    101,
-    500,
-    '_OTHER',
-  ]);
+  expect(span.events).toHaveLength(10);
+  expect(counts).toHaveLength(101);
+  expect(sum(counts)).toBe(500);
+  expect(counts.at(-1).labels[NAME]).toBe('_OTHER');
 });
 
 describe('the wrapped provider', () => {
@@ -107,7 +106,9 @@ describe('the wrapped provider', () => {
     expect(changed).toHaveBeenCalledOnce();
     expect(wrapped).toBeInstanceOf(Vendor);
     expect(Object.keys(wrapped)).toEqual(Object.keys(original));
-    expect(['track' in wrapped, 'track' in original, wrapped.onClose === wrapped.onClose]).toEqual([true, true, true]);
+    expect('track' in wrapped).toBe(true);
+    expect('track' in original).toBe(true);
+    expect(wrapped.onClose === wrapped.onClose).toBe(true);
   });
 
   test('stays open when the live one is wrapped and set again', async () => {
@@ -116,7 +117,8 @@ describe('the wrapped provider', () => {
     await OpenFeature.setProviderAndWait(provider);
     await OpenFeature.setProviderAndWait(withTracking(OpenFeature.getProvider()));
     OpenFeature.getClient().track('checkout');
-    expect([provider.onClose.mock.calls, sum(await series(COUNTER))]).toEqual([[], 1]);
+    expect(provider.onClose.mock.calls).toEqual([]);
+    expect(sum(await series(COUNTER))).toBe(1);
   });
 
   test.each([
@@ -129,7 +131,9 @@ describe('the wrapped provider', () => {
     const client = await trackingClient({}, withTracking(lock({ ...providerOf({}), track })));
     client.track('checkout');
     client.track('checkout');
-    expect([sum(await series(COUNTER)), track.mock.calls.length, sdkWarnings]).toEqual([2, 2, []]);
+    expect(sum(await series(COUNTER))).toBe(2);
+    expect(track.mock.calls).toHaveLength(2);
+    expect(sdkWarnings).toEqual([]);
   });
 
   test('warns if a second wrapping replaces privacy options', async () => {
@@ -154,7 +158,10 @@ test('of the hook’s signals, it uses those that apply', async () => {
   const { request, logs, series } = startTelemetry();
   const client = await trackingClient({ signals: ['event', 'spanAttribute', 'metrics'], requests: true });
   const span = await request(() => client.track('checkout'));
-  expect([logs.length, (await series()).length, span.events.length, sdkWarnings]).toEqual([1, 1, 0, []]);
+  expect(logs).toHaveLength(1);
+  expect(await series()).toHaveLength(1);
+  expect(span.events).toHaveLength(0);
+  expect(sdkWarnings).toEqual([]);
 });
 
 test('if none of the signals applies, it says so', () => {
@@ -171,7 +178,8 @@ test.each([
   const span = await request(() => {
     for (let id = 0; id < users; id++) client.track('checkout', { targetingKey: `user-${id}` }, { value: 5 });
   });
-  expect([span.events.length, span.attributes['feature_flag.dropped_conversions']]).toEqual([events, dropped]);
+  expect(span.events).toHaveLength(events);
+  expect(span.attributes['feature_flag.dropped_conversions']).toEqual(dropped);
 });
 
 test('options that need a hook context give one warning, at construction', () => {

@@ -126,21 +126,26 @@ function watch(instrumentName) {
 }
 
 test('durations reach the SDK in batches, and none in the context of another request', async () => {
-  const { contexts } = watch(DURATION);
+  const { contexts, series } = watch(DURATION);
   const client = clientOf({ a: ON }, [new MetricsHook()]);
   const USER = createContextKey('user');
   await repeat(150, (id) =>
     context.with(context.active().setValue(USER, id), () => client.getBooleanValue('a', false)),
   );
-  expect(contexts.map((one) => one.getValue(USER))).toEqual(Array(1 + 2 * 64).fill(undefined));
+  const beforeCollection = contexts.length;
+  await series();
+  expect(beforeCollection).toSatisfy((count) => count > 1 && count < 150);
+  expect(contexts.map((one) => one.getValue(USER))).toEqual(Array(150).fill(undefined));
 });
 
-test('the sums that are held between two collections are bounded', async () => {
-  const { contexts } = watch(REQUESTS);
+test('sums are not held without bound if no reader collects', async () => {
+  const USERS = 15_000;
+  const { contexts, totals } = watch(REQUESTS);
   const client = clientOf({ a: ON }, [new MetricsHook({ attributeMapper: ({ context }) => ({ user: context.user }) })]);
-  // Each user's first count goes straight through, and the second is held.
-  await repeat(20_002, (count) => client.getBooleanValue('a', false, { user: count >> 1 }));
-  expect(contexts).toHaveLength(20_001);
+  await repeat(USERS, (user) => repeat(2, () => client.getBooleanValue('a', false, { user })));
+  // Each user's first count goes straight through, so any more are sums that were handed over early.
+  expect(contexts.length).toBeGreaterThan(USERS);
+  expect((await totals()).requests).toBe(2 * USERS);
 });
 
 test('a series starts when it was first added to, and not when it is collected', async () => {

@@ -55,7 +55,8 @@ test('short values garble neither the message nor the stack', async () => {
   const text = 'a provider timed out after 1 retry, in 25 ms: true';
   const context = { tier: 'a', id: 1, age: 25, lang: 'in', plan: 'pro', env: 'test', beta: true, empty: '' };
   const { message, stack, error } = await failWith(text, context);
-  expect([message, stack]).toEqual([text, error.stack]);
+  expect(message).toEqual(text);
+  expect(stack).toEqual(error.stack);
 });
 
 test.each([

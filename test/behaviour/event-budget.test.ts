@@ -53,7 +53,9 @@ describe('maxEventsPerSpan', () => {
       await repeat(125, () => span.addEvent('own'));
       await repeat(10, (index) => client.getBooleanValue(`gone-${index}`, false));
     });
-    expect([span.droppedEventsCount, span.events.length, span.attributes[DROPPED]]).toEqual([0, 128, 8]);
+    expect(span.droppedEventsCount).toBe(0);
+    expect(span.events).toHaveLength(128);
+    expect(span.attributes[DROPPED]).toBe(8);
   });
 });
 

@@ -13,13 +13,15 @@ test('logging only failures leaves the other signals whole', async () => {
   const client = clientOf({ a: ON }, [new TelemetryHook({ signals: ALL_SIGNALS, eventFilter })]);
   const span = await request(() => Promise.all(['a', 'gone'].map((key) => client.getBooleanValue(key, false))));
 
-  expect([column(span.events, KEY), column(logs, KEY)]).toEqual(Array(2).fill(['gone', 'gone']));
+  for (const records of [span.events, logs]) expect(column(records, KEY)).toEqual(['gone', 'gone']);
   expect(Object.keys(span.attributes).sort()).toEqual([
     'feature_flag.failed_keys',
     'flag.evaluation.a',
     'flag.evaluation.gone',
   ]);
-  expect([spans.length, (await totals()).requests, eventFilter.mock.calls.length]).toEqual([3, 2, 2]);
+  expect(spans).toHaveLength(3);
+  expect((await totals()).requests).toBe(2);
+  expect(eventFilter.mock.calls).toHaveLength(2);
 });
 
 test.each(['server', 'web'])(
@@ -46,5 +48,7 @@ test.each([
   const logger = memoryLogger();
   const client = clientOf({}, [new TelemetryHook({ signals: ['spanEvent', 'event'], eventFilter }, logger)]);
   const span = await request(() => client.getBooleanValue('gone', false));
-  expect([span.events, logs, logger.lines]).toEqual([[], [], [['warn', 'TelemetryHook: eventFilter failed']]]);
+  expect(span.events).toEqual([]);
+  expect(logs).toEqual([]);
+  expect(logger.lines).toEqual([['warn', 'TelemetryHook: eventFilter failed']]);
 });

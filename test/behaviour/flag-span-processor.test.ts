@@ -56,10 +56,8 @@ test('the duration is the span’s, in seconds, with the buckets of HTTP', async
     span.end([101, 500_000_000]);
   });
   const [{ value }] = await series(REQUEST_DURATION);
-  expect([value.sum, value.buckets.boundaries]).toEqual([
-    1.5,
-    [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10],
-  ]);
+  expect(value.sum).toBe(1.5);
+  expect(value.buckets.boundaries).toEqual([0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10]);
 });
 
 test('the duration is recorded in a context with the request’s span, wherever that ends', async () => {
@@ -190,7 +188,8 @@ describe('isError and ignore', () => {
   )('if %s fails, it has said no, and is reported once', async (name, callback) => {
     const { serve, counts } = start({ [name]: callback });
     await repeat(2, () => serve([['a', ON]]));
-    expect([await counts(), sdkWarnings]).toEqual([['a on 2'], [`FlagSpanProcessor: ${name} failed`]]);
+    expect(await counts()).toEqual(['a on 2']);
+    expect(sdkWarnings).toEqual([`FlagSpanProcessor: ${name} failed`]);
   });
 });
 

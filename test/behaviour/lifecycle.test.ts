@@ -40,7 +40,9 @@ describe('providers', () => {
     for (const round of [1, 2]) {
       const { spans, logs, totals } = startTelemetry();
       await client.getBooleanValue('flag', false);
-      expect([spans.length, logs.length, (await totals()).requests], `round ${round}`).toEqual([1, 1, 1]);
+      expect(spans, `round ${round}`).toHaveLength(1);
+      expect(logs, `round ${round}`).toHaveLength(1);
+      expect((await totals()).requests, `round ${round}`).toBe(1);
     }
   });
 
@@ -48,7 +50,9 @@ describe('providers', () => {
     const global = startTelemetry();
     const own = createTelemetry();
     await clientOf({ flag: ON }, everyHook(own.providers)).getBooleanValue('flag', false);
-    expect([own.spans.length, own.logs.length, (await own.totals()).requests]).toEqual([1, 1, 1]);
+    expect(own.spans).toHaveLength(1);
+    expect(own.logs).toHaveLength(1);
+    expect((await own.totals()).requests).toBe(1);
     expect(await global.everything()).toBe('[[],[],[]]');
   });
 

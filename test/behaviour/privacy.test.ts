@@ -273,7 +273,9 @@ describe('eventMutator', () => {
       attributes: { ...attributes, 'feature_flag.result.variant': 'masked' },
     });
     const { exported, spans, logs } = await evaluate({ eventMutator }, ON);
-    expect([spans[0].name, spans[1].events[0].name, logs[0].eventName]).toEqual(['renamed', 'renamed', 'renamed']);
+    expect(spans[0].name).toBe('renamed');
+    expect(spans[1].events[0].name).toBe('renamed');
+    expect(logs[0].eventName).toBe('renamed');
     expect(exported).not.toContain('"on"');
   });
 

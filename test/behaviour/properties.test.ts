@@ -139,7 +139,8 @@ test('the counters balance, every started span ends, and the SDK has no complain
       const error = results.filter(({ errorCode, reason }) => errorCode || reason === 'ERROR').length;
       expect(await totals()).toEqual({ requests: results.length, success: results.length - error, error, active: 0 });
       expect(sum(await series(DURATION))).toBe(results.length);
-      expect([started.length, spans.length]).toEqual([results.length + 1, results.length + 1]);
+      expect(started).toHaveLength(results.length + 1);
+      expect(spans).toHaveLength(results.length + 1);
       expect(sdkWarnings).toEqual([]);
     }),
   ));
@@ -248,11 +249,9 @@ test('however requests interleave, each sees its own flags alone, and is measure
         requests.forEach((keys, id) => {
           const flags = (prefix) => Object.fromEntries(keys.map((key) => [prefix + key, `for-${id}`]));
           const log = logs.find(({ spanContext }) => spanContext.spanId === spans[id].spanContext().spanId);
-          expect([spans[id].attributes, log.attributes, log.body]).toEqual([
-            flags('flag.evaluation.'),
-            flags('flag.evaluation.'),
-            flags(''),
-          ]);
+          expect(spans[id].attributes).toEqual(flags('flag.evaluation.'));
+          expect(log.attributes).toEqual(flags('flag.evaluation.'));
+          expect(log.body).toEqual(flags(''));
         });
         expect((await series(REQUEST_DURATION)).map(({ value }) => value.count)).toEqual(requests.flat().map(() => 1));
       },

@@ -129,7 +129,9 @@ describe.each([
     const { logs } = startTelemetry({ readers: [delta] });
     observe(OpenFeature)();
     await OpenFeature.setProviderAndWait(emitting('acme'));
-    expect([logs, await delta.series(), OpenFeature.getHandlers(ProviderEvents.Ready)]).toEqual([[], [], []]);
+    expect(logs).toEqual([]);
+    expect(await delta.series()).toEqual([]);
+    expect(OpenFeature.getHandlers(ProviderEvents.Ready)).toEqual([]);
   });
 
   test('changed keys are bounded, exclusions hold, and given providers are used', async () => {

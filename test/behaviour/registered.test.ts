@@ -29,7 +29,10 @@ test('what an older API has registered is used, though the app’s API ignores i
       expect(getRequestFlags()).toEqual({ a: 't1' });
     }),
   );
-  expect([span.attributes, span.events.length, logs.length]).toEqual([{ 'flag.evaluation.a': 't1' }, 1, 1]);
-  expect([(await totals()).requests, logger.lines]).toEqual([1, []]);
+  expect(span.attributes).toEqual({ 'flag.evaluation.a': 't1' });
+  expect(span.events).toHaveLength(1);
+  expect(logs).toHaveLength(1);
+  expect((await totals()).requests).toBe(1);
+  expect(logger.lines).toEqual([]);
   expect(sdkWarnings).toEqual(['FlagSpanProcessor: recording the request failed']);
 });

@@ -44,7 +44,8 @@ describe.each([
       expect(getRequestFlags()).toEqual({ a: 'on', b: 'on' });
     });
     expect(flagsByName(spans)).toEqual({ middleware: 'a', query: 'b', handler: '', server: 'ab' });
-    expect(spans.map(({ events }) => events.length)).toEqual([1, 1, 0, 0]);
+    const eventCounts = Object.fromEntries(spans.map(({ name, events }) => [name, events.length]));
+    expect(eventCounts).toEqual({ middleware: 1, query: 1, handler: 0, server: 0 });
   });
 
   test('what finishes after its span has ended goes to the request’s span', async () => {
@@ -74,7 +75,8 @@ describe.each([
     let later;
     await serve(() => void (later = context.bind(context.active(), () => inSpan('late', () => read('a')))));
     await later();
-    expect([flagsByName(spans), sdkWarnings]).toEqual([{ server: '', late: 'a' }, []]);
+    expect(flagsByName(spans)).toEqual({ server: '', late: 'a' });
+    expect(sdkWarnings).toEqual([]);
   });
 
   test('the request’s flags are bounded, though no child span is full', async () => {

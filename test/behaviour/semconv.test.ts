@@ -33,12 +33,12 @@ describe.each(VERSIONS)('semconv %s', (semconv, provider, variant, reason, messa
     );
     const labels = { ...flag, [variant]: 'r', [reason]: 'split' };
     const expected = { ...labels, ...ids, ...(valueIn === 'attribute' && { [VALUE]: 'red' }) };
-    expect([event.attributes, log.attributes, spans[0].attributes]).toEqual([expected, expected, expected]);
-    expect([event.name, log.body, request.attributes['flag.evaluation.flag']]).toEqual([
-      'feature_flag.evaluation',
-      valueIn === 'body' ? undefined : 'flag: r',
-      'r',
-    ]);
+    expect(event.attributes).toEqual(expected);
+    expect(log.attributes).toEqual(expected);
+    expect(spans[0].attributes).toEqual(expected);
+    expect(event.name).toBe('feature_flag.evaluation');
+    expect(log.body).toEqual(valueIn === 'body' ? undefined : 'flag: r');
+    expect(request.attributes['flag.evaluation.flag']).toBe('r');
     expect((await series(SUCCESS))[0].labels).toEqual(labels);
   });
 
@@ -49,9 +49,8 @@ describe.each(VERSIONS)('semconv %s', (semconv, provider, variant, reason, messa
     );
     const expected = { ...flag, ...ids, [reason]: 'error', 'error.type': 'parse_error', [message]: 'bad' };
     expect(event.attributes).toEqual({ ...expected, [VALUE]: 'fallback' });
-    expect([log.attributes, log.body]).toEqual(
-      valueIn === 'body' ? [expected, { value: 'fallback' }] : [event.attributes, 'flag: parse_error'],
-    );
+    expect(log.attributes).toEqual(valueIn === 'body' ? expected : event.attributes);
+    expect(log.body).toEqual(valueIn === 'body' ? { value: 'fallback' } : 'flag: parse_error');
     expect(spans[0].status.message).toBe('bad');
     expect((await series(ERROR))[0].labels).toEqual({ ...flag, 'error.type': 'parse_error' });
   });
@@ -75,12 +74,10 @@ describe('semconv 1.16', () => {
       'feature_flag.provider_name': 'test',
       'feature_flag.variant': variant,
     };
-    expect([event.name, event.attributes, log.eventName, log.attributes]).toEqual([
-      'feature_flag',
-      expected,
-      'feature_flag',
-      expected,
-    ]);
+    expect(event.name).toBe('feature_flag');
+    expect(event.attributes).toEqual(expected);
+    expect(log.eventName).toBe('feature_flag');
+    expect(log.attributes).toEqual(expected);
   });
 
   test.each([VALUE, 'feature_flag.result.variant', 'feature_flag.variant'])(

@@ -33,13 +33,13 @@ function pageWith(titles) {
 test('with the advised set-up, a click has the page’s flags and is measured by them', async () => {
   const { click, exported } = await openPage(pageWith(['Web SDK', 'Browser']));
   await click('Save');
-  const seen = () => [
-    exported.spans.map(({ name, attributes }) => [name, attributes['flag.evaluation.editor']]),
-    exported.points.map(({ name, attributes }) => [name, attributes['feature_flag.result.variant']]),
-  ];
+  const seen = () => ({
+    spans: exported.spans.map(({ name, attributes }) => `${name} ${attributes['flag.evaluation.editor']}`),
+    points: exported.points.map(({ name, attributes }) => `${name} ${attributes['feature_flag.result.variant']}`),
+  });
   await expect
     .poll(seen, { timeout: 30_000 })
-    .toEqual([[['click', 'beta']], [['feature_flag.request.duration', 'beta']]]);
+    .toEqual({ spans: ['click beta'], points: ['feature_flag.request.duration beta'] });
 });
 
 test('web vitals arrive as log events, with the page’s flags', async () => {

@@ -22,7 +22,9 @@ test('forceFlush exports what batching holds back, as a serverless function need
   });
   const client = clientOf({ a: ON }, [new TelemetryHook({ signals: ['spanEvent', 'event', 'metrics'] })]);
   await request(() => Promise.all([1, 2, 3].map(() => client.getBooleanValue('a', false))));
-  expect([spans.getFinishedSpans(), logs.getFinishedLogRecords(), metrics.getMetrics()]).toEqual([[], [], []]);
+  expect(spans.getFinishedSpans()).toEqual([]);
+  expect(logs.getFinishedLogRecords()).toEqual([]);
+  expect(metrics.getMetrics()).toEqual([]);
 
   await Promise.allSettled(Object.values(providers).map((provider) => provider.forceFlush()));
   expect(spans.getFinishedSpans()[0].events).toHaveLength(3);

@@ -68,11 +68,9 @@ test('with the hook alone, Express’s server span has the flags of a middleware
     .poll(() => serverSpans().map(flagsOf))
     .toEqual([{ 'flag.evaluation.a': 'on', 'flag.evaluation.b': 'on' }]);
   const middleware = spans.find(({ name }) => name === 'middleware - auth');
-  expect([flagsOf(middleware), middleware.events.length, serverSpans()[0].name]).toEqual([
-    { 'flag.evaluation.a': 'on' },
-    1,
-    'GET /cart',
-  ]);
+  expect(flagsOf(middleware)).toEqual({ 'flag.evaluation.a': 'on' });
+  expect(middleware.events).toHaveLength(1);
+  expect(serverSpans()[0].name).toBe('GET /cart');
 });
 
 test('an evaluation that a middleware does not wait for lands on the server span', async () => {
@@ -179,6 +177,7 @@ test('with FlagSpanProcessor, a gRPC call’s server span has the flags of its c
   onTestFinished(() => client.close());
   await inSpan('caller', () => promisify(client.get.bind(client))(Buffer.from('x')));
 
-  expect([serverSpans().map(flagsOf), flagsOf(spans.at(-1))]).toEqual([[{ 'flag.evaluation.a': 'on' }], {}]);
+  expect(serverSpans().map(flagsOf)).toEqual([{ 'flag.evaluation.a': 'on' }]);
+  expect(flagsOf(spans.at(-1))).toEqual({});
   expect(await series(REQUEST_DURATION)).toMatchObject([{ value: { count: 1 } }]);
 });

@@ -27,7 +27,8 @@ test('one hook on two children that run at once gives each its own evaluation', 
     [first, undefined, 0],
   ]);
   expect(logs.map(({ spanContext }) => spanContext.spanId)).toEqual([second, second, first]);
-  expect([await totals(), logger.lines]).toEqual([{ requests: 2, success: 1, error: 1, active: 0 }, []]);
+  expect(await totals()).toEqual({ requests: 2, success: 1, error: 1, active: 0 });
+  expect(logger.lines).toEqual([]);
 });
 
 describe.each([
@@ -48,10 +49,8 @@ describe.each([
       .getBooleanValue('flag', false);
 
     expect((await series(ERROR)).map(({ labels }) => labels['error.type'])).toEqual([type]);
-    expect([logs[0].attributes['exception.type'], logs[1].attributes['error.type']]).toEqual([
-      type.toUpperCase(),
-      type,
-    ]);
+    expect(logs[0].attributes['exception.type']).toEqual(type.toUpperCase());
+    expect(logs[1].attributes['error.type']).toEqual(type);
     expect(column(logs, 'feature_flag.provider.name')[1]).toContain('MultiProvider');
   });
 

@@ -202,7 +202,8 @@ test('Vercel’s Flags SDK gives the provider’s record, once for each request'
       adapter: createOpenFeatureAdapter(client).stringValue(),
     });
     const request = { headers: {}, cookies: {} };
-    expect([await algorithm(request), await algorithm(request)]).toEqual(['iterative', 'iterative']);
+    expect(await algorithm(request)).toBe('iterative');
+    expect(await algorithm(request)).toBe('iterative');
   });
   expect(events).toMatchObject([
     {
@@ -232,5 +233,6 @@ test.each([
 
   for (const targetingKey of ['fast', 'slow'])
     await request(() => client.getStringValue('algorithm', '', { targetingKey }));
-  expect([countsOf(await series(REQUEST_DURATION)), logger.lines]).toEqual([counts, lines]);
+  expect(countsOf(await series(REQUEST_DURATION))).toEqual(counts);
+  expect(logger.lines).toEqual(lines);
 });

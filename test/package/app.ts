@@ -16,21 +16,21 @@ export function run(cwd, command, ...args) {
   return stdout;
 }
 
-export function temporaryFolder() {
+export function temporaryFolder(atEnd = onTestFinished) {
   const folder = mkdtempSync(join(tmpdir(), 'hooks-app-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
+  atEnd(() => rmSync(folder, { recursive: true }));
   return folder;
 }
 
-export function tarball() {
-  const folder = temporaryFolder();
+export function tarball(atEnd?) {
+  const folder = temporaryFolder(atEnd);
   const name = run('.', 'npm', 'pack', '--silent', '--pack-destination', folder).trim().split('\n').at(-1);
   return join(folder, name);
 }
 
 /** An app outside the checkout, with these packages installed and no flag to soften a conflict. */
-export function createApp(packages) {
-  const app = temporaryFolder();
+export function createApp(packages, atEnd?) {
+  const app = temporaryFolder(atEnd);
   writeFileSync(join(app, 'package.json'), '{ "private": true, "type": "module" }');
   run(app, 'npm', 'install', ...packages);
   return app;

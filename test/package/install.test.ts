@@ -56,7 +56,7 @@ test.each([
   );
 
   run(app, 'npx', 'tsc');
-  expect([run(app, 'node', 'import.mjs'), run(app, 'node', 'require.cjs')]).toEqual(Array(2).fill(`true ${EXPORTS}\n`));
+  for (const file of ['import.mjs', 'require.cjs']) expect(run(app, 'node', file)).toBe(`true ${EXPORTS}\n`);
   expect(existsSync(join(app, 'node_modules/@opentelemetry/api-logs'))).toBe(false);
 });
 

@@ -16,7 +16,8 @@ test('requests: true is all that an app needs, however OpenTelemetry is started 
     'express@5',
     'pino@10',
   ]);
-  expect([apiIn(agent), apiIn(folder)]).toEqual([expect.stringMatching(/^1\.9\./), expect.stringMatching(/^1\.10\./)]);
+  expect(apiIn(agent)).toEqual(expect.stringMatching(/^1\.9\./));
+  expect(apiIn(folder)).toEqual(expect.stringMatching(/^1\.10\./));
 
   for (const [start, env] of [
     ['node_modules/@opentelemetry/auto-instrumentations-node/build/src/register.js'],

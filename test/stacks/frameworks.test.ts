@@ -68,8 +68,8 @@ test('in Next.js, each request gets its flag once, and a hook in a shared module
       .poll(() => requestsOf(exported), patient)
       .toEqual(Array(4).fill(['flag.evaluation.a', 'flag.evaluation.b']).flat());
     await expect
-      .poll(() => [...countsOf(exported), totalOf(exported, 'feature_flag.request.duration')], patient)
-      .toEqual([8, 0, 8]);
+      .poll(() => ({ ...countsOf(exported), requests: totalOf(exported, 'feature_flag.request.duration') }), patient)
+      .toEqual({ evaluations: 8, active: 0, requests: 8 });
     expect(right.output()).not.toMatch(/TelemetryHook|FlagSpanProcessor/);
     await right.stop();
     Object.assign(exported, { spans: [], points: [] });

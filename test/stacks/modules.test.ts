@@ -119,7 +119,10 @@ test('each process of a cluster, and each thread, needs its own service.instance
     const { url, stop } = await serve([...WITH_LOADER, app], env);
     await send(url, 10);
     await sleep(1500);
-    await until(() => [store.total(EVALUATIONS), store.total(REQUESTS)]).toEqual([evaluations, requests]);
+    await until(() => ({ evaluations: store.total(EVALUATIONS), requests: store.total(REQUESTS) })).toEqual({
+      evaluations,
+      requests,
+    });
     await stop();
   }
   const flagsOnSpans = exported.spans.flatMap(({ attributes }) =>

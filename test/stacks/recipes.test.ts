@@ -2,7 +2,7 @@
 import { appendFileSync, copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { AGENT, createStack, QUICK_EXPORT, requestCounts, totalOf, UNDER_AGENT } from './stack.js';
+import { AGENT, QUICK_EXPORT, requestCounts, sharedStack, totalOf, UNDER_AGENT } from './stack.js';
 
 const PACKAGES = [
   AGENT,
@@ -24,18 +24,15 @@ const errorFlagsOf = ({ logs }) =>
   logs.filter(({ body }) => body === 'out of stock').map(({ attributes }) => attributes[FLAG]);
 
 async function expectMeasured(exported) {
-  await until(() => [rootsOf(exported)[0]?.attributes[FLAG], requestCounts(exported, 'checkout')]).toEqual([
-    'new',
-    { new: 1 },
-  ]);
+  await until(() => rootsOf(exported)[0]?.attributes[FLAG]).toBe('new');
+  await until(() => requestCounts(exported, 'checkout')).toEqual({ new: 1 });
 }
 
 /** Evaluates flags that hold secrets, and returns all that was exported of them. */
 async function exportOfSecrets({ start, exported }, env?) {
   await (await start(env)).get('checkout', 'db-password', 'broken');
-  await until(() => [rootsOf(exported).length, totalOf(exported, 'feature_flag.evaluation_requests_total')]).toEqual([
-    1, 3,
-  ]);
+  await until(() => rootsOf(exported)).toHaveLength(1);
+  await until(() => totalOf(exported, 'feature_flag.evaluation_requests_total')).toBe(3);
   return JSON.stringify(exported);
 }
 
@@ -73,10 +70,8 @@ const CHECKS = {
   async 'Exact counts'({ start, exported }) {
     const { get } = await start({ OTEL_TRACES_SAMPLER: 'traceidratio', OTEL_TRACES_SAMPLER_ARG: '0.1' });
     for (let count = 0; count < 200; count++) await get('checkout');
-    await until(() => [requestCounts(exported, 'checkout'), rootsOf(exported).length > 0]).toEqual([
-      { new: 200 },
-      true,
-    ]);
+    await until(() => requestCounts(exported, 'checkout')).toEqual({ new: 200 });
+    await until(() => rootsOf(exported).length).toBeGreaterThan(0);
     expect(rootsOf(exported).length).toBeLessThan(100);
   },
   async 'Listed processors'({ start, exported }) {
@@ -139,21 +134,15 @@ const CHECKS = {
   },
 };
 
-test('each recipe does what its page says', async () => {
-  const stack = await createStack(PACKAGES);
-  for (const [title, check] of Object.entries(CHECKS)) {
-    let app;
-    async function start(env = {}, node = UNDER_AGENT) {
-      app = await stack.serve([...node, '--import', './recipe.mjs', 'shop.cjs'], { ...QUICK_EXPORT, ...env });
-      const get = async (...keys) =>
-        (await fetch(`${app.url}/shop?${keys.map((key) => `key=${key}`).join('&')}`)).json();
-      return { ...app, get };
-    }
-    stack.paste(title, 'recipe.mjs');
-    await check({ ...stack, start }).catch((cause) =>
-      Promise.reject(new Error(`"${title}": ${cause.message}`, { cause })),
-    );
-    await app?.stop();
-    Object.assign(stack.exported, { spans: [], logs: [], points: [] });
+// Installing takes longer than all the checks, so they share one app.
+const stack = sharedStack(PACKAGES);
+
+test.each(Object.entries(CHECKS))('the recipe "%s" does what its page says', async (title, check) => {
+  async function start(env = {}, node = UNDER_AGENT) {
+    const app = await stack.serve([...node, '--import', './recipe.mjs', 'shop.cjs'], { ...QUICK_EXPORT, ...env });
+    const get = async (...keys) => (await fetch(`${app.url}/shop?${keys.map((key) => `key=${key}`).join('&')}`)).json();
+    return { ...app, get };
   }
+  stack.paste(title, 'recipe.mjs');
+  await check({ ...stack, start });
 });

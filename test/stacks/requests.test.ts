@@ -61,11 +61,12 @@ test('in Yoga and in a tRPC batch, the error handler’s mark fails the request'
       body,
     });
     const trpc = await fetch(`${url}/stock,price?batch=1&input=${JSON.stringify({ 1: variant })}`);
-    expect([yoga.status, trpc.status]).toEqual([200, variant === 'slow' ? 207 : 200]);
+    expect(yoga.status).toBe(200);
+    expect(trpc.status).toEqual(variant === 'slow' ? 207 : 200);
   }
   await expect
-    .poll(() => ['yoga', 'trpc'].map((key) => requestCounts(exported, key)), { timeout: 30_000 })
-    .toEqual(Array(2).fill({ fast: 5, 'slow failed': 5 }));
+    .poll(() => ({ yoga: requestCounts(exported, 'yoga'), trpc: requestCounts(exported, 'trpc') }), { timeout: 30_000 })
+    .toEqual({ yoga: { fast: 5, 'slow failed': 5 }, trpc: { fast: 5, 'slow failed': 5 } });
 });
 
 test('in BullMQ, a job that throws has failed, and one that misses a flag has not', async () => {

@@ -13,8 +13,10 @@ test('on Deno’s own OpenTelemetry, a loop costs no attribute, and the counts a
 
   const [{ attributes, events }] = exported.spans;
   expect(attributes).toMatchObject(SURVIVORS);
-  expect([events.length, Number(attributes['feature_flag.dropped_evaluations'])]).toEqual([100, 256]);
-  expect([...countsOf(exported), totalOf(exported, 'feature_flag.tracking.events')]).toEqual([1000, 0, 1000]);
+  expect(events).toHaveLength(100);
+  expect(Number(attributes['feature_flag.dropped_evaluations'])).toBe(256);
+  expect(countsOf(exported)).toEqual({ evaluations: 1000, active: 0 });
+  expect(totalOf(exported, 'feature_flag.tracking.events')).toBe(1000);
 
   // Without a meter provider, the wait for one must not keep the process alive.
   await run(deno);
@@ -24,7 +26,8 @@ test('on Bun, NodeSDK gets the span, the log events and exact counts', async () 
   const { run, exported } = await createStack([...SERVER, ...NODE_SDK, 'bun@1.5.0']);
   await run(['bun', '--no-install', 'with-node-sdk.mjs']);
   expect(exported.spans[0].attributes).toMatchObject(SURVIVORS);
-  expect([...countsOf(exported), exported.logs.at(-1).body]).toEqual([1000, 0, 'later: on']);
+  expect(countsOf(exported)).toEqual({ evaluations: 1000, active: 0 });
+  expect(exported.logs.at(-1).body).toBe('later: on');
 });
 
 test('in workerd, a worker that observes at module scope starts, and its request gets flags and metrics', async () => {

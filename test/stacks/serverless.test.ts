@@ -10,20 +10,25 @@ test('on Lambda the agent flushes only metrics, and the recipe flushes spans and
   const { run, folder, exported } = await createStack([...SERVER, AGENT], 'lambda');
   const env = { LAMBDA_TASK_ROOT: folder, _HANDLER: 'handler.handler', AWS_EXECUTION_ENV: 'AWS_Lambda_nodejs20.x' };
   const flagsOn = (items) => items.map(({ attributes }) => attributes['flag.evaluation.algorithm']);
-  const seen = () => [flagsOn(exported.spans), flagsOn(exported.logs), requestCounts(exported, 'algorithm')];
+  const seen = () => ({
+    spans: flagsOn(exported.spans),
+    logs: flagsOn(exported.logs),
+    counts: requestCounts(exported, 'algorithm'),
+  });
 
   await run([...UNDER_AGENT, 'runtime.cjs'], env);
-  expect(seen()).toEqual([[], [], { fast: 1 }]);
+  expect(seen()).toEqual({ spans: [], logs: [], counts: { fast: 1 } });
 
   exported.points = [];
   writeFileSync(join(folder, 'telemetry.cjs'), recipe('Lambda'));
   await run(['node', 'runtime.cjs'], { ...env, NODE_OPTIONS: '--require ./telemetry.cjs' });
-  expect(seen()).toEqual([['fast'], ['fast'], { fast: 1 }]);
+  expect(seen()).toEqual({ spans: ['fast'], logs: ['fast'], counts: { fast: 1 } });
 });
 
 test('a function that flushes its own providers loses nothing', async () => {
   const { run, paste, exported } = await createStack([...SERVER, ...NODE_SDK]);
   paste('Flush', 'recipe.mjs');
   await run(['node', 'flushed.mjs']);
-  expect([exported.spans.length, countsOf(exported)]).toEqual([2, [2, 0]]);
+  expect(exported.spans).toHaveLength(2);
+  expect(countsOf(exported)).toEqual({ evaluations: 2, active: 0 });
 });

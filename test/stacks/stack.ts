@@ -4,7 +4,7 @@ import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import ts from 'typescript';
-import { expect, onTestFinished } from 'vitest';
+import { beforeAll, beforeEach, expect, onTestFinished } from 'vitest';
 import { startReceiver } from '../../examples/demo/receiver.js';
 import { createApp, env as inherited, tarball } from '../package/app.js';
 import { recipe } from '../support/docs.js';
@@ -44,11 +44,11 @@ export const QUICK_EXPORT = {
 };
 
 /** An app with the tarball, these packages and the programs in `apps/`, which export to a receiver of its own. */
-export async function createStack(packages, from = '.') {
-  const folder = createApp([tarball(), ...packages]);
+export async function createStack(packages, from = '.', atEnd = onTestFinished) {
+  const folder = createApp([tarball(atEnd), ...packages], atEnd);
   cpSync(join('test/stacks/apps', from), folder, { recursive: true });
   const receiver = await startReceiver();
-  onTestFinished(receiver.close);
+  atEnd(receiver.close);
   const optionsWith = (env) => ({
     cwd: folder,
     env: {
@@ -88,6 +88,18 @@ export async function createStack(packages, from = '.') {
   };
 }
 
+/** One stack for all the tests of a suite. Each begins with nothing exported. */
+export function sharedStack(packages, from?) {
+  const stack = {};
+  beforeAll(async () => {
+    const cleanUps = [];
+    Object.assign(stack, await createStack(packages, from, (cleanUp) => cleanUps.push(cleanUp)));
+    return () => cleanUps.forEach((cleanUp) => cleanUp());
+  });
+  beforeEach(() => void Object.assign(stack.exported, { spans: [], logs: [], points: [] }));
+  return stack;
+}
+
 export const totalOf = ({ points }, name) =>
   points.filter((point) => point.name === name).reduce((sum, { value }) => sum + value, 0);
 
@@ -102,8 +114,10 @@ export function requestCounts({ points }, key) {
   return counts;
 }
 
-export const countsOf = (exported) =>
-  ['requests_total', 'active_count'].map((name) => totalOf(exported, `feature_flag.evaluation_${name}`));
+export const countsOf = (exported) => ({
+  evaluations: totalOf(exported, 'feature_flag.evaluation_requests_total'),
+  active: totalOf(exported, 'feature_flag.evaluation_active_count'),
+});
 
 /** The variables that a recipe of the docs exports. */
 export const settingsOf = (title) =>

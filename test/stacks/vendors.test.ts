@@ -20,7 +20,7 @@ test('dd-trace gets the flags, the log events and exact counts, and requests giv
   const { stderr } = await run(['node', 'datadog.mjs'], env);
 
   expect(stderr).toBe('');
-  expect(countsOf(exported)).toEqual([1000, 0]);
+  expect(countsOf(exported)).toEqual({ evaluations: 1000, active: 0 });
   expect(exported.logs.map(({ body }) => body)).toContain('later: on');
   const traces = intake.take();
   for (const text of ['flag.evaluation.later', 'app.own', 'feature_flag.result.variant'])
