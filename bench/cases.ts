@@ -2,6 +2,7 @@ import type { Hook, JsonValue } from '@openfeature/server-sdk';
 import { EventHook, MetricsHook, SpanEventHook, SpanHook, TelemetryHook } from 'openfeature-otel-hooks';
 import { floor } from './floor.js';
 import { peer } from './peer/index.js';
+import { globalTracer } from './sdk.js';
 import type { Workload } from './workload.js';
 
 export interface Contender {
@@ -24,7 +25,7 @@ const twoHooks = (options?: object): Hook[] => [new peer.SpanEventHook(options),
 const noStack = { excludeAttributes: ['exception.stacktrace'] };
 
 const withRequests = (workload: Workload): Contender[] => [
-  ...on({ ...workload, processed: true }, new TelemetryHook({ requests: true })),
+  ...on({ ...workload, tracer: globalTracer }, new TelemetryHook({ requests: true })),
   ...on(workload, twoHooks(), floor.withRequest),
 ];
 

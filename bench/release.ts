@@ -1,8 +1,11 @@
-// `new TelemetryHook()` through the client, beside that of the commit named on the command line, in one process.
+// `TelemetryHook` through the client, beside that of the commit named on the command line, in one process.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, rmSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
+import { TracerProvider } from '@opentelemetry/sdk-trace';
 import * as ours from 'openfeature-otel-hooks';
+import type { Contender } from './cases.js';
+import { discard } from './sdk.js';
 import type { Cost } from './summarise.js';
 import { takeTurns } from './take-turns.js';
 
@@ -17,7 +20,24 @@ execFileSync('tar', ['-x'], { cwd, input: execFileSync('git', ['archive', commit
 execFileSync('npx', ['tsdown', '--log-level', 'error'], { cwd });
 const theirs: typeof ours = await import(pathToFileURL(`${cwd}/dist/index.js`).href);
 
-const contenders = [ours, theirs].map(({ TelemetryHook }) => ({ hooks: [new TelemetryHook()], workload: {} }));
-const [now, then] = (await takeTurns(contenders, 'client')) as [Cost, Cost];
+/** Each release has a tracer provider of its own, so that neither pays for the other's processor. */
+function withRequests({ TelemetryHook }: typeof ours): Contender {
+  const tracerProvider = new TracerProvider({ spanProcessors: [discard] });
+  const hook = new TelemetryHook({ requests: true, tracerProvider }, quiet);
+  return { hooks: [hook], workload: { tracer: tracerProvider.getTracer('app') } };
+}
+
+/** The two releases warn of each other. */
+const quiet = { ...console, warn() {} };
+const ROWS: Record<string, (release: typeof ours) => Contender> = {
+  'new TelemetryHook()': ({ TelemetryHook }) => ({ hooks: [new TelemetryHook({}, quiet)], workload: {} }),
+  'requests: true': withRequests,
+};
+
 const ns = ({ mean, standardError }: Cost): string => `${mean.toFixed(0)} ±${standardError.toFixed(0)} ns`;
-console.log(`Now ${ns(now)}, and at ${commit} ${ns(then)}: ${(now.mean / then.mean).toFixed(2)} times as much`);
+for (const [name, contenderOf] of Object.entries(ROWS)) {
+  const [now, then] = (await takeTurns([ours, theirs].map(contenderOf), 'client')) as [Cost, Cost];
+  console.log(
+    `${name}: now ${ns(now)}, and at ${commit} ${ns(then)}: ${(now.mean / then.mean).toFixed(2)} times as much`,
+  );
+}

@@ -9,7 +9,7 @@ import {
   type Provider,
 } from '@openfeature/server-sdk';
 import type { Tracer } from '@opentelemetry/api';
-import { globalTracer, reader, sampledTracer, unsampledTracer } from './sdk.js';
+import { reader, sampledTracer, unsampledTracer } from './sdk.js';
 
 export interface Workload {
   /** @default true */
@@ -19,8 +19,8 @@ export interface Workload {
   /** @default 10 */
   flagsPerRequest?: number;
   unsampled?: boolean;
-  /** For a hook with the option `requests`. The cost of its span processor counts as the hook's. */
-  processed?: boolean;
+  /** For a hook with the option `requests`: a tracer that has its span processor, whose cost counts as the hook's. */
+  tracer?: Tracer;
   /** The provider has none of the flags. */
   missing?: boolean;
   /** The provider fails, and its error quotes this context, which every evaluation then has. */
@@ -103,6 +103,6 @@ export function createRound(mode: Mode, hooks: Hook[], workload: Workload): () =
 
   // Hooks without stages leave only the making of the hook contexts, which is the SDK's work.
   const baseline = mode === 'stages' ? hooks.map(() => ({})) : [];
-  const tracer = workload.processed ? globalTracer : plainTracer;
+  const tracer = workload.tracer ?? plainTracer;
   return async () => (await time(hooks, tracer)) - (await time(baseline, plainTracer));
 }

@@ -35,10 +35,12 @@ export function hasHookOfThisVersion(): boolean {
 }
 
 let hasWarned = false;
+let calls = 0;
 
 /** Warns if a copy of another version is in use. This copy does so once, however many hooks it builds. */
 export function warnOfOtherVersions(guard: Guard, logger: FaultLogger): void {
-  if (hasWarned) return;
+  // The other copy mostly starts when this one does. After that, it is enough to look now and then.
+  if (hasWarned || (++calls > 1000 && calls % 100 !== 0)) return;
   hasWarned = inUse().size > 1 || OLD_HOOKS.some(isInProcess) || OLD_PROCESSORS.some(isInProcess);
   if (hasWarned) guard.warn(TWO_VERSIONS, logger);
 }
