@@ -1,6 +1,6 @@
 import { type Context, type Span, type SpanContext, SpanKind, trace } from '@opentelemetry/api';
 import { MIXED, REDACTED } from '../names.js';
-import type { ClosedResponse } from '../sdks/node.js';
+import type { ClosedResponse } from '../sdks/node-http.js';
 import { activeContext, httpServerSpanIn } from '../sdks/otel-context.js';
 import { SCOPE } from '../sdks/otel-providers.js';
 import { perSpan } from '../support/shared-state.js';

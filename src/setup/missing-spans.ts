@@ -1,7 +1,7 @@
 // Without the HTTP instrumentation there are no requests, and nothing says so. An evaluation outside a span proves
 // nothing, since an app also reads flags as it starts and in timers. So this counts the HTTP requests that had no span,
 // and during which flags were read only outside spans.
-import { type OnClose, watchResponses } from '../sdks/node.js';
+import { type OnClose, watchResponses } from '../sdks/node-http.js';
 import { activeContext, activeSpan, httpServerSpanIn, isIgnoredIn } from '../sdks/otel-context.js';
 import { registry } from '../sdks/otel-registry.js';
 import { perProcess } from '../support/shared-state.js';

@@ -51,6 +51,54 @@ describe.each([
   });
 });
 
+const EVENTS = { 'Content-Type': 'text/event-stream' };
+const reset = Object.assign(new Error('read ECONNRESET'), { code: 'ECONNRESET', syscall: 'read' });
+
+test.each([
+  ['has the announced length', (response, leave) => response.setHeader('Content-Length', 5).write('hello', leave)],
+  [
+    'has the length given to writeHead',
+    (response, leave) => response.writeHead(200, { 'content-length': 2 }).write('é', leave),
+  ],
+  ['has no body to wait for', (response, leave) => response.writeHead(204).flushHeaders() ?? leave()],
+  ['is an event stream', (response, leave) => response.writeHead(200, EVENTS).write('data: [DONE]\n\n', leave)],
+])('a response that the app has not ended when the caller leaves is a success if it %s', async (_name, answer) => {
+  expect((await serve(answer)).counts).toEqual(['a on 1']);
+});
+
+test('an event stream whose reader resets the connection is a success', async () => {
+  const answer = (response, leave) => response.writeHead(200, EVENTS).write('data: 1\n\n', () => leave('reset'));
+  expect((await serve(answer)).counts).toEqual(['a on 1']);
+});
+
+test.each([
+  ['is a byte short', (response, leave) => response.setHeader('Content-Length', 6).write('hello', leave)],
+  ['is an event stream that never opened', (response, leave) => response.writeHead(200, EVENTS) && leave()],
+  [
+    'is an event stream that the server destroys',
+    (response) => response.writeHead(200, EVENTS).write(':', () => response.destroy()),
+  ],
+  [
+    'is an event stream whose upstream breaks',
+    (response) => response.writeHead(200, EVENTS).write(':', () => response.destroy(reset)),
+  ],
+])('a response is aborted if it %s', async (_name, answer) => {
+  expect((await serve(answer)).counts).toEqual(['a on aborted 1']);
+});
+
+test('what a connection has carried before does not complete a response', async () => {
+  const { providers, series } = startTelemetry();
+  registerInstrumentations({ instrumentations, ...providers });
+  const client = clientOf({ a: ON }, [new TelemetryHook({ requests: true })]);
+  const send = await startServer(async ({ url }, response) => {
+    await client.getBooleanValue('a', false);
+    if (url === '/first') response.end('x'.repeat(1000));
+    else response.setHeader('Content-Length', 100).write('short', () => response.destroy());
+  });
+  await send(['/first', '/second']);
+  expect(countsOf(await series(REQUEST_DURATION))).toEqual(['a on 1', 'a on aborted 1']);
+});
+
 test('a span with ERROR status keeps its own type', async () => {
   const { counts } = await serve((response, leave) => response.writeHead(503).write('down', leave));
   expect(counts).toEqual([expect.stringMatching(/^a on (503|_OTHER) 1$/)]);

@@ -4,20 +4,25 @@ import { createRequire } from 'node:module';
 import { connect } from 'node:net';
 import { onTestFinished } from 'vitest';
 
-/** `send(path)` resolves when the server has closed its response. `leaves` is a promise after which the caller gives up. */
+/**
+ * `send(paths)` asks for one path or several on one connection, and resolves when the server has closed its last response.
+ * `leaves` is a promise after which the caller gives up: abruptly, if its value is `reset`.
+ */
 export async function startServer(handler) {
   const server = createRequire(import.meta.url)('http').createServer(handler);
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => server.close() && server.closeAllConnections());
 
-  return async function send(path = '/', { leaves, headers = '' } = {}) {
+  return async function send(paths = '/', { leaves, headers = '' } = {}) {
     const socket = connect(server.address().port, '127.0.0.1')
       .on('error', () => {})
       .resume();
-    socket.write(`GET ${path} HTTP/1.1\r\nHost: test\r\n${headers}\r\n`);
-    leaves?.then(() => socket.destroy());
-    const [, response] = await once(server, 'request');
-    await new Promise((resolve) => response.on('close', resolve));
+    leaves?.then((how) => (how === 'reset' ? socket.resetAndDestroy() : socket.destroy()));
+    for (const path of [paths].flat()) {
+      socket.write(`GET ${path} HTTP/1.1\r\nHost: test\r\n${headers}\r\n`);
+      const [, response] = await once(server, 'request');
+      await new Promise((resolve) => response.on('close', resolve));
+    }
     socket.destroy();
   };
 }

@@ -3,7 +3,7 @@ import { SpanStatusCode } from '@opentelemetry/api';
 import { toLabel } from '../../limits/label-limits.js';
 import { ABORTED, ERROR_TYPE, OTHER } from '../../names.js';
 import type { EndedSpan } from '../../options/types.js';
-import type { ClosedResponse } from '../../sdks/node.js';
+import type { ClosedResponse } from '../../sdks/node-http.js';
 import type { Label } from '../../support/attributes.js';
 
 /** All that is known of a request when it ends. */
@@ -23,7 +23,7 @@ type Rule = (ending: Ending) => Label;
 const RULES: Record<string, Rule> = {
   'ERROR status': ({ span }) => (span.status.code === SpanStatusCode.ERROR ? typeOf(span) : undefined),
   // The HTTP instrumentation ends an aborted request's span as if it had been answered with 200.
-  HTTP: ({ response }) => (response && !response.wasEnded ? ABORTED : undefined),
+  HTTP: ({ response }) => (response && !response.wasComplete && !response.wasLeftByReader ? ABORTED : undefined),
   'a failed span': ({ span, hasFailedSpan }) => (hasFailedSpan ? typeOf(span) : undefined),
 };
 

@@ -1,4 +1,4 @@
-import { type ClosedResponse, watchResponses } from '../../sdks/node.js';
+import { type ClosedResponse, watchResponses } from '../../sdks/node-http.js';
 import { activeContext, httpServerSpanIn } from '../../sdks/otel-context.js';
 import { requests } from '../request.js';
 
