@@ -159,7 +159,10 @@ export interface FlagSpanProcessorOptions {
   flags?: readonly (string | RegExp)[];
   /** Attributes of the request's span to add as labels, such as `http.route`. @default none */
   spanAttributes?: readonly string[];
-  /** Asked of each span of a request as it ends. True for one of them means that the request has failed. */
+  /**
+   * Asked of each span of a request as it ends. True for one of them means that the request has failed.
+   * It takes the place of the built-in rules for GraphQL resolvers and BullMQ jobs.
+   */
   isError?(span: EndedSpan): boolean;
   /** Asked of the request's span as it ends. True leaves the request out of the histogram. */
   ignore?(span: EndedSpan): boolean;

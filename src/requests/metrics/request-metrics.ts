@@ -8,6 +8,7 @@ import { diagLogger } from '../../sdks/otel-registry.js';
 import type { Label } from '../../support/attributes.js';
 import type { Guard } from '../../support/guard.js';
 import { matchesAny } from '../../support/text.js';
+import { isFailedSpan } from '../outcome/outcome.js';
 import { isOnPage } from '../page/rules.js';
 import type { Request } from '../request.js';
 import { type EndedRequest, RequestInstruments } from './instruments.js';
@@ -46,7 +47,7 @@ export class RequestMetrics {
 
   /** Whether a span says that the request which it is part of has failed. */
   marksFailure(span: EndedSpan): boolean {
-    return this.says('isError', span);
+    return this.options.isError ? this.says('isError', span) : isFailedSpan(span);
   }
 
   /** Records a request that has ended, once for each of its flags. */
