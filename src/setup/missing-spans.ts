@@ -1,8 +1,9 @@
 // Without the HTTP instrumentation there are no requests, and nothing says so. An evaluation outside a span proves
 // nothing, since an app also reads flags as it starts and in timers. So this counts the HTTP requests that had no span,
 // and during which flags were read only outside spans.
+import { isSpanContextValid, type Span, trace } from '@opentelemetry/api';
 import { type OnClose, watchResponses } from '../sdks/node-http.js';
-import { activeContext, activeSpan, httpServerSpanIn, isIgnoredIn } from '../sdks/otel-context.js';
+import { activeContext, httpServerSpanIn, isIgnoredIn } from '../sdks/otel-context.js';
 import { registry } from '../sdks/otel-registry.js';
 import { perProcess } from '../support/shared-state.js';
 
@@ -33,15 +34,29 @@ export function checkForSpans(warn: Warn): () => void {
   watchResponses('requests', onRequest);
   const state = shared();
   return () => {
-    state.lastWasInSpan = activeSpan() !== undefined;
-    if (state.lastWasInSpan) {
+    const context = activeContext();
+    const span = trace.getSpan(context);
+    state.lastWasInSpan = span !== undefined;
+    if (span && !isPlaceholder(span)) {
       state.misses = 0;
     } else if (registry()?.trace ?? registry()?.metrics) {
       // An app with no SDK at all, as on a developer's machine, expects no telemetry.
       state.evaluationsOutside++;
       state.warn = warn;
+      if (span && !isIgnoredIn(context)) countMiss();
     }
   };
+}
+
+/** With tracing off, an instrumentation still gets a span: one with no id, or with the caller's. */
+function isPlaceholder(span: Span): boolean {
+  if (registry()?.trace) return false;
+  return !isSpanContextValid(span.spanContext()) || span.spanContext().isRemote === true;
+}
+
+function countMiss(): void {
+  const state = shared();
+  if (++state.misses >= MISSES_BEFORE_WARNING) state.warn?.(NO_SPANS);
 }
 
 function onRequest(): OnClose | undefined {
@@ -51,6 +66,6 @@ function onRequest(): OnClose | undefined {
   return () => {
     const context = activeContext();
     if (state.evaluationsOutside === before || httpServerSpanIn(context) || isIgnoredIn(context)) return;
-    if (++state.misses >= MISSES_BEFORE_WARNING) state.warn?.(NO_SPANS);
+    countMiss();
   };
 }

@@ -1,4 +1,5 @@
-import { context, ROOT_CONTEXT, trace } from '@opentelemetry/api';
+import { context, propagation, ROOT_CONTEXT, trace } from '@opentelemetry/api';
+import { W3CTraceContextPropagator } from '@opentelemetry/core';
 import { HttpInstrumentation } from '@opentelemetry/instrumentation-http';
 import { TelemetryHook } from 'openfeature-otel-hooks';
 import { describe, expect, test } from 'vitest';
@@ -34,6 +35,20 @@ describe('requests with no span give one warning, which names the loader hook,',
     await repeat(11, () => send());
     expect(warnings).toEqual(ONE);
   });
+
+  test.each(['', `traceparent: 00-${'1'.repeat(32)}-${'2'.repeat(16)}-01\r\n`])(
+    'also where the instrumentation has no tracer provider, with the headers %j',
+    async (headers) => {
+      const { send, warnings } = await start(undefined, true);
+      trace.disable();
+      propagation.setGlobalPropagator(new W3CTraceContextPropagator());
+      instrumentation.setTracerProvider(trace.getTracerProvider());
+      await repeat(20, () => send('/health'));
+      expect(warnings).toEqual([]);
+      await repeat(20, () => send('/', { headers }));
+      expect(warnings).toEqual(ONE);
+    },
+  );
 
   test('also where only metrics are on', async () => {
     const { send, warnings } = await start();
