@@ -50,6 +50,7 @@ export const ERROR_TOTAL = 'feature_flag.evaluation_error_total';
 export const ACTIVE_COUNT = 'feature_flag.evaluation_active_count';
 export const EVALUATION_DURATION = 'feature_flag.evaluation.duration';
 export const REQUEST_DURATION = 'feature_flag.request.duration';
+export const REQUEST_ACTIVE = 'feature_flag.request.active';
 export const FLUSH_GAUGE = 'feature_flag.evaluation.flush';
 export const PROVIDER_EVENTS = 'feature_flag.provider.events';
 export const PROVIDER_READY = 'feature_flag.provider.ready';

@@ -5,7 +5,7 @@ const ROUTES = 20;
 const FLAGS = 10;
 /** For each replica and route. That makes 200 a second in all. */
 const REQUESTS_A_MINUTE = 60;
-const BOUNDS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10];
+const BOUNDS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10, 20, 40, 80, 160, 320];
 
 interface Series {
   labels: Record<string, string>;

@@ -6,7 +6,7 @@ import { getOrCreate } from '../support/memo.js';
 import { digest, MAX_TEXT_LENGTH } from '../support/text.js';
 import { KeyLimit } from './key-limit.js';
 
-const MAX_VALUES = 100;
+export const MAX_VALUES = 100;
 /** The SDK's own limit starts anew at each collection, so a cumulative reader would keep every series for ever. */
 const MAX_SERIES_WITH_EXTRAS = 9000;
 const MAX_SERIES = 11_000;

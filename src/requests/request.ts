@@ -17,7 +17,7 @@ export type RequestSpan = Span & {
 
 /** One unit of work, such as an HTTP request, a message or a job, and the flags that it has seen. */
 export class Request {
-  readonly flags: SpanFlags;
+  flags: SpanFlags;
   /** What the histogram measures, by key. The limit on keys bounds it, and `maxFlagsPerSpan` does not. */
   readonly measured = new Map<string, Flag>();
   /** One for each span processor that is measuring it. */
@@ -28,11 +28,21 @@ export class Request {
   wasSeenToStart = false;
   /** Its HTTP response, once that has closed. */
   response: ClosedResponse | undefined;
+  /** The time that it took before or after its span. */
+  secondsOutsideSpan = 0;
   /** The keys in `measured` that it has not read itself. */
   private presetKeys: Set<string> | undefined;
 
-  constructor(readonly span: RequestSpan) {
+  constructor(public span: RequestSpan) {
     this.flags = spanFlags.of(span);
+  }
+
+  /** Makes another span its own, which begins with the flags so far. */
+  moveTo(span: RequestSpan): void {
+    const flags = this.flags.read();
+    this.span = span;
+    this.flags = spanFlags.of(span);
+    for (const flag of flags) this.flags.preset(flag);
   }
 
   /** Gives it a flag to begin with, which a result of its own replaces. */
@@ -44,13 +54,15 @@ export class Request {
 
   add(flag: Flag, limit: FlagLimit): void {
     this.flags.set(flag, limit);
-    if (this.presetKeys?.delete(flag.key)) this.measured.set(flag.key, flag);
-    else this.measure(flag);
+    this.measure(flag, this.presetKeys?.delete(flag.key));
   }
 
-  private measure(flag: Flag): void {
+  private measure(flag: Flag, replaces = false): void {
     const earlier = this.measured.get(flag.key);
-    this.measured.set(flag.key, earlier ? combine(earlier, flag) : flag);
+    const combined = earlier && !replaces ? combine(earlier, flag) : flag;
+    if (combined === earlier) return;
+    this.measured.set(flag.key, combined);
+    for (const measurement of this.measurements) measurement.noteFlag(combined);
   }
 
   /** Whether this is its span, or a `Proxy` of that. */

@@ -49,7 +49,7 @@ test('a request counts once for each flag, by variant and by how it ended', asyn
   ]);
 });
 
-test('the duration is the span’s, in seconds, with the buckets of HTTP', async () => {
+test('the duration is the span’s, in seconds, with the buckets of HTTP and five longer ones', async () => {
   const { series, providers } = startTelemetry({ spanProcessors: [new FlagSpanProcessor()] });
   await providers.tracerProvider.getTracer('app').startActiveSpan('request', { startTime: [100, 0] }, async (span) => {
     await clientOf({ a: ON }, [new TelemetryHook()]).getBooleanValue('a', false);
@@ -57,7 +57,9 @@ test('the duration is the span’s, in seconds, with the buckets of HTTP', async
   });
   const [{ value }] = await series(REQUEST_DURATION);
   expect(value.sum).toBe(1.5);
-  expect(value.buckets.boundaries).toEqual([0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10]);
+  expect(value.buckets.boundaries).toEqual([
+    0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10, 20, 40, 80, 160, 320,
+  ]);
 });
 
 test('the duration is recorded in a context with the request’s span, wherever that ends', async () => {
@@ -123,6 +125,27 @@ test.each([
     total: 300,
     last: '_OTHER',
   });
+});
+
+test.each([
+  [VARIANT, 'values for the flag "a"', (id) => [[['a', { value: 1, variant: `v${id}` }]]]],
+  ['error.type', 'values.', (id) => [[['a', ON]], { failed: true, attributes: { 'error.type': `e${id}` } }]],
+  ['http.route', 'values.', (id) => [[['a', ON]], { attributes: { 'http.route': `/${id}` } }]],
+])('the 101st value of %s gives one warning, which names the label and its limit', async (label, rest, requestOf) => {
+  const { serve } = start({ spanAttributes: ['http.route'] });
+  await repeat(100, (id) => serve(...requestOf(id)));
+  expect(sdkWarnings).toEqual([]);
+  await repeat(5, (id) => serve(...requestOf(100 + id)));
+  expect(sdkWarnings).toEqual([expect.stringContaining(`${label} has reached its limit of 100 ${rest}`)]);
+});
+
+test('the 1,801st key that resolves is warned of, and unknown keys are not', async () => {
+  const { serve } = start();
+  await repeat(110, (id) => serve([[`gone-${id}`, FAILS]]));
+  await repeat(1800, (id) => serve([[`flag-${id}`, ON]]));
+  expect(sdkWarnings).toEqual([]);
+  await serve([['one-more', ON]]);
+  expect(sdkWarnings).toEqual([expect.stringContaining(`${KEY} has reached its limit of 1800 values`)]);
 });
 
 test('a given meter provider is used, and a broken one does not reach span.end()', async () => {

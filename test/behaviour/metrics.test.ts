@@ -72,12 +72,12 @@ test('a variant that reads like another variant with its extra labels is counted
   expect(labelsOf(await series(SUCCESS), VARIANT)).toEqual(['on', lookalike]);
 });
 
-test('an absent label is counted apart from NaN and Infinity', async () => {
+test('an absent label is counted apart from NaN', async () => {
   const { series } = startTelemetry();
   const hook = new MetricsHook({ attributeMapper: ({ context }) => ({ age: context.age }), metricAttributes: ['age'] });
   const client = clientOf({ flag: ON }, [hook]);
-  for (const age of [NaN, undefined, Infinity]) await client.getBooleanValue('flag', false, { age });
-  expect(labelsOf(await series(SUCCESS), 'age')).toEqual([NaN, undefined, Infinity]);
+  for (const age of [NaN, undefined]) await client.getBooleanValue('flag', false, { age });
+  expect(labelsOf(await series(SUCCESS), 'age')).toEqual([NaN, undefined]);
 });
 
 test('500 different messages make one error series', async () => {

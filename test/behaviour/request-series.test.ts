@@ -105,13 +105,31 @@ test('series with a route and without one, from two tracer providers, are warned
   expect(sdkWarnings).toEqual([expect.stringContaining('the option "flags"')]);
 });
 
-test('past five times the limit, a failure loses its type, and keeps its variant', async () => {
+test.each([
+  { flags: 50, routes: 8, types: 6 },
+  { flags: 20, routes: 20, types: 60 },
+  { flags: 200, routes: 4, types: 6 },
+  { flags: 400, routes: 1, types: 3, spanAttributes: ['absent'] },
+])(
+  'with $flags flags on $routes routes and $types types of failure, the counts by variant are exact',
+  async ({ types, ...size }) => {
+    const { all, warnings } = await serve({ ...size, errorTypes: Array.from({ length: types }, (_, id) => `e${id}`) });
+    const failures = all.filter(({ labels }) => 'error.type' in labels);
+    expect(totalsBy(all, KEY, VARIANT)).toEqual(Array(size.flags * 2).fill(size.routes * (types + 1)));
+    expect(totalsBy(failures, KEY, VARIANT)).toEqual(Array(size.flags * 2).fill(size.routes * types));
+    const withoutType = failures.filter(({ labels }) => labels['error.type'] === '_OTHER');
+    expect(routesOf(withoutType)).toEqual(new Set([size.spanAttributes ? undefined : '_OTHER']));
+    expect(warnings).toEqual(NAMES_FLAGS);
+  },
+);
+
+test('a failure loses its type, and keeps its variant, where each type would be one series too many', async () => {
   const errorTypes = Array.from({ length: 20 }, (_, id) => `e${id}`);
   const { all } = await serve({ flags: 5, routes: 1, errorTypes, limit: 20, spanAttributes: [] });
   const folded = all.filter(({ labels }) => labels['error.type'] === '_OTHER');
   expect({ series: all.length, folded: sum(folded), byVariant: totalsBy(all, KEY, VARIANT) }).toEqual({
-    series: 100 + 10,
-    folded: 110,
+    series: 20,
+    folded: 200,
     byVariant: Array(10).fill(21),
   });
 });

@@ -39,7 +39,10 @@ test('with the advised set-up, a click has the page’s flags and is measured by
   });
   await expect
     .poll(seen, { timeout: 30_000 })
-    .toEqual({ spans: ['click beta'], points: ['feature_flag.request.duration beta'] });
+    .toEqual({
+      spans: ['click beta'],
+      points: ['feature_flag.request.duration beta', 'feature_flag.request.active beta'],
+    });
 });
 
 test('web vitals arrive as log events, with the page’s flags', async () => {

@@ -1,6 +1,6 @@
 // What the SDK would export of some traffic, as promtool's input series.
 
-export const BOUNDS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10];
+export const BOUNDS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10, 20, 40, 80, 160, 320];
 
 /**
  * `processAt(minute, turn)` names the process that serves a request, as `{ instance, generation }`. A new generation of an

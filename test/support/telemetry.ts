@@ -45,6 +45,7 @@ export const SUCCESS = 'feature_flag.evaluation_success_total';
 export const ERROR = 'feature_flag.evaluation_error_total';
 export const ACTIVE = 'feature_flag.evaluation_active_count';
 export const REQUEST_DURATION = 'feature_flag.request.duration';
+export const REQUEST_ACTIVE = 'feature_flag.request.active';
 export const DURATION = 'feature_flag.evaluation.duration';
 
 export function totalsOf(series) {

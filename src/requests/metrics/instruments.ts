@@ -1,15 +1,23 @@
 import type { Attributes, Context, Histogram, Meter, MeterProvider } from '@opentelemetry/api';
-import { type LabelLimits, limitsOf } from '../../limits/label-limits.js';
-import { ERROR_TYPE, FAILED, KEY, MIXED, OTHER, REQUEST_DURATION, VARIANT } from '../../names.js';
+import { MAX_RESOLVED_KEYS } from '../../limits/key-limit.js';
+import { type LabelLimits, limitsOf, MAX_VALUES } from '../../limits/label-limits.js';
+import { ERROR_TYPE, FAILED, KEY, MIXED, OTHER, REQUEST_ACTIVE, REQUEST_DURATION, VARIANT } from '../../names.js';
+import { type Series, seriesOf } from '../../sdks/held-counters.js';
+import { wholeNumbers } from '../../sdks/otel-providers.js';
 import { seriesLimitsOf } from '../../sdks/sdk-internals.js';
 import type { Label, Labels } from '../../support/attributes.js';
 import { SeriesCache, type SeriesLabels } from '../../support/series-cache.js';
+import type { Flag } from '../flags.js';
 import { RequestSeries } from './series.js';
 
-/** In seconds: those of `http.server.request.duration`. */
-const BUCKETS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10];
+/** In seconds: those of `http.server.request.duration`, and five more for work such as a language model's. */
+const BUCKETS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10, 20, 40, 80, 160, 320];
 /** The labels that come from the request's span belong to no one flag. */
 const SPAN_SCOPE = Symbol.for(REQUEST_DURATION);
+
+const TOO_MANY_SERIES =
+  'the request histogram has too many series for the metrics SDK, so new ones may have _OTHER in place of a label. ' +
+  'List the flags to measure in the option "flags", or raise aggregationCardinalityLimit with a View.';
 
 export interface EndedRequest {
   context: Context;
@@ -19,13 +27,17 @@ export interface EndedRequest {
   extras: Labels;
 }
 
-/** The histogram of requests by flag and variant, on one meter provider. */
+/** The histogram of requests and the counter of open ones, by flag and variant, on one meter provider. */
 export class RequestInstruments {
   readonly hasReader: boolean;
-  readonly series: RequestSeries;
+  /** What the user is to be told of the limits: one warning for each label that has been folded. */
+  readonly warnings = new Map<string, string>();
+  private readonly series: RequestSeries;
   private readonly histogram: Histogram;
   private readonly limits: LabelLimits;
   private readonly labels = new SeriesCache((outcome) => this.labelsOf(outcome));
+
+  private readonly open: SeriesCache<Series>;
 
   constructor(meter: Meter, provider: MeterProvider) {
     this.limits = limitsOf(provider);
@@ -36,27 +48,54 @@ export class RequestInstruments {
     });
     const sdkLimits = seriesLimitsOf(this.histogram);
     this.hasReader = sdkLimits.length > 0;
-    this.series = new RequestSeries(Math.min(...sdkLimits));
+    this.series = new RequestSeries(Math.min(...sdkLimits), () => this.warnings.set('series', TOO_MANY_SERIES));
+    const options = wholeNumbers(meter, 'Requests that have read a flag and not ended, once for each flag');
+    const counter = seriesOf(meter, meter.createUpDownCounter(REQUEST_ACTIVE, { ...options, unit: '{request}' }));
+    this.open = new SeriesCache((wanted) => counter(this.series.admitVariant(this.flagLabels(wanted))));
   }
 
-  record({ context, seconds, errorType, extras }: EndedRequest, flagKey: string, variant: Label): void {
-    const key = flagKey === OTHER ? OTHER : this.limits.keys.admit(flagKey, variant !== FAILED);
-    const failed = errorType !== undefined;
-    this.histogram.record(
-      seconds,
-      this.labels.get({ key, provider: undefined, variant, failed, cause: errorType, extras }),
-      context,
-    );
+  openSeries(flag: Flag): Series {
+    return this.open.get(this.wantedLabels(flag, undefined, []));
   }
 
-  private labelsOf({ key, variant, cause, extras }: SeriesLabels): Attributes {
-    const { limits } = this;
-    const labels = {
-      [KEY]: key,
-      ...(variant === FAILED || variant === MIXED ? { [VARIANT]: variant } : limits.admit([[VARIANT, variant]], key)),
-      ...limits.admit([[ERROR_TYPE, cause]], SPAN_SCOPE),
-    };
+  record({ context, seconds, errorType, extras }: EndedRequest, flag: Flag): void {
+    this.histogram.record(seconds, this.labels.get(this.wantedLabels(flag, errorType, extras)), context);
+  }
+
+  private wantedLabels({ key: flagKey, variant }: Flag, cause: Label, extras: Labels): SeriesLabels {
+    const hasResolved = variant !== FAILED;
+    const key = flagKey === OTHER ? OTHER : this.limits.keys.admit(flagKey, hasResolved);
+    if (key === OTHER && hasResolved) this.warnOfLimit(KEY, MAX_RESOLVED_KEYS);
+    return { key, provider: undefined, variant, failed: cause !== undefined, cause, extras };
+  }
+
+  private flagLabels({ key, variant }: SeriesLabels): Attributes {
+    const standsIn = variant === FAILED || variant === MIXED;
+    return { [KEY]: key, ...(standsIn ? { [VARIANT]: variant } : this.admit([[VARIANT, variant]], key)) };
+  }
+
+  private labelsOf(wanted: SeriesLabels): Attributes {
+    const { cause, extras } = wanted;
+    const labels = { ...this.flagLabels(wanted), ...this.admit([[ERROR_TYPE, cause]], SPAN_SCOPE) };
     const absent = Object.fromEntries(extras.map(([name]) => [name, undefined]));
-    return this.series.admit(labels, { ...absent, ...limits.admit(extras, SPAN_SCOPE) });
+    return this.series.admit(labels, { ...absent, ...this.admit(extras, SPAN_SCOPE) });
+  }
+
+  private admit(labels: Labels, scope: unknown): Attributes {
+    const admitted = this.limits.admit(labels, scope);
+    for (const [name = '', value] of labels) {
+      if (admitted[name] === OTHER && value !== OTHER) this.warnOfLimit(name, MAX_VALUES, scope);
+    }
+    return admitted;
+  }
+
+  private warnOfLimit(label: string, limit: number, scope?: unknown): void {
+    if (this.warnings.has(label)) return;
+    const where = typeof scope === 'string' ? ` for the flag "${scope}"` : '';
+    this.warnings.set(
+      label,
+      `the label ${label} has reached its limit of ${limit} values${where}. Until this process restarts, requests with ` +
+        'a new value are measured together as _OTHER, which can hide a failing rollout.',
+    );
   }
 }

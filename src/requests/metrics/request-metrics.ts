@@ -2,20 +2,18 @@ import { trace } from '@opentelemetry/api';
 import { toLabel } from '../../limits/label-limits.js';
 import { ERROR_TYPE, KEY, REQUEST_DURATION, VALUE, VARIANT } from '../../names.js';
 import type { EndedSpan, FlagSpanProcessorOptions } from '../../options/types.js';
+import type { Series } from '../../sdks/held-counters.js';
 import { activeContext } from '../../sdks/otel-context.js';
 import { followInstruments } from '../../sdks/otel-providers.js';
 import { diagLogger } from '../../sdks/otel-registry.js';
 import type { Label } from '../../support/attributes.js';
 import type { Guard } from '../../support/guard.js';
 import { matchesAny } from '../../support/text.js';
+import type { Flag } from '../flags.js';
 import { isFailedSpan } from '../outcome/outcome.js';
 import { isOnPage } from '../page/rules.js';
 import type { Request } from '../request.js';
 import { type EndedRequest, RequestInstruments } from './instruments.js';
-
-const TOO_MANY_SERIES =
-  'the request histogram has too many series for the metrics SDK, so new ones may have _OTHER in place of a label. ' +
-  'List the flags to measure in the option "flags", or raise aggregationCardinalityLimit with a View.';
 
 const NO_METRICS =
   'no meter provider with a reader is registered, so requests are not measured by variant. ' +
@@ -50,19 +48,29 @@ export class RequestMetrics {
     return this.options.isError ? this.says('isError', span) : isFailedSpan(span);
   }
 
+  /** The series that counts the open requests with this flag, if it is measured. */
+  openSeries(flag: Flag): Series | undefined {
+    if (!this.measures(flag)) return undefined;
+    return this.guard.attempt('recording the request', diagLogger, () => this.currentInstruments()?.openSeries(flag));
+  }
+
   /** Records a request that has ended, once for each of its flags. */
   record(request: Request, span: EndedSpan, errorType: Label): void {
-    const wanted = [...request.measured.values()].filter(({ key }) => !this.flags || matchesAny(this.flags, key));
+    const wanted = [...request.measured.values()].filter((flag) => this.measures(flag));
     if (wanted.length === 0 || this.says('ignore', span)) return;
     const instruments = this.currentInstruments();
     if (instruments?.hasReader) {
       const ended = this.describe(request, span, errorType);
-      for (const { key, variant } of wanted) instruments.record(ended, key, variant);
-      if (instruments.series.isFull) this.guard.warn(TOO_MANY_SERIES, diagLogger);
+      for (const flag of wanted) instruments.record(ended, flag);
+      for (const warning of instruments.warnings.values()) this.guard.warn(warning, diagLogger);
     } else if (!isOnPage(request) && ++this.unmeasured >= UNMEASURED_BEFORE_WARNING) {
       // A page often has no metrics, and wants the flags only on its error logs.
       this.guard.warn(NO_METRICS, diagLogger);
     }
+  }
+
+  private measures({ key }: Flag): boolean {
+    return !this.flags || matchesAny(this.flags, key);
   }
 
   private says(name: 'isError' | 'ignore', span: EndedSpan): boolean {
@@ -76,7 +84,7 @@ export class RequestMetrics {
     return {
       // A span can end outside its own context, and an exemplar must lead to this one.
       context: trace.setSpan(activeContext(), request.span),
-      seconds: duration[0] + duration[1] / 1e9,
+      seconds: duration[0] + duration[1] / 1e9 + request.secondsOutsideSpan,
       errorType,
       extras: extraNames.map((name) => [name, toLabel(attributes[name])]),
     };

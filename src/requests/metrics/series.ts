@@ -10,37 +10,45 @@ const MAX_SDK_LIMIT = 100_000;
 // The bounds, as multiples of the SDK's limit.
 /** A pair usually has four series: two variants, each with successes and failures. */
 const PAIRS = 0.2;
-/** The rest is for outcomes that have yet to be seen. */
-const SERIES = 0.9;
-/** The SDK's limit starts anew at each collection, so a cumulative reader would keep outcomes without end. */
-const OUTCOMES = 5;
+/** Past this, a new series gives up its extras. The rest is for types of failure that have yet to be seen. */
+const WITH_EXTRAS = 0.9;
+/** Past this, a new series gives up its type of failure too. The rest is for variants that have yet to be seen. */
+const WITH_TYPES = 0.97;
+/** The SDK's limit starts anew at each collection, so a cumulative reader would keep variants without end. */
+const VARIANTS = 5;
 
-/** Decides the labels of each series of the request histogram. An outcome is a key, a variant and an error type. */
+/** Decides the labels of each series of the request histogram. */
 export class RequestSeries {
-  /** Whether a label has been folded, or the SDK's own limit may be reached. */
-  isFull = false;
   private readonly limit: number;
+  // Each member of these three has a place for one series, whether it needs that or not.
+  /** A key and a variant: its successes, with folded extras. */
   private readonly variants = new Set<string>();
-  /** Each has a place for its series with folded extras, whether it needs that or not. */
-  private readonly outcomes = new Set<string>();
+  /** A key, a variant and an error type: those failures, with folded extras. */
+  private readonly failures = new Set<string>();
+  private readonly withExtras = new Set<string>();
   /** A key and its extras. */
   private readonly pairs = new Set<string>();
-  private readonly withExtras = new Set<string>();
 
-  constructor(sdkLimit: number) {
+  /** @param onFull is called whenever a label is folded, or the SDK's own limit may be reached */
+  constructor(
+    sdkLimit: number,
+    private readonly onFull?: () => void,
+  ) {
     this.limit = Math.min(sdkLimit, MAX_SDK_LIMIT);
   }
 
   /** @param extras has every extra label's name, also where the request has no value for it */
   admit(wanted: Attributes, extras: Attributes): Attributes {
-    const outcome = this.admitOutcome(wanted);
+    const labels = this.admitVariant(wanted);
+    if (ERROR_TYPE in labels) this.admitFailure(labels);
+    if (this.placesTaken() >= this.limit) this.onFull?.();
     const names = Object.keys(extras);
-    if (names.length === 0) return outcome;
+    if (names.length === 0) return labels;
+
     // By pairs, so that all outcomes of a flag on a route keep the route, or none does.
     const keepsExtras =
-      this.fits(this.pairs, [outcome[KEY], extras], PAIRS * this.limit) &&
-      this.fits(this.withExtras, [outcome, extras], SERIES * this.limit - this.outcomes.size);
-    const labels = { ...outcome };
+      this.fits(this.pairs, [labels[KEY], extras], this.pairs.size < PAIRS * this.limit) &&
+      this.fits(this.withExtras, [labels, extras], this.placesTaken() < WITH_EXTRAS * this.limit && this.hasRoom());
     for (const name of names) {
       const value = keepsExtras ? extras[name] : OTHER;
       if (value !== undefined) labels[name] = value;
@@ -48,20 +56,34 @@ export class RequestSeries {
     return labels;
   }
 
-  /** A failure never loses a variant that its successes keep. It can lose its type, and still counts as a failure. */
-  private admitOutcome(wanted: Attributes): Attributes {
-    const outcome = { ...wanted };
-    const max = OUTCOMES * this.limit;
-    if (!this.fits(this.variants, [outcome[KEY], outcome[VARIANT]], max)) outcome[VARIANT] = OTHER;
-    if (!this.fits(this.outcomes, outcome, max) && ERROR_TYPE in outcome) outcome[ERROR_TYPE] = OTHER;
-    if (this.outcomes.size + this.withExtras.size >= this.limit) this.isFull = true;
-    return outcome;
+  /** A copy of the labels. A failure never loses a variant that its successes keep. */
+  admitVariant(wanted: Attributes): Attributes {
+    const hasRoom = this.variants.size < VARIANTS * this.limit;
+    return this.fits(this.variants, [wanted[KEY], wanted[VARIANT]], hasRoom)
+      ? { ...wanted }
+      : { ...wanted, [VARIANT]: OTHER };
   }
 
-  private fits(admitted: Set<string>, labels: object, max: number): boolean {
+  /** A failure can lose its type, and still counts as a failure. */
+  private admitFailure(labels: Attributes): void {
+    if (labels[ERROR_TYPE] !== OTHER && this.fits(this.failures, labels, this.hasRoom())) return;
+    labels[ERROR_TYPE] = OTHER;
+    this.fits(this.failures, labels, true);
+  }
+
+  private placesTaken(): number {
+    return this.variants.size + this.failures.size + this.withExtras.size;
+  }
+
+  /** Each variant keeps one more place free, for the failures that have lost their type. */
+  private hasRoom(): boolean {
+    return this.placesTaken() + this.variants.size < WITH_TYPES * this.limit;
+  }
+
+  private fits(admitted: Set<string>, labels: object, hasRoom: boolean): boolean {
     const id = digest(JSON.stringify(labels));
-    if (admitted.size < max) admitted.add(id);
-    if (!admitted.has(id)) this.isFull = true;
+    if (hasRoom) admitted.add(id);
+    if (!admitted.has(id)) this.onFull?.();
     return admitted.has(id);
   }
 }
