@@ -1,9 +1,23 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, preview } from 'vite';
-import { expect, onTestFinished, test } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { launchChromium } from '../support/chromium.js';
-import { countsOf, createStack, NODE_SDK, otel, requestCounts, startSeriesStore, totalOf } from './stack.js';
+import {
+  AGENT,
+  countsOf,
+  createStack,
+  expectOutcomes,
+  NODE_SDK,
+  otel,
+  QUICK_EXPORT,
+  requestCounts,
+  sharedStack,
+  startSeriesStore,
+  tenOfEach,
+  totalOf,
+  UNDER_AGENT,
+} from './stack.js';
 
 const SERVER = ['@openfeature/server-sdk@1.23', '@opentelemetry/api@1.9'];
 const NEST = ['core', 'common', 'platform-express'].map((name) => `@nestjs/${name}@11`);
@@ -98,6 +112,46 @@ test('the recipe for Next.js gives the histogram with an instance’s id, and fl
     .poll(() => store.read('feature_flag.request.duration'), patient)
     .toMatchObject([{ instance: expect.any(String), isCumulative: true, value: 1 }]);
   expect(exported.logs).toMatchObject([{ body: 'it failed', attributes: { 'flag.evaluation.a': 'on' } }]);
+});
+
+describe('in Next.js with a proxy.js', () => {
+  const stack = sharedStack([...SERVER, ...NEXT, AGENT], 'next-proxy');
+  beforeAll(() => stack.run(['next', 'build']).then(() => {}));
+
+  test.each([
+    { sdk: '@vercel/otel', env: {}, types: { route: '500', refused: '503' } },
+    {
+      sdk: 'the agent',
+      env: { ...QUICK_EXPORT, UNDER_AGENT: '1', NODE_OPTIONS: UNDER_AGENT.slice(1).join(' ') },
+      types: { route: '_OTHER', refused: '_OTHER' },
+    },
+  ])('under $sdk, each request counts once, with the outcome and the time of its response', async ({ env, types }) => {
+    const { url } = await stack.serve(NEXT_START, env);
+    const get = (path) =>
+      fetch(url + path, { redirect: 'manual' })
+        .then((reply) => reply.text())
+        .catch(String);
+    for (const [index, variant] of tenOfEach('good', 'failing', 'hanging').entries()) {
+      const reply = get(`/api?variant=${variant}${index % 2 ? '&again' : ''}`);
+      if (variant !== 'hanging') await reply;
+    }
+    for (const variant of ['redirected', 'refused', 'thrown']) await get(`/api?variant=${variant}`);
+    expect(await get('/file.txt?variant=static')).toBe('static\n');
+
+    await expectOutcomes(stack.exported, {
+      'good success': 10,
+      [`failing ${types.route}`]: 10,
+      'hanging open': 10,
+      'redirected success': 1,
+      [`refused ${types.refused}`]: 1,
+      [`thrown ${types.route}`]: 1,
+      'static success': 1,
+    });
+    const failed = stack.exported.points.find(
+      ({ attributes, sum }) => sum && attributes['feature_flag.result.variant'] === 'failing',
+    );
+    expect(failed.sum / failed.value).toBeGreaterThan(0.29);
+  });
 });
 
 /** Builds the stack's page and serves it, with its OTLP going to the stack's receiver. */

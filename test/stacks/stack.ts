@@ -114,6 +114,22 @@ export function requestCounts({ points }, key) {
   return counts;
 }
 
+/** How each request of the flag `algorithm` stands, as `{ 'good success': 10, 'bad INTERNAL': 1, 'slow open': 2 }`. */
+export function outcomesOf({ points }) {
+  const counts = {};
+  for (const { name, attributes, value } of points) {
+    if (!name.startsWith('feature_flag.request.') || attributes['feature_flag.key'] !== 'algorithm' || !value) continue;
+    const outcome = name.endsWith('active') ? 'open' : (attributes['error.type'] ?? 'success');
+    counts[`${attributes['feature_flag.result.variant']} ${outcome}`] = value;
+  }
+  return counts;
+}
+
+export const tenOfEach = (...variants) => variants.flatMap((variant) => Array(10).fill(variant));
+
+export const expectOutcomes = (exported, counts) =>
+  expect.poll(() => outcomesOf(exported), { timeout: 30_000 }).toEqual(counts);
+
 export const countsOf = (exported) => ({
   evaluations: totalOf(exported, 'feature_flag.evaluation_requests_total'),
   active: totalOf(exported, 'feature_flag.evaluation_active_count'),

@@ -33,6 +33,9 @@ const FAILURES: Record<string, Rule> = {
   },
   // The HTTP instrumentation ends an aborted request's span as if it had been answered with 200.
   HTTP: ({ response }) => (response && !response.wasComplete && !response.wasLeftByReader ? ABORTED : undefined),
+  // The span of a `proxy.js` ends before the response, and has the status code 200 whatever that is.
+  'Next.js': ({ span, response }) =>
+    response && response.status >= 500 && 'next.span_type' in span.attributes ? String(response.status) : undefined,
   'a failed span': ({ span, hasFailedSpan }) => (hasFailedSpan ? typeOf(span) : undefined),
 };
 

@@ -5,6 +5,7 @@ import type { Guard } from '../../support/guard.js';
 import { follow } from '../../support/memo.js';
 import { Measurement } from '../metrics/measurement.js';
 import { RequestMetrics } from '../metrics/request-metrics.js';
+import { noteProxy, requestBehindProxy, whenAnswered } from '../next-proxy.js';
 import { watchHttpResponses } from '../outcome/responses.js';
 import { outlastingCall, startOnPage } from '../page/rules.js';
 import { assignRequest, outerRequest, type Request, requests, type RequestSpan } from '../request.js';
@@ -30,7 +31,7 @@ export function handleSpans(
 
   function start(span: RequestSpan, parentContext: Context): void {
     if (!currentSettings()) return;
-    const request = requests.find(span) ?? findRequest(span, parentContext);
+    const request = requests.find(span) ?? requestBehindProxy(span) ?? findRequest(span, parentContext);
     if (!request?.isOf(span)) return;
     onRequest(request);
     if (!ownMeasurement(request)) new Measurement(request, currentMetrics).begin();
@@ -48,8 +49,10 @@ export function handleSpans(
     // A request may have been under way when the processor was added.
     if (!request.wasSeenToStart && !ownMeasurement(request)) new Measurement(request, currentMetrics).begin();
     const measurement = ownMeasurement(request);
-    measurement?.noteSpan(span);
-    if (call || request.endsWith(span)) measurement?.finish(span);
+    if (!measurement) return;
+    measurement.noteSpan(span);
+    noteProxy(span, request);
+    if (call || request.endsWith(span)) whenAnswered(request, span, () => measurement.finish(span));
   }
 
   return {

@@ -1,0 +1,3 @@
+import { OpenFeature } from '@openfeature/server-sdk';
+
+export const read = (variant) => OpenFeature.getClient().getStringValue('algorithm', '', { variant });
