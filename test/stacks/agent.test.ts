@@ -2,7 +2,17 @@ import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { createApp } from '../package/app.js';
-import { AGENT, createStack, QUICK_EXPORT, requestCounts, settingsOf, totalOf, UNDER_AGENT } from './stack.js';
+import { callGrpc } from './grpc.js';
+import {
+  AGENT,
+  createStack,
+  expectOutcomes,
+  QUICK_EXPORT,
+  requestCounts,
+  settingsOf,
+  totalOf,
+  UNDER_AGENT,
+} from './stack.js';
 
 const apiIn = (folder) =>
   JSON.parse(readFileSync(join(folder, 'node_modules/@opentelemetry/api/package.json'))).version;
@@ -81,6 +91,25 @@ test.each([
   ]);
   expect(exported.spans).toEqual([]);
   expect(app.output()).not.toMatch(/TelemetryHook|FlagSpanProcessor/);
+});
+
+test('under the agent on Node 24, a gRPC status is told apart as on Node 20', async () => {
+  const packages = [
+    '@openfeature/server-sdk@1.23',
+    'node@24',
+    '@opentelemetry/auto-instrumentations-node@0.82',
+    '@grpc/grpc-js@1',
+  ];
+  const { serve, exported } = await createStack(packages);
+  const { url } = await serve([...UNDER_AGENT, '--import', './hook.mjs', 'grpc.cjs'], QUICK_EXPORT);
+  callGrpc(url, 'Price', ['good', 'failing', 'hanging', 'INTERNAL', 'NOT_FOUND']);
+  await expectOutcomes(exported, {
+    'good success': 1,
+    'failing UNKNOWN': 1,
+    'hanging open': 1,
+    'INTERNAL INTERNAL': 1,
+    'NOT_FOUND success': 1,
+  });
 });
 
 test('the SDK counts the exposures that a full queue drops', async () => {

@@ -1,13 +1,26 @@
-// What counts as a request, and as a failed one, under real instrumentations. The hooks are the recipes of the docs.
+// What counts as a request, and as a failed one, under real instrumentations.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
+import { appendFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { connect } from 'node:http2';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
-import { AGENT, createStack, NODE_SDK, QUICK_EXPORT, requestCounts, UNDER_AGENT, WITH_LOADER } from './stack.js';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import {
+  AGENT,
+  createStack,
+  expectOutcomes,
+  NODE_SDK,
+  QUICK_EXPORT,
+  requestCounts,
+  sharedStack,
+  tenOfEach,
+  UNDER_AGENT,
+  WITH_LOADER,
+} from './stack.js';
+import { callGrpc } from './grpc.js';
 
 const SERVER = ['@openfeature/server-sdk@1.23', '@opentelemetry/api@1.9'];
-const WITH_RECIPE = [...UNDER_AGENT, '--import', './recipe.mjs'];
 const expectCounts = (exported, counts) =>
   expect.poll(() => requestCounts(exported, 'algorithm'), { timeout: 30_000 }).toEqual(counts);
 
@@ -28,18 +41,6 @@ test('in Hono, started inside a span, each request has its own flags, before and
     if (round === 0) await get('/started');
   }
   await expectCounts(exported, { fast: 2, slow: 2 });
-});
-
-test('in Apollo, a resolver that throws fails its request', async () => {
-  const { serve, paste, exported } = await createStack([...SERVER, AGENT, '@apollo/server@5', 'graphql@16']);
-  paste('GraphQL', 'recipe.mjs');
-  const { url } = await serve([...WITH_RECIPE, 'apollo.cjs'], QUICK_EXPORT);
-  for (const variant of Array(5).fill(['fast', 'slow']).flat()) {
-    const body = JSON.stringify({ query: `{ price(variant: "${variant}") }` });
-    const { status } = await fetch(url, { method: 'POST', headers: { 'content-type': 'application/json' }, body });
-    expect(status).toBe(200);
-  }
-  await expectCounts(exported, { fast: 5, 'slow failed': 5 });
 });
 
 test('in Yoga and in a tRPC batch, the error handler’s mark fails the request', async () => {
@@ -69,34 +70,163 @@ test('in Yoga and in a tRPC batch, the error handler’s mark fails the request'
     .toEqual({ yoga: { fast: 5, 'slow failed': 5 }, trpc: { fast: 5, 'slow failed': 5 } });
 });
 
-test('in BullMQ, a job that throws has failed, and one that misses a flag has not', async () => {
-  const { run, paste, exported, folder } = await createStack([
+describe('with only requests: true', () => {
+  const stack = sharedStack([
     ...SERVER,
     AGENT,
+    '@grpc/grpc-js@1',
+    '@apollo/server@5',
+    'graphql@16',
     'bullmq@6',
     'bullmq-otel@2',
     'ioredis@5',
+    'koa@3',
+    'fastify@5',
+    'hono@4',
+    '@hono/node-server@2',
   ]);
-  const socket = join(folder, 'redis.sock');
-  const redis = spawn('redis-server', ['--port', '0', '--unixsocket', socket, '--save', ''], {
-    cwd: folder,
-    stdio: 'ignore',
-  });
-  await once(redis, 'spawn');
-  onTestFinished(() => redis.kill('SIGKILL') && once(redis, 'exit'));
-  await expect.poll(() => existsSync(socket), { timeout: 10_000 }).toBe(true);
+  const serve = (args, env = {}) =>
+    stack.serve([...UNDER_AGENT, '--import', './hook.mjs', ...args], { ...QUICK_EXPORT, ...env });
+  const CALLS = tenOfEach('good', 'failing', 'hanging');
+  const eachOnce = (type) => ({ 'good success': 10, [`failing ${type}`]: 10, 'hanging open': 10 });
 
-  paste('BullMQ', 'recipe.mjs');
-  await run([...WITH_RECIPE, 'bullmq.mjs'], { REDIS_SOCKET: socket });
-  await expectCounts(exported, { slow: 7, 'slow failed': 3 });
+  test.each(['Price', 'Prices'])(
+    'each gRPC call of %s is a success, a failure with its status, or open',
+    async (method) => {
+      callGrpc((await serve(['grpc.cjs'])).url, method, [
+        ...CALLS,
+        'INTERNAL',
+        'NOT_FOUND',
+        'INVALID_ARGUMENT',
+        'details',
+      ]);
+      await expectOutcomes(stack.exported, {
+        ...eachOnce('UNKNOWN'),
+        'INTERNAL INTERNAL': 1,
+        'NOT_FOUND success': 1,
+        'INVALID_ARGUMENT success': 1,
+        'details UNKNOWN': 1,
+      });
+    },
+  );
+
+  test('each call of Apollo Server is a success, a failure, or open', async () => {
+    const { url } = await serve(['apollo.cjs']);
+    for (const variant of CALLS) {
+      const body = JSON.stringify({ query: `{ price(variant: "${variant}") }` });
+      const reply = fetch(url, { method: 'POST', headers: { 'content-type': 'application/json' }, body });
+      if (variant === 'hanging') reply.catch(() => {});
+      else expect((await reply).status).toBe(200);
+    }
+    await expectOutcomes(stack.exported, eachOnce('_OTHER'));
+  });
+
+  test('each job of BullMQ is a success, a failure, or open, though all miss a flag', async () => {
+    const socket = join(stack.folder, 'redis.sock');
+    const redis = spawn('redis-server', ['--port', '0', '--unixsocket', socket, '--save', ''], {
+      cwd: stack.folder,
+      stdio: 'ignore',
+    });
+    await once(redis, 'spawn');
+    onTestFinished(() => redis.kill('SIGKILL') && once(redis, 'exit'));
+    await expect.poll(() => existsSync(socket), { timeout: 10_000 }).toBe(true);
+
+    const { url } = await serve(['bullmq.mjs'], { REDIS_SOCKET: socket });
+    for (const variant of CALLS) await fetch(`${url}/${variant}`);
+    await expectOutcomes(stack.exported, eachOnce('_OTHER'));
+  });
+
+  test.each(['koa', 'fastify', 'hono'])('each of 200 downloads from %s by curl is a success', async (framework) => {
+    const { url } = await serve(['downloads.cjs', framework]);
+    await stack.run(['bash', '-ec', `for count in {1..200}; do curl -sfo /dev/null ${url}; done`]);
+    await expectOutcomes(stack.exported, { 'good success': 200 });
+  });
+
+  test('OTEL_TRACES_EXPORTER=none gives one warning, also in a gRPC server', async () => {
+    const off = { OTEL_TRACES_EXPORTER: 'none' };
+    const [web, rpc] = [await serve(['hanging.cjs'], off), await serve(['grpc.cjs'], off)];
+    for (const variant of tenOfEach('good', 'good')) await fetch(`${web.url}/${variant}`);
+    callGrpc(rpc.url, 'Price', tenOfEach('good', 'good'));
+    for (const { output } of [web, rpc])
+      await expect
+        .poll(() => output().match(/OTEL_TRACES_EXPORTER must not be none/g), { timeout: 30_000 })
+        .toHaveLength(1);
+  });
 });
 
-test('an event stream is left out of the histogram', async () => {
-  const { serve, paste, exported } = await createStack([...SERVER, AGENT, 'express@5']);
-  paste('Streams', 'recipe.mjs');
-  const { url } = await serve([...WITH_RECIPE, 'stream.cjs'], QUICK_EXPORT);
-  await (await fetch(`${url}/events?variant=fast`)).text();
-  for (let count = 0; count < 10; count++) await fetch(`${url}/?variant=fast`);
-  await fetch(`${url}/?variant=slow`);
-  await expectCounts(exported, { fast: 10, slow: 1 });
+describe('the recipe', () => {
+  const stack = sharedStack([...SERVER, AGENT, 'express@5', 'ws@8']);
+  const serve = (app, hook = './hook.mjs', env = {}) =>
+    stack.serve([...UNDER_AGENT, '--import', hook, app], { ...QUICK_EXPORT, ...env });
+  const VARIANTS = ['good', 'good', 'failing', 'hanging'];
+  const EACH_ONCE = { 'good success': 2, 'failing _OTHER': 1, 'hanging open': 1 };
+
+  function serveUnspanned() {
+    stack.paste('Work with no span', 'as-request.mjs');
+    stack.paste('Streams', 'stream.mjs');
+    return serve('unspanned.cjs');
+  }
+
+  test('for work with no span measures node:http2', async () => {
+    const { url } = await serveUnspanned();
+    const session = connect(await (await fetch(`${url}/http2`)).text()).on('error', () => {});
+    for (const variant of VARIANTS) session.request({ ':path': `/${variant}` }).on('error', () => {});
+    await expectOutcomes(stack.exported, EACH_ONCE);
+  });
+
+  test('for work with no span measures each WebSocket message', async () => {
+    const { url } = await serveUnspanned();
+    const WebSocket = createRequire(`${stack.folder}/`)('ws');
+    const socket = new WebSocket(url).on('error', () => {});
+    await once(socket, 'open');
+    for (const variant of VARIANTS) socket.send(variant);
+    await expectOutcomes(stack.exported, EACH_ONCE);
+  });
+
+  test('for work with no span measures what goes on after the response', async () => {
+    const { url } = await serveUnspanned();
+    for (const variant of VARIANTS) await fetch(`${url}/later/${variant}`);
+    await expectOutcomes(stack.exported, EACH_ONCE);
+  });
+
+  test('for streams measures the opening, also where that fails, and not the lifetime', async () => {
+    const { url } = await serveUnspanned();
+    const [first] = VARIANTS.map((variant) =>
+      fetch(`${url}/events/${variant}`)
+        .then((reply) => reply.text())
+        .catch(String),
+    );
+    expect(await first).toBe('data: first\n\n');
+    await expectOutcomes(stack.exported, EACH_ONCE);
+    expect(Math.max(...stack.exported.points.map(({ sum = 0 }) => sum))).toBeLessThan(3);
+  });
+
+  test.each([
+    { how: 'by isError', hook: './recipe.mjs', env: {} },
+    { how: 'by reading the flag there', hook: './hook.mjs', env: { READ_BEHIND: '1' } },
+  ])('for a service behind this one finds its failures $how', async ({ hook, env }) => {
+    stack.paste('A service behind this one', 'recipe.mjs');
+    const { url } = await serve('fallback.cjs', hook, env);
+    for (const variant of ['good', 'unknown', 'failing']) expect((await fetch(`${url}/${variant}`)).status).toBe(200);
+    await expectCounts(stack.exported, { good: 1, unknown: 1, 'failing failed': 1 });
+  });
+
+  test('for a metric of your own labels it by variant', async () => {
+    stack.paste('Your own metric', 'recipe.mjs');
+    appendFileSync(join(stack.folder, 'recipe.mjs'), "await import('./hook.mjs'); globalThis.noteOrder = noteOrder;");
+    writeFileSync(
+      join(stack.folder, 'recipe.mjs'),
+      readFileSync(join(stack.folder, 'recipe.mjs'), 'utf8').replace('.checkout', '.algorithm'),
+    );
+    const { url } = await serve('fallback.cjs', './recipe.mjs');
+    for (const variant of ['old', 'new', 'new']) await fetch(`${url}/${variant}`);
+    const totals = () =>
+      stack.exported.points
+        .filter(({ name }) => name === 'shop.order.value')
+        .map(({ attributes, sum }) => ({ ...attributes, sum }));
+    await expect.poll(totals, { timeout: 30_000 }).toEqual([
+      { variant: 'old', sum: 30 },
+      { variant: 'new', sum: 60 },
+    ]);
+  });
 });

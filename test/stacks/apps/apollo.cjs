@@ -2,12 +2,9 @@ const { ApolloServer } = require('@apollo/server');
 const { startStandaloneServer } = require('@apollo/server/standalone');
 const { OpenFeature } = require('@openfeature/server-sdk');
 
-import('./flags.mjs').then(async ({ provider, read }) => {
+import('./flags.mjs').then(async ({ provider, behave }) => {
   OpenFeature.setProvider(provider);
-  async function price(_parent, { variant }) {
-    if ((await read('algorithm', variant)) === 'slow') throw new Error('no price');
-    return 1;
-  }
+  const price = (_parent, { variant }) => behave(variant).then(() => 1);
   const server = new ApolloServer({
     typeDefs: 'type Query { price(variant: String): Int }',
     resolvers: { Query: { price } },

@@ -7,3 +7,10 @@ async function resolveStringEvaluation(key, _default, { variant = 'on' }) {
 }
 export const provider = { metadata: { name: 'test' }, resolveStringEvaluation };
 export const read = (key, variant) => OpenFeature.getClient().getStringValue(key, '', { variant });
+
+/** Reads the flag `algorithm`, and does what its variant is named for. */
+export async function behave(variant) {
+  await read('algorithm', variant);
+  if (variant === 'failing') throw new Error('it failed');
+  if (variant === 'hanging') await new Promise(() => {});
+}
