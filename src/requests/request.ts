@@ -62,7 +62,7 @@ export class Request {
     const combined = earlier && !replaces ? combine(earlier, flag) : flag;
     if (combined === earlier) return;
     this.measured.set(flag.key, combined);
-    for (const measurement of this.measurements) measurement.noteFlag(combined);
+    for (const measurement of this.measurements) measurement.noteFlag(combined, !earlier);
   }
 
   /** Whether this is its span, or a `Proxy` of that. */

@@ -52,7 +52,11 @@ export function applyRequests(
 
   let warning: string | undefined;
   function applySteps(): boolean {
-    warning = steps.map((step) => step()?.()).find(Boolean);
+    warning = undefined;
+    for (const step of steps) {
+      const warningOfStep = step();
+      warning ??= warningOfStep?.();
+    }
     return globalTracing() !== undefined;
   }
   /** Returns whether the SDK has started. */

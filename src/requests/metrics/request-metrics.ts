@@ -51,7 +51,12 @@ export class RequestMetrics {
   /** The series that counts the open requests with this flag, if it is measured. */
   openSeries(flag: Flag): Series | undefined {
     if (!this.measures(flag)) return undefined;
-    return this.guard.attempt('recording the request', diagLogger, () => this.currentInstruments()?.openSeries(flag));
+    try {
+      return this.currentInstruments()?.openSeries(flag);
+    } catch (fault) {
+      this.guard.report('recording the request', diagLogger, fault);
+      return undefined;
+    }
   }
 
   /** Records a request that has ended, once for each of its flags. */
