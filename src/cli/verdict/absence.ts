@@ -1,0 +1,67 @@
+// Why the variant or the baseline has no requests. This is also how a user finds out why they see nothing.
+import { distinct } from '../lists.js';
+import { type FlagUse, isVariant, type Question, type Traffic } from '../types.js';
+
+const MAX_NEAR = 5;
+
+export type Absence =
+  | {
+      reason:
+        | 'no-metrics'
+        | 'not-measured'
+        | 'not-found'
+        | 'unnamed-variants'
+        | 'too-early'
+        | 'stopped'
+        | 'not-served'
+        | 'no-baseline';
+    }
+  | { reason: 'no-flag' | 'no-variant'; name: string; near: string[] };
+
+/** @param served the variants that have requests in the window */
+export function diagnose(
+  { flag, variant, baseline }: Question,
+  traffic: Traffic,
+  served: string[],
+  flags: FlagUse[],
+): Absence {
+  const use = flags.find(({ key }) => key === flag);
+  if (!use && served.length === 0) {
+    if (flags.length === 0) return { reason: 'no-metrics' };
+    return {
+      reason: 'no-flag',
+      name: flag,
+      near: nearest(
+        flag,
+        flags.map(({ key }) => key),
+      ),
+    };
+  }
+  const labels = distinct([...served, ...Object.keys(use?.variants ?? {})]);
+  const variants = labels.filter(isVariant);
+  if (variants.length === 0 && labels.includes('')) return { reason: 'unnamed-variants' };
+  if (variants.length === 0 && use?.notFound) return { reason: 'not-found' };
+  if (use?.isMeasured === false && served.length === 0) return { reason: 'not-measured' };
+  if (traffic.minutes === 0) return { reason: 'too-early' };
+
+  const unknown = [variant, baseline].find((name) => name !== undefined && !variants.includes(name));
+  if (unknown !== undefined) return { reason: 'no-variant', name: unknown, near: nearest(unknown, variants) };
+  if (served.length === 0) return { reason: 'stopped' };
+  return { reason: served.includes(variant) ? 'no-baseline' : 'not-served' };
+}
+
+function nearest(wanted: string, names: string[]): string[] {
+  return names
+    .map((name) => ({ name, likeness: likeness(wanted, name) }))
+    .sort((a, b) => b.likeness - a.likeness)
+    .slice(0, MAX_NEAR)
+    .map(({ name }) => name);
+}
+
+/** The share of their pairs of letters that two names have in common. */
+function likeness(a: string, b: string): number {
+  const pairsOf = (name: string): string[] =>
+    distinct([...` ${name.toLowerCase()} `.matchAll(/(?=(..))/gs)].map(([, pair]) => String(pair)));
+  const [first, second] = [pairsOf(a), pairsOf(b)];
+  return first.filter((pair) => second.includes(pair)).length / (first.length + second.length);
+}
