@@ -41,7 +41,7 @@ function patternsOf(folder) {
     .flat()
     .filter((other) => other !== folder);
   const upwards = {
-    regex: `^(\\.\\./)+(index\\.js|(${barred.join('|')})/)`,
+    regex: `^(\\.\\./)+(index\\.js|(cli|${barred.join('|')})/)`,
     message: 'Imports run one way: see CONTRIBUTING.md.',
   };
   return [upwards, ...(MORE_PATTERNS[folder] ?? [])];
@@ -62,6 +62,22 @@ export default defineConfig(
   forbidImports(['src/**']),
   forbidImports(['src/names.ts'], { group: ['.*'], message: 'The names import nothing.' }),
   layerRules,
+  {
+    files: ['src/cli/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: `^(?!node:|\\.)|/(index\\.js|(${LAYERS.flat().join('|')})/)`,
+              message: 'The command imports only Node and names.ts.',
+            },
+          ],
+        },
+      ],
+    },
+  },
   {
     // The instrumentations patch a module as it is required.
     files: ['test/**/*.cjs'],

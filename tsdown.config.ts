@@ -1,11 +1,8 @@
 import { defineConfig } from 'tsdown';
 
-export default defineConfig({
-  entry: 'src/index.ts',
-  format: ['esm', 'cjs'],
-  platform: 'neutral',
-  target: 'es2022',
-  dts: true,
-  sourcemap: true,
-  checks: { pluginTimings: false },
-});
+const common = { target: 'es2022', checks: { pluginTimings: false } };
+
+export default defineConfig([
+  { ...common, entry: 'src/index.ts', format: ['esm', 'cjs'], platform: 'neutral', dts: true, sourcemap: true },
+  { ...common, entry: { cli: 'src/cli/main.ts' }, platform: 'node', dts: false, fixedExtension: false },
+]);

@@ -1,0 +1,37 @@
+import { sum } from '../lists.js';
+import { type FlagUse, isVariant } from '../types.js';
+import { NO_METRICS } from './doubts.js';
+import { count, percent, table } from './text.js';
+
+export function describeFlags(flags: FlagUse[]): string[] {
+  if (flags.length === 0) return [NO_METRICS];
+  const rows = flags.map((flag) => [
+    flag.key,
+    count(flag.evaluations),
+    count(flag.failed),
+    sharesOf(flag),
+    marksOf(flag).join(', '),
+  ]);
+  return table('lrrll', [['flag', 'evaluations', 'failed', 'variants', 'notes'], ...rows]);
+}
+
+const servedBy = ({ variants }: FlagUse): [string, number][] =>
+  Object.entries(variants).filter(([, evaluations]) => evaluations > 0);
+
+function sharesOf(flag: FlagUse): string {
+  const served = servedBy(flag).sort(([, a], [, b]) => b - a);
+  const total = sum(served, ([, evaluations]) => evaluations);
+  return served.map(([name, evaluations]) => `${name || '(unnamed)'} ${percent(evaluations / total)}`).join(', ');
+}
+
+export function marksOf(flag: FlagUse): string[] {
+  const served = servedBy(flag).map(([name]) => name);
+  const marks = {
+    // A flag that is missed now and then, as while its provider starts, is there.
+    'not found': flag.notFound > flag.evaluations / 20,
+    'one variant only': served.length === 1 && served.every(isVariant),
+    'no longer read': !flag.isStillRead,
+    'not measured on requests': flag.isStillRead && !flag.isMeasured,
+  };
+  return Object.entries(marks).flatMap(([mark, applies]) => (applies ? mark : []));
+}
