@@ -12,6 +12,7 @@ export default defineConfig({
     projects: [
       project('behaviour', 30_000),
       project('bounds', 30_000),
+      project('cli', 120_000),
       project('integration', 60_000),
       project('browser', 60_000),
       project('backends', 180_000),

@@ -24,10 +24,20 @@ const service = {
   cwd: resolve('.'),
   compose: 'service',
 };
+const prometheus = { start: () => [`${bin}/prometheus`], port: 9090, ready: '/-/ready', compose: 'prometheus' };
+const victoriaMetrics = (...flags) => ({
+  start: (ip) => [`${bin}/victoria-metrics`, `-httpListenAddr=${ip}:8428`, ...flags],
+  port: 8428,
+  ready: '/health',
+});
 const PROGRAMS = {
   collector: { start: () => [`${bin}/otelcol`], port: 4318 },
   jaeger: { start: () => [`${bin}/jaeger`], port: 16686 },
-  prometheus: { start: () => [`${bin}/prometheus`], port: 9090, ready: '/-/ready' },
+  prometheus,
+  'prometheus-no-unit': prometheus,
+  'prometheus-dots': prometheus,
+  'victoria-metrics': victoriaMetrics('-opentelemetry.usePrometheusNaming'),
+  'victoria-metrics-dots': victoriaMetrics(),
   'victoria-logs': { start: () => [`${bin}/victoria-logs`], port: 9428 },
   zipkin: {
     start: (ip) => [
@@ -56,7 +66,7 @@ export function createStack() {
   /** `edit` may change the text of its command line, variables and files. */
   async function start(name, { edit = (text) => text, env = {} } = {}) {
     const program = PROGRAMS[name];
-    const { command = [], environment = {}, volumes = [] } = services[program.compose ?? name];
+    const { command = [], environment = {}, volumes = [] } = services[program.compose ?? name] ?? {};
     const home = join(folder, name);
     const local = (text) =>
       edit(text)

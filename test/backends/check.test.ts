@@ -1,0 +1,183 @@
+// The command and the two everyday queries on each way of storing our metrics. A Collector feeds all the backends the same
+// twenty minutes, and no rules are loaded.
+import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { errors, hangs, onTwentyRoutes, slower } from '../cli/rollouts.js';
+import { missesOf, otlpOf, post } from '../simulator/otlp.js';
+import { command } from '../support/command.js';
+import { createStack, urlOf } from './programs.js';
+
+const MINUTES = 20;
+const ODD = 'a"} or up{b="\\\n\x1b[2J';
+const SERVICES = [
+  { flag: 'failing', ...onTwentyRoutes({ errorRate: 0.8 }), restartsAt: 8 },
+  { flag: 'failing', environment: 'staging' },
+  { flag: 'calm', service: 'calm', exportSeconds: 120 },
+  { flag: 'hanging', service: 'hanging', ...hangs(0.3), exportSeconds: 15 },
+  { flag: 'native', service: 'native', ...slower(1.3), isNative: true, restartsAt: 8 },
+  { flag: ODD, service: 'odd', ...errors(0.2) },
+  { flag: 'overflowing', service: 'full', overflowsIf: ({ failed }) => failed },
+  { flag: 'shared', service: 'shared', sharesOneId: true },
+  { flag: 'unmeasured', service: 'bare', isMeasured: false },
+  { flag: 'everybody', service: 'all', rollout: () => 1 },
+  { flag: 'stopped', service: 'stopped', minutes: 9 },
+];
+
+const withStrategy = (name) => (text) => text.replace(/^otlp:/m, `$&\n  translation_strategy: ${name}`);
+const BACKENDS = {
+  prometheus: { path: '/api/v1/otlp', environment: 'deployment_environment_name' },
+  'prometheus-no-unit': {
+    path: '/api/v1/otlp',
+    environment: 'deployment_environment_name',
+    edit: withStrategy('UnderscoreEscapingWithoutSuffixes'),
+  },
+  'prometheus-dots': {
+    path: '/api/v1/otlp',
+    environment: '"deployment.environment.name"',
+    edit: withStrategy('NoUTF8EscapingWithSuffixes'),
+  },
+  'victoria-metrics': { path: '/opentelemetry', environment: 'deployment_environment_name' },
+  'victoria-metrics-dots': { path: '/opentelemetry', environment: 'deployment.environment.name' },
+};
+
+const stack = createStack();
+const start = Math.floor(Date.now() / 1000) - 60 * MINUTES - 120;
+const iso = (minute) => new Date((start + 60 * minute) * 1000).toISOString();
+/** The requests that each service has exported. */
+const served = new Map(SERVICES.map((service) => [service, []]));
+
+beforeAll(async () => {
+  for (const [name, { edit = (text) => text }] of Object.entries(BACKENDS))
+    await stack.start(name, { edit: (text) => edit(text).replace(/^rule_files:.*/m, '') });
+  const exporters = Object.entries(BACKENDS).map(
+    ([name, { path }]) =>
+      `  otlp_http/to-${name}: { endpoint: "${urlOf(name)}${path}", sending_queue: { enabled: false } }`,
+  );
+  const names = Object.keys(BACKENDS).map((name) => `otlp_http/to-${name}`);
+  await stack.start('collector', {
+    edit: (text) =>
+      text
+        .replace(/^exporters:/m, `$&\n${exporters.join('\n')}`)
+        .replace('processors: [batch], exporters: [otlp_http/prometheus]', `exporters: [${names}]`),
+  });
+
+  const all = SERVICES.flatMap((service) =>
+    [...otlpOf({ minutes: MINUTES, ...service }, start)].map((one) => ({ ...one, service })),
+  );
+  for (const { at, exports, service, served: requests } of all.sort((a, b) => a.at - b.at)) {
+    served.get(service).push(...requests);
+    await post(
+      `${urlOf('collector')}/v1/metrics`,
+      service === SERVICES[0] ? [...exports, missesOf('chekout', at, start + at)] : exports,
+    );
+  }
+}, 300_000);
+afterAll(stack.stop);
+
+describe.each(Object.entries(BACKENDS))('on %s', (name, { environment }) => {
+  const run = (...args) => command([...args, '--url', urlOf(name), '--since', iso(0), '--until', iso(MINUTES)]);
+  async function check(flag, ...more) {
+    const { code, stdout, stderr } = await run('check', flag, '--variant', 'new', '--json', ...more);
+    expect(stderr).toBe('');
+    return { code, ...JSON.parse(stdout) };
+  }
+  // VictoriaMetrics shows new samples after a few seconds.
+  beforeAll(() =>
+    vi.waitFor(async () => expect((await check('hanging')).variants).toMatchObject(rowsOf(SERVICES[3])), {
+      timeout: 60_000,
+      interval: 1000,
+    }),
+  );
+
+  function rowsOf(service) {
+    return ['old', 'new'].map((variant) => {
+      const own = served.get(service).filter((request) => request.variant === variant);
+      const ended = own.filter(({ seconds }) => seconds < Infinity);
+      const times = ended.flatMap(({ failed, seconds }) => (failed ? [] : seconds)).sort((a, b) => a - b);
+      const p95 = times[Math.floor(0.95 * times.length)];
+      return {
+        variant,
+        requests: ended.length,
+        failed: ended.length - times.length,
+        open: own.length - ended.length,
+        meanSeconds: expect.closeTo(times.reduce((a, b) => a + b) / times.length, 4),
+        p95Seconds: expect.toSatisfy((value) => Math.abs(value / p95 - 1) < (service.isNative ? 0.05 : 0.5)),
+      };
+    });
+  }
+
+  test('a variant that fails on one route in production is worse, through a restart', async () => {
+    const result = await check('failing');
+    expect(result).toMatchObject({ code: 2, verdict: 'worse', baseline: 'old', services: ['shop (production)'] });
+    expect(result.message).toMatch(/mostly on \/0, as 500\.$/);
+    // A series of rare failures can be back at its old count after a restart, which then goes unseen.
+    for (const [index, { requests, failed }] of rowsOf(SERVICES[0]).entries()) {
+      expect(result.variants[index].requests / requests).toBeCloseTo(1, 2);
+      expect(Math.abs(result.variants[index].failed - failed)).toBeLessThan(20);
+    }
+  });
+
+  test('--match picks the staging beside it, which is fine', async () => {
+    expect(await check('failing', '--match', `${environment}="staging"`)).toMatchObject({
+      code: 0,
+      verdict: 'fine',
+      variants: rowsOf(SERVICES[1]),
+    });
+  });
+
+  test.each([
+    { service: SERVICES[2], code: 0, reason: null },
+    { service: SERVICES[3], code: 2, reason: 'hangs' },
+    { service: SERVICES[4], code: 2, reason: 'time' },
+    { service: SERVICES[5], code: 2, reason: 'errors' },
+  ])('the service $service.service has exact counts, and exit code $code', async ({ service, code, reason }) => {
+    const result = await check(service.flag);
+    expect(result).toMatchObject({ code, reason });
+    const rows = rowsOf(service).map((row) =>
+      service.restartsAt
+        ? { ...row, failed: expect.closeTo(row.failed, -1), requests: expect.closeTo(row.requests, -1) }
+        : row,
+    );
+    expect(result.variants).toEqual(rows);
+  });
+
+  test.each([
+    { args: ['overflowing'], reason: 'overflow', says: 'aggregationCardinalityLimit' },
+    { args: ['unmeasured'], reason: 'not-measured', says: 'option requests' },
+    { args: ['chekout'], reason: 'not-found', says: 'provider does not have' },
+    { args: ['faling'], reason: 'no-flag', says: 'The nearest: failing,' },
+    { args: ['calm', '--variant', 'nev'], reason: 'no-variant', says: 'The nearest: new, old' },
+    { args: ['everybody'], reason: 'no-baseline', says: 'Keep some users' },
+    { args: ['stopped'], reason: 'stopped', says: 'still exports' },
+    { args: ['shared'], reason: 'resets', says: 'service.instance.id' },
+    { args: ['calm', '--match', 'cluster="none"'], reason: 'no-metrics', says: '--match' },
+  ])('$args is undecided as $reason', async ({ args, reason, says }) => {
+    expect(await check(...args)).toMatchObject({
+      code: 3,
+      verdict: 'undecided',
+      reason,
+      message: expect.stringContaining(says),
+    });
+  });
+
+  test('flags lists each flag, and marks those that need a look', async () => {
+    const { flags } = JSON.parse((await run('flags', '--json')).stdout);
+    const notes = Object.fromEntries(
+      flags.filter(({ notes }) => notes.length > 0).map(({ key, notes }) => [key, notes]),
+    );
+    expect(notes).toEqual({
+      chekout: ['not found', 'not measured on requests'],
+      everybody: ['one variant only'],
+      stopped: ['no longer read'],
+      unmeasured: ['not measured on requests'],
+    });
+    const { stdout } = await run('flags');
+    const evaluations = served.get(SERVICES[2]).length.toLocaleString('en');
+    expect(stdout).toMatch(new RegExp(`^calm +${evaluations} +0 +\\w+ 5\\d\\.\\d%, \\w+ (49|50)\\.\\d%$`, 'm'));
+    expect(stdout).toContain('\\u000a\\u001b[2J');
+  });
+
+  test('flags reads a week by default, and finds the same', async () => {
+    const { flags } = JSON.parse((await command(['flags', '--json'], { PROMETHEUS_URL: urlOf(name) })).stdout);
+    expect(flags.find(({ key }) => key === 'calm').evaluations).toBe(served.get(SERVICES[2]).length);
+  });
+});
