@@ -46,10 +46,11 @@ interface Sampler {
 const wrappedSamplers = /* @__PURE__ */ perProcess('samplers', () => new WeakSet<Sampler>());
 
 /**
- * Turns each "do not record" of the sampler, which all tracers of a provider share, into "record, and do not export".
+ * Turns each "do not record" of the sampler, which all tracers of a provider share, into "record, and do not export",
+ * for as long as `isWanted` says so.
  * Returns false if the provider has no such sampler that can be changed.
  */
-export function recordUnsampled(provider: TracerProvider, scope: string): boolean {
+export function recordUnsampled(provider: TracerProvider, scope: string, isWanted: () => boolean): boolean {
   const samplerOf = (version: string): Sampler | undefined =>
     (provider.getTracer(scope, version) as { _sampler?: Sampler })._sampler;
   const sampler = samplerOf('1');
@@ -59,7 +60,7 @@ export function recordUnsampled(provider: TracerProvider, scope: string): boolea
   const shouldSample = sampler.shouldSample.bind(sampler);
   const isWrapped = Reflect.set(sampler, 'shouldSample', (...span: unknown[]) => {
     const result = shouldSample(...span);
-    return result.decision === NOT_RECORD ? { ...result, decision: RECORD } : result;
+    return result.decision === NOT_RECORD && isWanted() ? { ...result, decision: RECORD } : result;
   });
   if (isWrapped) wrappedSamplers().add(sampler);
   return isWrapped;

@@ -2,6 +2,7 @@ import type { TracerProvider } from '@opentelemetry/api';
 import type { LoggerProviderLike, TelemetryHookOptions } from '../options/types.js';
 import type { Evaluation } from '../record/evaluation.js';
 import type { Gate } from '../record/gate.js';
+import { isInForce, PRELOAD } from '../requests/processors/settings.js';
 import { followTracerProvider, globalLoggerProvider } from '../sdks/otel-providers.js';
 import { diagLogger } from '../sdks/otel-registry.js';
 import { waitUntil } from '../sdks/wait.js';
@@ -14,8 +15,8 @@ import { variantCheck } from './variant-check.js';
 
 interface Hooks {
   built: number;
-  /** That of the first hook which is waiting for the SDK. An app may build a hook for each request, so none is kept alive. */
-  firstApply?: WeakRef<() => boolean>;
+  /** The first of those that wait for the SDK. An app may build a hook for each request, so none is kept alive. */
+  first?: { rank: number; apply: WeakRef<() => boolean> };
   stopWaiting?: () => void;
 }
 
@@ -28,6 +29,7 @@ const hooks = /* @__PURE__ */ perProcess<Hooks>('hooks', () => ({ built: 0 }));
 export function applyRequests(
   hookOptions: TelemetryHookOptions,
   gate: Gate,
+  isPreloaded: boolean,
 ): ((evaluation: Evaluation) => void) | undefined {
   const { requests, meterProvider, tracerProvider, loggerProvider } = hookOptions;
   if (!requests) return undefined;
@@ -40,7 +42,8 @@ export function applyRequests(
     warn: (...line: unknown[]) => (guard.logger ?? lastLogger).warn(...line),
     debug: (...line: unknown[]) => (guard.logger ?? lastLogger).debug(...line),
   };
-  const settings = { rank: ++hooks().built, options, guard: new Guard('FlagSpanProcessor', hookLogger) };
+  const rank = isPreloaded ? PRELOAD : ++hooks().built;
+  const settings = { rank, options, guard: new Guard('FlagSpanProcessor', hookLogger) };
 
   const toTracing = (provider: TracerProvider): Warning => addToTracing(provider, settings);
   const toLogging = (provider: LoggerProviderLike): Warning => addToLogging(provider, settings);
@@ -52,6 +55,7 @@ export function applyRequests(
 
   let warning: string | undefined;
   function applySteps(): boolean {
+    if (!isInForce(settings)) return true;
     warning = undefined;
     for (const step of steps) {
       const warningOfStep = step();
@@ -61,13 +65,13 @@ export function applyRequests(
   }
   /** Returns whether the SDK has started. */
   const apply = (): boolean => guard.attempt('adding the processors', lastLogger, applySteps) ?? true;
-  waitForSdk(apply);
+  waitForSdk(apply, rank);
   const checkSpan = checkForSpans((message) => guard.warn(message, lastLogger));
   const checkVariant = variantCheck(options.flags, hookOptions.valueAsVariant, gate);
 
   return (evaluation) => {
     lastLogger = evaluation.hookContext.logger;
-    if (apply() && hooks().firstApply) applyFirst();
+    if (apply() && hooks().first) applyFirst();
     if (warning) guard.warn(warning, lastLogger);
     checkSpan();
     checkVariant?.(evaluation);
@@ -75,9 +79,9 @@ export function applyRequests(
 }
 
 /** A request starts before its first evaluation, so the processors should not wait for that. The process has one wait. */
-function waitForSdk(apply: () => boolean): void {
+function waitForSdk(apply: () => boolean, rank: number): void {
   const state = hooks();
-  if (!state.firstApply?.deref()) state.firstApply = new WeakRef(apply);
+  if (!state.first?.apply.deref() || rank < state.first.rank) state.first = { rank, apply: new WeakRef(apply) };
   state.stopWaiting?.();
   state.stopWaiting = waitUntil(applyFirst);
   apply();
@@ -86,7 +90,7 @@ function waitForSdk(apply: () => boolean): void {
 /** Returns whether the wait is over. */
 function applyFirst(): boolean {
   const state = hooks();
-  const isOver = state.firstApply?.deref()?.() ?? true;
-  if (isOver) state.firstApply = undefined;
+  const isOver = state.first?.apply.deref()?.() ?? true;
+  if (isOver) state.first = undefined;
   return isOver;
 }

@@ -11,6 +11,9 @@ type InUse = Map<number, boolean>;
 
 const IN_USE = Symbol.for('openfeature-otel-hooks.in-use');
 
+/** Marks the process once the preload entry has run, and the options of the hook that it builds. It has no version either. */
+export const PRELOADED: unique symbol = Symbol.for('openfeature-otel-hooks.preloaded');
+
 // Releases 0.2.0 to 0.4.0 do not say that they are in use, but leave state under these keys when they are.
 const oldKeys = (...names: string[]): symbol[] => names.map((name) => Symbol.for(`openfeature-otel-hooks.${name}`));
 const OLD_HOOKS = /* @__PURE__ */ oldKeys('v1.setup', 'v2.setup', 'v3.setup');
@@ -34,6 +37,12 @@ export function hasHookOfThisVersion(): boolean {
   return inUse().get(STATE_VERSION) === true;
 }
 
+/** Whether the app has built a telemetry hook, with any copy. The preload's hook is not the app's. */
+export function appHasHook(): boolean {
+  for (const hasHook of inUse().values()) if (hasHook) return true;
+  return OLD_HOOKS.some(isInProcess);
+}
+
 let hasWarned = false;
 let calls = 0;
 
@@ -41,6 +50,7 @@ let calls = 0;
 export function warnOfOtherVersions(guard: Guard, logger: FaultLogger): void {
   // The other copy mostly starts when this one does. After that, it is enough to look now and then.
   if (hasWarned || (++calls > 1000 && calls % 100 !== 0)) return;
-  hasWarned = inUse().size > 1 || OLD_HOOKS.some(isInProcess) || OLD_PROCESSORS.some(isInProcess);
+  const hasOtherVersion = inUse().size > Number(inUse().has(STATE_VERSION));
+  hasWarned = hasOtherVersion || OLD_HOOKS.some(isInProcess) || OLD_PROCESSORS.some(isInProcess);
   if (hasWarned) guard.warn(TWO_VERSIONS, logger);
 }
