@@ -51,4 +51,9 @@ describe.each([
     writeFileSync(`${cwd}/app.cjs`, program(setUp));
     expect(run(cwd, 'node', 'app.cjs').match(/another version/g) ?? []).toHaveLength(warnings);
   });
+
+  test('the preload gives way to its hook, with no warning', () => {
+    writeFileSync(`${cwd}/app.cjs`, program(`${hook('then')} console.log(OpenFeature.getHooks().length);`));
+    expect(run(cwd, 'node', '--require', '../../dist/register.cjs', 'app.cjs')).toBe('1\n');
+  });
 });
