@@ -115,6 +115,33 @@ test('FlagEvaluationsFailing sees processes that each export once', () => {
   expectAlerts(series, [['FlagEvaluationsFailing', 'a']]);
 });
 
+test.each([
+  {
+    failing: 'two, three minutes apart',
+    perMinute: 2,
+    failuresIn: (minute) => +(minute === 10 || minute === 13),
+    pages: false,
+  },
+  { failing: 'one in every four minutes', perMinute: 2, failuresIn: (minute) => +(minute % 4 === 0), pages: false },
+  { failing: 'all', perMinute: 2, failuresIn: () => 2, pages: true },
+  { failing: 'half', perMinute: 2, failuresIn: () => 1, pages: true },
+  { failing: 'all', perMinute: 0.5, failuresIn: () => 0.5, pages: true },
+])(
+  'at $perMinute evaluations a minute, of which $failing fail, FlagEvaluationsFailing pages: $pages',
+  ({ perMinute, failuresIn, pages }) => {
+    const key = { feature_flag_key: 'a' };
+    const series = [
+      counter(
+        'feature_flag_evaluation_requests_total',
+        key,
+        each(() => perMinute),
+      ),
+      counter('feature_flag_evaluation_error_total', { ...key, error_type: 'general' }, each(failuresIn)),
+    ];
+    expectAlerts(series, pages ? [['FlagEvaluationsFailing', 'a']] : []);
+  },
+);
+
 describe.each(['', '_seconds'])('with the unit "%s"', (unit) => {
   const flag = (variants, key = 'a', length = 40) =>
     Object.entries(variants).flatMap(([name, requestsIn]) => variant(unit, key, name, requestsIn, length));

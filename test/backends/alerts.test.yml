@@ -66,6 +66,17 @@ tests:
           - exp_labels: { job: shop, instance: a, severity: page }
             exp_annotations: { summary: The flag provider on a is stale or has failed }
 
+  - name: a replica that is gone does not page, though its last exports said that it was not ready
+    interval: 1m
+    input_series:
+      - { series: 'feature_flag_provider_ready{job="shop",instance="once"}', values: 1 1 0 }
+      - { series: 'feature_flag_provider_ready{job="shop",instance="twice"}', values: 1 0 0 }
+      - { series: 'feature_flag_provider_ready{job="shop",instance="seldom-exported"}', values: 1 _ 0 _ 0 _ 0 _ 0 }
+    promql_expr_test:
+      - expr: count by (instance) (max_over_time(ALERTS{alertstate="firing"}[1h]))
+        eval_time: 15m
+        exp_samples: [{ labels: '{instance="seldom-exported"}', value: 1 }]
+
   - name: trouble in staging is neither hidden by a healthy production nor blamed on it
     interval: 1m
     input_series:
