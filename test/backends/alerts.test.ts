@@ -1,4 +1,8 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, test } from 'vitest';
+import { parse } from 'yaml';
+import { temporaryFolder } from '../package/app.js';
 import {
   counter,
   expectAccepted,
@@ -103,6 +107,42 @@ describe('FlagNotFound', () => {
   });
 });
 
+describe.each(['', '_seconds'])('FlagRulesNotWorking, with the unit "%s",', (unit) => {
+  const series = ['old', 'new'].flatMap((name) => variant(unit, 'a', name, steady(500, { failing: 5 })));
+  const withRules = (change) => (group) => ({ ...group, rules: group.rules.map(change) });
+
+  test.each([
+    { ruler: 'runs the rules as they are', edit: (group) => group, fires: false },
+    { ruler: 'has refused the long group', edit: () => [] },
+    {
+      ruler: 'records 0',
+      edit: withRules((rule) =>
+        rule.record === 'flag_request:bucket:1m' ? { ...rule, expr: `0 * (${rule.expr})` } : rule,
+      ),
+    },
+    // A rule that looks 100 seconds further ahead finds as little as one whose samples come that late.
+    {
+      ruler: 'gets its samples 100 seconds late',
+      edit: withRules((rule) => ({ ...rule, expr: rule.expr.replaceAll('offset 30s', 'offset -70s') })),
+    },
+    ...['ruler', 'cluster'].map((label) => ({
+      ruler: `adds the label ${label}`,
+      edit: withRules((rule) => ({ ...rule, labels: { ...rule.labels, [label]: 'a' } })),
+    })),
+  ])('fires only if the rules count wrongly: the ruler $ruler', ({ edit, fires = true }) => {
+    const { groups } = parse(readFileSync('examples/prometheus/alerts.yml', 'utf8'));
+    const file = join(temporaryFolder(), 'alerts.json');
+    writeFileSync(
+      file,
+      JSON.stringify({
+        groups: groups.flatMap((group) => (group.name === 'feature-flag-variants' ? edit(group) : group)),
+      }),
+    );
+    const fired = 'max by (job) (max_over_time(ALERTS{alertname="FlagRulesNotWorking", alertstate="firing"}[1h]))';
+    expectResults(series, [[fired, 20, fires ? [[{ job: 'shop' }, 1]] : []]], { rules: [file] });
+  });
+});
+
 test('FlagEvaluationsFailing sees processes that each export once', () => {
   const series = each((minute) => {
     const labels = { feature_flag_key: 'a', instance: `process-${minute}` };
@@ -173,6 +213,11 @@ describe.each(['', '_seconds'])('with the unit "%s"', (unit) => {
     ['a variant beside requests that have none', { '': usual, new: steady(1000, { failing: 50 }) }, FAILING],
     ['one of three variants', { old: usual, other: usual, new: steady(1000, { failing: 50 }) }, FAILING],
     ['a canary of 0.5% that is five times as slow', { old: usual, new: from(10, steady(5, { seconds: 0.2 })) }, SLOW],
+    [
+      'a variant that takes 90 seconds, for 15',
+      { old: steady(50, { seconds: 15 }), new: steady(50, { seconds: 90 }) },
+      SLOW,
+    ],
     [
       'a variant that hangs one in twenty',
       { old: usual, new: () => [...requests(95), ...requests(5, { seconds: 3 })] },

@@ -1,6 +1,7 @@
 // The variant alerts and the ranking, on simulated traffic. Unless a test says otherwise: 20 flags, 20 requests a second
 // and 1% errors.
 import { describe, expect, test, vi } from 'vitest';
+import { ENVIRONMENT } from '../../examples/grafana/queries.js';
 import {
   besidePermanentFlag,
   besideStaging,
@@ -9,6 +10,7 @@ import {
   flip,
   rareRoute,
   rollingDeploy,
+  shortLived,
   slower,
   START,
   twoHarms,
@@ -78,9 +80,13 @@ describe.concurrent('nothing is raised by', () => {
       'an outage of all requests',
       { minutes: 30, shape: ({ minute }) => (minute < START ? {} : { errorRate: 0.5, slowdown: 4 }) },
     ],
-    ...['cluster', 'namespace', 'deployment_environment_name'].map((label) => [
+    ...ENVIRONMENT.map((label) => [
       `a variant that fails for everyone in staging, which has another ${label}`,
       { minutes: 25, ...besideStaging(label) },
+    ]),
+    ...[true, false].map((keepsNames) => [
+      `replicas that live two minutes, and keep their names: ${keepsNames}`,
+      { minutes: 25, otherFlags: [0.5], ...shortLived(keepsNames) },
     ]),
     ['a rolling deploy', { minutes: 30, ...rollingDeploy(true) }],
   ])('%s', async (_name, scenario) => expect((await simulate(scenario, 5)).alerts).toEqual({}));

@@ -31,6 +31,14 @@ export function rollingDeploy(keepsNames) {
   return { processAt };
 }
 
+/** Each of two replicas is replaced every two minutes. */
+export const shortLived = (keepsNames) => ({
+  processAt(minute, turn) {
+    const generation = Math.floor((minute + (turn % 2)) / 2);
+    return { instance: `pod-${turn % 2}${keepsNames ? '' : `-${generation}`}`, generation };
+  },
+});
+
 /** From `START`, `checkout=new` and `flag-0=on` each add to the error rate. */
 export const twoHarms = (first, second) => ({
   shape: ({ isNew, has, minute }) => minute >= START && { errorRate: 0.01 + isNew * first + has('flag-0') * second },
