@@ -20,9 +20,11 @@ import {
   KEY,
   latency,
   MENUS,
+  openRequests,
   PICKED,
   PROVIDER,
   ranking,
+  requests,
   split,
   splitChanged,
   VARIANT,
@@ -81,7 +83,7 @@ function variable(name: string, series: string, label: string): QueryVariableBui
     .sort(VariableSort.AlphabeticalAsc);
 }
 
-const missing = `sort_desc(${gained([KEY], ERRORS, ['error_type="flag_not_found"'], '1h')} > 0)`;
+const missing = `sort_desc(${gained([KEY], [ERRORS], ['error_type="flag_not_found"'], 60)} > 0)`;
 const readyLabels = ['instance', 'feature_flag_provider_domain'];
 const ready = `max by (${[...ENVIRONMENT, ...readyLabels].join(', ')}) (feature_flag_provider_ready{${PICKED}})`;
 const menus = MENUS.map((label) => variable(label, EVALUATIONS, label).multi(true).includeAll(true).allValue('.*'));
@@ -102,9 +104,9 @@ export const dashboard = new DashboardBuilder('Feature flags')
   .withPanel(table('Flags to blame for errors', ranking('errors')).description(SCORE))
   .withPanel(table('Flags to blame for latency', ranking('slow')).description(SCORE))
   .withPanel(table('Missing flags in the last hour', missing))
-  .withPanel(graph('Evaluations in 5 minutes', 'short', [KEY], gained([KEY], EVALUATIONS)))
+  .withPanel(graph('Evaluations in 5 minutes', 'short', [KEY], gained([KEY], [EVALUATIONS])))
   .withPanel(
-    graph('Failed evaluations in 5 minutes', 'short', [KEY, 'error_type'], gained([KEY, 'error_type'], ERRORS)),
+    graph('Failed evaluations in 5 minutes', 'short', [KEY, 'error_type'], gained([KEY, 'error_type'], [ERRORS])),
   )
   .withPanel(graph('Provider ready', 'bool', readyLabels, ready))
   .withRow(new RowBuilder('Flag $flag'))
@@ -117,6 +119,12 @@ export const dashboard = new DashboardBuilder('Feature flags')
   .withPanel(graph('Median latency', 's', [VARIANT], latency(0.5)))
   .withPanel(graph('p95 latency', 's', [VARIANT], latency(0.95)))
   .withPanel(graph('Error rate', 'percentunit', [VARIANT], errorRate()))
+  .withPanel(graph('Requests in 5 minutes', 'short', [VARIANT], requests([VARIANT])).span(12))
+  .withPanel(
+    graph('Open requests', 'short', [VARIANT], openRequests())
+      .description('A line that keeps rising is a variant that hangs.')
+      .span(12),
+  )
   .build();
 
 // The builder gives every row the id 0, and the panels none.

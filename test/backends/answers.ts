@@ -1,7 +1,7 @@
 // What the docs' searches, their PromQL and the dashboard must say of the traffic, by whichever route it came.
 import { expect, test } from 'vitest';
 import { eventually, instant, prometheus, zipkinTraces } from './clients.js';
-import { menus, promql, searchesIn } from './documented.js';
+import { adapted, menus, promql, searchesIn } from './documented.js';
 import { BOUNDS } from '../simulator/exports.js';
 
 const FINDS = {
@@ -56,20 +56,12 @@ async function expectedOf({ sent, conversions, changes, ready }) {
     'Flags to blame for errors': { 'flag_variant:blame fib-algorithm slow errors': score },
     'Flags to blame for latency': notFast,
     'Provider health': ready,
-    'Flags asked for but not found': { 'fib-as-text': accepted },
-    // No flag is a week old.
-    'Flags with one variant': {},
-    'Variant split': split,
-    'Error rate by flag': { 'fib-as-text': 1 },
     // Only that it is a time in seconds. How fast it is belongs to the benchmark.
     'p99 evaluation time': { flagd: between(1e-6, 10) },
     'Conversions by name': { subscribed: conversions },
-    // The HTTP instrumentation of this version gives a 504 no `error.type`.
-    'Failed requests': { '_OTHER slow /fibonacci': failed },
     'Requests by variant': { slow, fast: accepted - slow },
-    // One minute of failures makes no suspect. live-alert.test.ts has one.
+    // One minute of failures makes no suspect. live.test.ts has one.
     Suspects: {},
-    'Error rate of all variants': { '': near(failed / accepted) },
     'Panel: Flags to blame for errors': { 'fib-algorithm slow': score },
     'Panel: Flags to blame for latency': notFast,
     'Panel: Missing flags in the last hour': { 'fib-as-text': accepted },
@@ -85,6 +77,8 @@ async function expectedOf({ sent, conversions, changes, ready }) {
     'Panel: Median latency': await bucketsAt(0.5, sent),
     'Panel: p95 latency': p95,
     'Panel: Error rate': errorRates,
+    'Panel: Requests in 5 minutes': { slow, fast: accepted - slow },
+    'Panel: Open requests': { slow: 0, fast: 0 },
   };
 }
 
@@ -93,25 +87,21 @@ export function testPrometheus(spelling, run) {
     eventually(() => instant(`sum(${spelling}_count{feature_flag_key="fib-limits"})`), { '': run.sent.length }));
 
   let expected;
-  test.each(Object.entries(promql))('"%s" matches the traffic', async (title, query) => {
+  test.each(Object.keys(promql))('"%s" matches the traffic', async (title) => {
+    const query = adapted(title, { unit: spelling.endsWith('_seconds') ? '_seconds' : '' });
     expected ??= await expectedOf(run);
     await eventually(() => instant(query), expected[title]);
   });
 
-  test('a week on, only the flag that has served one variant could be removed', async () => {
-    const aWeekOn = run.firstSampleAt + 7 * 86_400;
-    expect(await instant(promql['Flags with one variant'], aWeekOn)).toEqual({ 'fib-limits': 1 });
-  });
-
   test('the dashboard’s menus list the service, its environment and its flags', async () => {
     const values = menus.map(([series, label]) => prometheus(`label/${label}/values`, { 'match[]': series }));
-    const [jobs, clusters, namespaces, environments, flags] = await Promise.all(values);
-    expect({ jobs, clusters, namespaces, environments, flags }).toEqual({
-      jobs: ['fibonacci'],
-      clusters: [],
-      namespaces: [],
-      environments: ['production'],
-      flags: ['fib-algorithm', 'fib-as-text', 'fib-limits'],
+    const lists = await Promise.all(values);
+    expect(
+      Object.fromEntries(menus.flatMap(([, label], index) => (lists[index].length > 0 ? [[label, lists[index]]] : []))),
+    ).toEqual({
+      job: ['fibonacci'],
+      deployment_environment_name: ['production'],
+      feature_flag_key: ['fib-algorithm', 'fib-as-text', 'fib-limits'],
     });
   });
 

@@ -4,6 +4,7 @@ import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { errors, hangs, onTwentyRoutes, slower } from '../cli/rollouts.js';
 import { missesOf, otlpOf, post } from '../simulator/otlp.js';
 import { command } from '../support/command.js';
+import { adapted } from './documented.js';
 import { createStack, urlOf } from './programs.js';
 
 const MINUTES = 20;
@@ -181,3 +182,30 @@ describe.each(Object.entries(BACKENDS))('on %s', (name, { environment }) => {
     expect(flags.find(({ key }) => key === 'calm').evaluations).toBe(served.get(SERVICES[2]).length);
   });
 });
+
+test.each(['Latency by variant', 'Error rate by variant', 'Requests by variant'])(
+  '"%s" gives the same figures on Prometheus and on VictoriaMetrics',
+  async (title) => {
+    async function figuresOn(name, label, minute) {
+      const query = adapted(title, { service: `${label}="shop", deployment_environment_name="production"` }).replaceAll(
+        'fib-algorithm',
+        'failing',
+      );
+      const { data } = await (
+        await fetch(`${urlOf(name)}/api/v1/query?${new URLSearchParams({ query, time: iso(minute) })}`)
+      ).json();
+      return Object.fromEntries(
+        data.result.map(({ metric, value }) => [metric.feature_flag_result_variant, Number(value[1])]),
+      );
+    }
+    // At the first sample, across a restart, in steady traffic, and after the last sample.
+    for (const minute of [1, 10, 18, 21]) {
+      const expected = await figuresOn('prometheus', 'job', minute);
+      expect(Math.min(expected.new, expected.old)).toBeGreaterThan(0);
+      expect(await figuresOn('victoria-metrics', 'service_name', minute)).toEqual({
+        new: expect.closeTo(expected.new, 9),
+        old: expect.closeTo(expected.old, 9),
+      });
+    }
+  },
+);

@@ -10,6 +10,8 @@ export const logsql = titled('logsql');
 const dashboard = JSON.parse(readFileSync('examples/grafana/dashboard.json', 'utf8'));
 const filled = (query) => query.replaceAll('$flag', 'fib-algorithm').replaceAll(/\$\w+/g, '.*');
 
+const SERVICE = 'job="fibonacci", deployment_environment_name="production"';
+
 /** Those of the docs, and the dashboard's by their panel's title. */
 export const promql = {
   ...titled('promql'),
@@ -17,6 +19,12 @@ export const promql = {
     dashboard.panels.flatMap(({ title, targets = [] }) => targets.map(({ expr }) => [`Panel: ${title}`, filled(expr)])),
   ),
 };
+
+/** A query as the docs say to change it: for another service, and for names with no unit. */
+export function adapted(title, { service = SERVICE, unit = '_seconds' }) {
+  const query = promql[title].replaceAll(SERVICE, service);
+  return title.startsWith('Panel') ? query : query.replaceAll('duration_seconds', `duration${unit}`);
+}
 
 /** The queries that mark the graphs, by name. */
 export const marks = Object.fromEntries(dashboard.annotations.list.map(({ name, expr }) => [name, filled(expr)]));

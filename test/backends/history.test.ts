@@ -1,10 +1,12 @@
 // The documented PromQL and the dashboard's, over histories that a live run is too short for.
 import { describe, expect, test } from 'vitest';
-import { marks, promql } from './documented.js';
+import { ENVIRONMENT } from '../../examples/grafana/queries.js';
+import { adapted, marks, promql } from './documented.js';
 import { counter, expectResults, histogram, requests, variant, withLabel } from './promtool.js';
 
 const KEY = 'feature_flag_key';
 const VARIANT = 'feature_flag_result_variant';
+const SHOP = 'job="shop"';
 const rules = ['examples/prometheus/alerts.yml'];
 const by = (label, values, more = {}) =>
   Object.entries(values).map(([name, value]) => [{ ...more, [label]: name }, value]);
@@ -32,7 +34,7 @@ function history(unit, isBusy, length) {
     count('evaluation_success', { [KEY]: 'fib-algorithm', [VARIANT]: 'fast' }, 60),
     count('evaluation_requests', { [KEY]: 'gone' }, 50),
     count('evaluation_error', { [KEY]: 'gone', error_type: 'flag_not_found' }, 50),
-    count('tracking_events', { feature_flag_tracking_name: 'paid' }, 3),
+    counter('feature_flag_tracking_events_total', { feature_flag_tracking_name: 'paid' }, each(3, 0)),
     count(
       'provider_events',
       { feature_flag_provider_name: 'p', feature_flag_provider_event: 'configuration_changed' },
@@ -40,6 +42,7 @@ function history(unit, isBusy, length) {
     ),
     histogram(`feature_flag_evaluation_duration${unit}`, { feature_flag_provider_name: 'p' }, each([0.2], [])),
     [{ series: 'feature_flag_provider_ready{job="shop",instance="a"}', values: `1x${length}` }],
+    counter('feature_flag_request_active', { [KEY]: 'fib-algorithm', [VARIANT]: 'slow' }, each(0, 0).with(0, 3)),
   ];
 }
 
@@ -57,23 +60,18 @@ function expectedOf(short, long) {
   const split = by(VARIANT, { slow: 0.25, fast: 0.75 });
   const errorRates = by(VARIANT, { slow: 0.5, fast: 0 });
   const p95 = by(VARIANT, { slow: 0.7375, fast: 0.04875 });
+  const counts = by(VARIANT, { slow: 20 * short, fast: 60 * short });
   const missing = by(KEY, { gone: 50 * long });
   return {
     'Latency by variant': p95,
     'Error rate by variant': errorRates,
     'Flags to blame for errors': withHarm(byErrors, 'errors'),
     'Flags to blame for latency': withHarm(byLatency, 'slow'),
-    'Provider health': [[{ job: 'shop', instance: 'a' }, 1]],
-    'Flags asked for but not found': missing,
-    'Flags with one variant': [],
-    'Variant split': split,
-    'Error rate by flag': by(KEY, { gone: 1 }),
+    'Provider health': by('instance', { a: 1 }),
     'p99 evaluation time': by('feature_flag_provider_name', { p: 0.2485 }),
     'Conversions by name': by('feature_flag_tracking_name', { paid: 3 * long }),
-    'Failed requests': by(VARIANT, { slow: 10 * short }, { job: 'shop', error_type: '500' }),
-    'Requests by variant': by(VARIANT, { slow: 20 * short, fast: 60 * short }, { job: 'shop' }),
+    'Requests by variant': counts,
     Suspects: withHarm(byErrors, 'errors'),
-    'Error rate of all variants': [[{ job: 'shop' }, 0.125]],
     'Panel: Flags to blame for errors': byErrors,
     'Panel: Flags to blame for latency': byLatency,
     'Panel: Missing flags in the last hour': missing,
@@ -85,82 +83,70 @@ function expectedOf(short, long) {
     'Panel: Median latency': by(VARIANT, { slow: 0.625, fast: 0.0375 }),
     'Panel: p95 latency': p95,
     'Panel: Error rate': errorRates,
+    'Panel: Requests in 5 minutes': counts,
+    'Panel: Open requests': by(VARIANT, { slow: 3 }),
   };
 }
 
-/** `expected` has the results of every query, by its title. The recording rules take a minute more. */
-function expectAnswers(series, minutes, expected) {
+/** `expected` has the results of every query, by its title. Only the rankings get the recording rules, which take a minute more. */
+function expectAnswers(series, minutes, expected, adaptations) {
   expect(Object.keys(expected).sort()).toEqual(Object.keys(promql).sort());
-  const checks = Object.entries(promql).flatMap(([title, query]) => {
-    const lag = /flag_\w+:/.test(query) ? 1 : 0;
-    return minutes.map((minute) => [`round((${query}) * 1e6) / 1e6`, minute + lag, expected[title]]);
-  });
-  expectResults(series, checks, { rules });
+  const checksOf = (needsRules) =>
+    Object.keys(promql)
+      .filter((title) => /blame|Suspects/.test(title) === needsRules)
+      .flatMap((title) =>
+        minutes.map((minute) => [
+          `round((${adapted(title, adaptations)}) * 1e6) / 1e6`,
+          minute + needsRules,
+          expected[title],
+        ]),
+      );
+  expectResults(series, checksOf(false));
+  expectResults(series, checksOf(true), { rules });
 }
 
 const steady = () => true;
 const burst = (minute) => minute === 68;
 
 describe.each(['', '_seconds'])('with the unit "%s" and an export each minute, every query is right', (unit) => {
-  test('in steady traffic', () => expectAnswers(history(unit, steady, 72), [70, 70.5], expectedOf(5, 60)));
+  test('in steady traffic', () =>
+    expectAnswers(history(unit, steady, 72), [70, 70.5], expectedOf(5, 60), { service: SHOP, unit }));
 
   test('for a burst that came before the first sample', () =>
-    expectAnswers(history(unit, burst, 72), [68, 70.5], expectedOf(1, 1)));
+    expectAnswers(history(unit, burst, 72), [68, 70.5], expectedOf(1, 1), { service: SHOP, unit }));
 });
 
-test.each(['cluster', 'namespace', 'deployment_environment_name'])('every query keeps each %s apart', (label) => {
+test.each(ENVIRONMENT)('no query mixes two values of %s', (label) => {
   const places = [
     { place: 'production', isBusy: steady, expected: expectedOf(5, 60) },
     { place: 'staging', isBusy: burst, expected: expectedOf(1, 1) },
   ];
   const series = places.map(({ place, isBusy }) => withLabel(history('', isBusy, 72).flat(), label, place));
-  const resultsOf = (title) =>
-    places.flatMap(({ place, expected }) =>
-      expected[title].map(([labels, value]) => [{ ...labels, [label]: place }, value]),
-    );
-  expectAnswers(series, [70.5], Object.fromEntries(Object.keys(promql).map((title) => [title, resultsOf(title)])));
+  const placed = (title, { place, expected }) =>
+    expected[title].map(([labels, value]) => [{ ...labels, [label]: place }, value]);
+  // The dashboard has lines for each environment, and the docs match one.
+  function resultsOf(title) {
+    if (title.startsWith('Panel') || title === 'Suspects') return places.flatMap((place) => placed(title, place));
+    return title.includes('blame') ? placed(title, places[0]) : places[0].expected[title];
+  }
+  const expected = Object.fromEntries(Object.keys(promql).map((title) => [title, resultsOf(title)]));
+  expectAnswers(series, [70.5], expected, { service: `${SHOP}, ${label}="production"`, unit: '' });
 });
 
-test('the runbook shows which variant is new, and that its rollback has worked', () => {
+test('the runbook’s queries show which variant is new, and that its rollback has worked', () => {
   const isRolledOut = (minute) => minute >= 10 && minute < 30;
   const series = [
     variant('', 'fib-algorithm', 'fast', (minute) => requests(isRolledOut(minute) ? 50 : 100)),
     variant('', 'fib-algorithm', 'slow', (minute) => (isRolledOut(minute) ? requests(50, { failing: 25 }) : [])),
   ];
-  const checksAt = (minute, counts, errorRate) => [
-    [promql['Requests by variant'], minute, by(VARIANT, counts, { job: 'shop' })],
-    [promql['Error rate of all variants'], minute, [[{ job: 'shop' }, errorRate]]],
+  const checksAt = (minute, counts, errorRates) => [
+    [adapted('Requests by variant', { service: SHOP, unit: '' }), minute, by(VARIANT, counts)],
+    [adapted('Error rate by variant', { service: SHOP, unit: '' }), minute, by(VARIANT, errorRates)],
   ];
-  const before = checksAt(9, { fast: 500 }, 0);
-  const during = checksAt(25, { fast: 250, slow: 250 }, 0.25);
-  const after = checksAt(35, { fast: 500, slow: 0 }, 0);
-  expectResults(series, [...before, ...during, ...after], { rules });
-});
-
-test('a flag could be removed only if it is a week old, still in use, and has served no other variant', () => {
-  const DAY = 288;
-  const served = (key, name, isBusy) =>
-    counter(
-      'feature_flag_evaluation_success_total',
-      { [KEY]: key, [VARIANT]: name },
-      Array.from({ length: 9 * DAY + 1 }, (_, step) => +isBusy(step / DAY)),
-    );
-  const always = () => true;
-  const series = [
-    served('rolled-out', 'on', always),
-    served('rolled-out', 'off', (day) => day < 1),
-    served('split', 'on', always),
-    served('split', 'off', always),
-    served('served-once', 'on', always),
-    served('served-once', 'off', (day) => day === 5),
-    served('young', 'on', (day) => day > 4),
-    served('unused', 'on', (day) => day < 1),
-    served('no-variants', '', always),
-    served('_OTHER', 'on', always),
-  ];
-  expectResults(series, [[promql['Flags with one variant'], 9 * 24 * 60, by(KEY, { 'rolled-out': 1 })]], {
-    interval: '5m',
-  });
+  const before = checksAt(9, { fast: 500 }, { fast: 0 });
+  const during = checksAt(25, { fast: 250, slow: 250 }, { fast: 0, slow: 0.5 });
+  const after = checksAt(35, { fast: 500, slow: 0 }, { fast: 0 });
+  expectResults(series, [...before, ...during, ...after]);
 });
 
 test.each(['_total', ''])('the dashboard marks a change of the split, and of a counter that ends in "%s"', (suffix) => {
@@ -177,9 +163,9 @@ test.each(['_total', ''])('the dashboard marks a change of the split, and of a c
   const checksOf = (name, minutes, results) =>
     Array.from({ length: 30 }, (_, minute) => [`sgn(${marks[name]})`, minute, minutes.includes(minute) ? results : []]);
   const checks = [
-    ...checksOf('Split of the flag changed', [11, 12, 13], by(VARIANT, { slow: 1 })),
+    ...checksOf('Split of the flag changed', [10, 11, 12], by(VARIANT, { slow: 1 })),
     ...checksOf('Provider configuration changed', [10, 20], by('feature_flag_provider_name', { p: 1 })),
   ];
   expect(Object.keys(marks)).toHaveLength(2);
-  expectResults(series, checks, { rules });
+  expectResults(series, checks);
 });

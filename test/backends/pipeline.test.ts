@@ -24,7 +24,10 @@ beforeAll(async () => {
   for (const name of ['zipkin', 'jaeger', 'prometheus', 'victoria-logs', 'collector']) await stack.start(name);
   for (const name of ['service', 'replica']) await stack.start(name, flags);
   await stack.start('broken-replica', {
-    env: { FLAGD_DEADLINE_MS: '100', OTEL_RESOURCE_ATTRIBUTES: 'service.instance.id=broken' },
+    env: {
+      FLAGD_DEADLINE_MS: '100',
+      OTEL_RESOURCE_ATTRIBUTES: 'service.instance.id=broken,deployment.environment.name=production',
+    },
   });
 
   // These convert before their first exposure, or without any. Log records are stamped in milliseconds.

@@ -23,12 +23,7 @@ export function flagFile({ folder }) {
 export async function sendTraffic(replicas) {
   const first = await send('first');
   await eventually(() => instant('sum(feature_flag_evaluation_success_total)'), { '': 2 });
-  const firstSampleAt = Date.now() / 1000;
-  // The week that begins here needs a sample to count from.
-  await eventually(() => instant(`count(timestamp(feature_flag_evaluation_success_total) > ${firstSampleAt})`), {
-    '': 2,
-  });
-  return { firstSampleAt, sent: [first, ...(await sendMix(replicas))] };
+  return { sent: [first, ...(await sendMix(replicas))] };
 }
 
 export const changesSeen = (count) =>

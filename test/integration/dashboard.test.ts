@@ -41,5 +41,5 @@ test('the check finds a wrong dashboard and a wrong panel', () => {
 test('every graph shows a legend that names its lines', () => {
   const graphs = JSON.parse(json).panels.filter(({ type }) => type === 'timeseries');
   const legends = graphs.map(({ options, targets }) => [options.legend.showLegend, targets[0].legendFormat]);
-  expect(legends).toEqual(Array(8).fill([true, expect.stringContaining('{{')]));
+  expect(legends).toEqual(Array(10).fill([true, expect.stringContaining('{{')]));
 });
