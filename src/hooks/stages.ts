@@ -1,4 +1,4 @@
-import type { EvaluationDetails, FlagValue, HookContext, HookHints, Logger } from '@openfeature/core';
+import type { EvaluationDetails, FlagValue, HookContext, HookHints } from '@openfeature/core';
 import type { TelemetryHookOptions } from '../options/types.js';
 import { Evaluation } from '../record/evaluation.js';
 import type { Gate } from '../record/gate.js';
