@@ -43,5 +43,6 @@ process.stdout.on('error', () => {});
 run().catch((error: Error) => {
   const hint = error instanceof WrongArguments ? ' See --help.' : '';
   write(process.stderr, [`openfeature-otel-hooks: ${error.message}${hint}`]);
-  process.exitCode = 1;
+  // Other queries may still be waiting for their answers.
+  process.stderr.write('', () => process.exit(1));
 });

@@ -15,12 +15,17 @@ const json =
 const series = (result) => json({ status: 'success', data: { resultType: 'matrix', result } });
 
 /** Runs the command against a server that knows the histogram, and gives each query to `answer`. */
-async function against(answer, args = CHECK, urlOf = (host) => `http://${host}`) {
+async function against(
+  answer,
+  args = CHECK,
+  urlOf = (host) => `http://${host}`,
+  names = json({ status: 'success', data: [COUNT] }),
+) {
   const requests = [];
   const server = createServer((request, response) => {
     const url = new URL(request.url, 'http://test');
     requests.push({ url, headers: request.headers });
-    if (url.pathname.endsWith('/values')) json({ status: 'success', data: [COUNT] })(response);
+    if (url.pathname.endsWith('/values')) names(response);
     else answer(response, url.searchParams, request);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
@@ -130,6 +135,14 @@ test.each([[[]], [['--json']]])('a label’s control characters stay out of the 
   const { code, stdout } = await against(failing({ old: 6, new: 60 }), [...CHECK, ...more]);
   expect(code).toBe(2);
   expect(stdout).toContain('as \\u001b[2J\\u009b.');
+});
+
+test('behind a proxy that lists no names, queries find the metrics', async () => {
+  function answer(response, parameters) {
+    const asksForCount = parameters.get('query').startsWith(`count(last_over_time({__name__="${COUNT}"}`);
+    (asksForCount ? series([{ metric: {}, values: [[0, '4']] }]) : failing({ old: 6, new: 60 }))(response, parameters);
+  }
+  expect((await against(answer, CHECK, undefined, json({}, 404))).code).toBe(2);
 });
 
 test('with several other variants, the error names them', async () => {

@@ -63,14 +63,25 @@ export class Prometheus {
 
   /** Those of the metric names that it has, at about this time. */
   async knownNames(names: string[], start: number, end: number): Promise<string[]> {
-    const matches = names.map((name): [string, string] => ['match[]', `{__name__="${name}"}`]);
-    const data = await this.get('label/__name__/values', [
+    const selectors = names.map((name) => `{__name__="${name}"}`);
+    const matches = selectors.map((selector): [string, string] => ['match[]', selector]);
+    const listed = await this.get('label/__name__/values', [
       ...matches,
       ['start', start.toFixed(0)],
       ['end', end.toFixed(0)],
-    ]);
-    if (data !== null && data !== undefined && !Array.isArray(data)) throw this.fault('did not answer with names');
-    return names.filter((name) => data?.includes(name));
+    ]).catch((error: NoReply) => {
+      if (error.status !== 404 && error.status !== 501) throw error;
+    });
+    if (Array.isArray(listed)) return names.filter((name) => listed.includes(name));
+
+    // Some proxies pass only queries on. These are slower, since they read the samples.
+    const range = `[${Math.ceil(end - start)}s]`;
+    const counts = await Promise.all(
+      selectors.map((selector) =>
+        this.query(`count(last_over_time(${selector}${range}))`, { start: end, end, step: 60 }),
+      ),
+    );
+    return names.filter((_, index) => counts[index]?.length);
   }
 
   private async get(path: string, parameters: [string, string][]): Promise<unknown> {
