@@ -143,13 +143,11 @@ class Reader {
   async faults(metric: Metric): Promise<Traffic['faults']> {
     const gained = metric.gain({ 'otel.metric.overflow': 'true' }, 60);
     const overflow = `sum ${metric.by(PLACE)} (${metric.isNativeHistogram ? `histogram_count(${gained})` : gained}) > 0`;
-    // A count falls when its process restarts. One that falls all the time is a delta, or is shared by replicas.
+    // A count falls when its process restarts. If most fall all the time, they are deltas, or are shared by replicas.
     const successes = `${metric.select({ ...this.flag, [ERROR_TYPE]: '' })}[${this.minutes}m]`;
-    const falls = `resets(${successes}) >= 3 and resets(${successes}) > 0.25 * count_over_time(${successes})`;
-    const [overflowing, falling] = await Promise.all([
-      this.eachMinute(overflow),
-      this.eachMinute(`count ${metric.by(PLACE)} (${falls})`, this.minutes),
-    ]);
+    const resets = `avg ${metric.by(PLACE)} (resets(${successes}))`;
+    const falls = `${resets} >= 3 and ${resets} > avg ${metric.by(PLACE)} (count_over_time(${successes})) / 3`;
+    const [overflowing, falling] = await Promise.all([this.eachMinute(overflow), this.eachMinute(falls, this.minutes)]);
     return [
       ...overflowing.map((series) => ({ ...placeOf(metric, series), fault: 'overflow' as const })),
       ...falling.map((series) => ({ ...placeOf(metric, series), fault: 'resets' as const })),
