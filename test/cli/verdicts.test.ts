@@ -127,7 +127,7 @@ test.each([
   ],
   [slower(1.3), /^new takes 1\.[23]\d times as long \(1\.2\d to 1\.3\d\)\.$/],
   [hangs(0.3), /^new hangs: about (2[89]|3[01])\.\d% more of its requests stay open/],
-  [{}, /^At its present share, new adds at most 0\.\d% of failed requests and \d\.\d% to the mean time/],
+  [{}, / at most 0\.\d% more of new's requests fail, and they take at most \d\.\d% longer\.$/],
 ])('the last line says how much, and where: %#', (rollout, line) => expect(lastLine(rollout)).toMatch(line));
 
 test('harm in production names production alone, and counts only its requests', () => {

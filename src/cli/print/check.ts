@@ -86,7 +86,7 @@ function explain(result: Result): string {
 function describeClearance(clearances: Clearance[], { question }: Result): string {
   const errors = Math.max(0, ...clearances.map(({ errors }) => errors.added + errors.margin));
   const time = Math.max(0, ...clearances.map(({ time }) => (time.added + time.margin) / time.base));
-  return `At its present share, ${question.variant} adds at most ${percent(errors)} of failed requests and ${percent(time)} to the mean time, with 99% confidence.`;
+  return `With 99% confidence, at its present share, at most ${percent(errors)} more of ${question.variant}'s requests fail, and they take at most ${percent(time)} longer.`;
 }
 
 function describeHarm({ kind, cells }: Harm, { question, traffic }: Result): string {
