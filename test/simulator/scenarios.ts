@@ -54,12 +54,12 @@ export const besideStaging = (label) => ({
   elsewhere: { place: `${label}="staging"`, perSecond: 5, rollout: () => 1, shape: () => ({ errorRate: 0.1 }) },
 });
 
-/** One of 30 routes has 0.3% of the requests, and the new variant fails there. promtool has room for only 2 such flags. */
+/** One of 22 routes has 0.3% of the requests, and the new variant fails there. promtool has room for no more routes or flags. */
 export const rareRoute = {
   perSecond: 200,
   otherFlags: [0.5],
   shape({ isNew, minute, random }) {
-    if (random() >= 0.003) return { route: `/${Math.floor(random() * 29)}` };
+    if (random() >= 0.003) return { route: `/${Math.floor(random() * 21)}` };
     return { route: '/rare', errorRate: isNew && minute >= START ? 1 : 0.01 };
   },
 };
