@@ -1,5 +1,6 @@
 // The agent and the package in one folder, as an operator installs them, and an app in another.
 import { readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { build } from 'vite';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -35,10 +36,10 @@ describe.each([
     ['app.cjs', 'app.mjs', 'dist/bundle.cjs'].flatMap((file) => ['first', 'last'].map((order) => ({ file, order }))),
   )('$file has its flags and its requests, with our entry $order', async ({ file, order }) => {
     const isModule = file.endsWith('.mjs');
-    const entries = [
-      'openfeature-otel-hooks/dist/register.cjs',
-      '@opentelemetry/auto-instrumentations-node/build/src/register.js',
-    ].map((entry) => join(stack.folder, 'node_modules', entry));
+    const { resolve } = createRequire(`${stack.folder}/`);
+    const entries = ['openfeature-otel-hooks', '@opentelemetry/auto-instrumentations-node'].map((name) =>
+      resolve(`${name}/register`),
+    );
     if (order === 'last') entries.reverse();
     if (isModule) entries.unshift(join(stack.folder, 'loader.mjs'));
     const NODE_OPTIONS = entries.map((entry) => `${isModule ? '--import' : '--require'} ${entry}`).join(' ');
