@@ -1,9 +1,15 @@
 // The command and the two everyday queries on each way of storing our metrics. A Collector feeds all the backends the same
 // twenty minutes, and no rules are loaded.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { errors, hangs, onTwentyRoutes, slower } from '../cli/rollouts.js';
+import { createApp, env, tarball } from '../package/app.js';
+import { recipe } from '../support/docs.js';
 import { missesOf, otlpOf, post } from '../simulator/otlp.js';
 import { command } from '../support/command.js';
+import { eventually, instant } from './clients.js';
 import { adapted } from './documented.js';
 import { createStack, urlOf } from './programs.js';
 
@@ -46,6 +52,27 @@ const iso = (minute) => new Date((start + 60 * minute) * 1000).toISOString();
 /** The requests that each service has exported. */
 const served = new Map(SERVICES.map((service) => [service, []]));
 
+/** The real SDK, under the docs' View, serves 50 requests of 40 ms for each variant. */
+function serveWithView() {
+  const app = `${recipe('Native histogram')}
+    const { InMemoryProvider, OpenFeature } = await import('@openfeature/server-sdk');
+    const { trace } = await import('@opentelemetry/api');
+    const { TelemetryHook } = await import('openfeature-otel-hooks');
+    const viewed = { variants: { old: 0, new: 1 }, defaultVariant: 'old', contextEvaluator: ({ variant }) => variant };
+    await OpenFeature.addHooks(new TelemetryHook({ requests: true })).setProviderAndWait(new InMemoryProvider({ viewed }));
+    for (const variant of Array(50).fill(['old', 'new']).flat())
+      await trace.getTracer('app').startActiveSpan('GET', { startTime: [1, 0] }, (span) =>
+        OpenFeature.getClient().getNumberValue('viewed', 0, { variant }).then(() => span.end([1, 40e6])));
+    await sdk.shutdown();`;
+  // Inside the project, where the packages resolve by name.
+  mkdirSync('.cache', { recursive: true });
+  writeFileSync('.cache/view.mjs', app);
+  const settings = { OTEL_TRACES_EXPORTER: 'console', OTEL_LOGS_EXPORTER: 'none', OTEL_NODE_RESOURCE_DETECTORS: 'env' };
+  execFileSync(process.execPath, ['.cache/view.mjs'], {
+    env: { ...settings, OTEL_EXPORTER_OTLP_ENDPOINT: urlOf('collector') },
+  });
+}
+
 beforeAll(async () => {
   for (const [name, { edit = (text) => text }] of Object.entries(BACKENDS))
     await stack.start(name, { edit: (text) => edit(text).replace(/^rule_files:.*/m, '') });
@@ -71,6 +98,7 @@ beforeAll(async () => {
       service === SERVICES[0] ? [...exports, missesOf('chekout', at, start + at)] : exports,
     );
   }
+  serveWithView();
 }, 300_000);
 afterAll(stack.stop);
 
@@ -209,3 +237,35 @@ test.each(['Latency by variant', 'Error rate by variant', 'Requests by variant']
     }
   },
 );
+
+test('the pipeline step raises on fine, rolls back on worse, and stops on undecided', () => {
+  const app = createApp([tarball()]);
+  writeFileSync(join(app, 'set-share.sh'), '#!/bin/sh\necho "share $2"\n', { mode: 0o755 });
+  function run(flag) {
+    const script = recipe('Pipeline step')
+      .replaceAll('checkout', flag)
+      .replace(/--wait \w+/, `--since ${iso(0)} --until ${iso(MINUTES)}`);
+    const { status, stdout } = spawnSync('sh', ['-ec', script], {
+      cwd: app,
+      env: { ...env, PROMETHEUS_URL: urlOf('prometheus') },
+      encoding: 'utf8',
+    });
+    return { status, shares: stdout.match(/(?<=^share )\d+/gm).join(' ') };
+  }
+  expect(run('calm')).toEqual({ status: 0, shares: '10 50 100' });
+  expect(run('failing')).toEqual({ status: 2, shares: '10 0' });
+  expect(run('unmeasured')).toEqual({ status: 3, shares: '10' });
+});
+
+test('under the docs’ View, each variant is one series in Prometheus, and check reads it', async () => {
+  const query = 'count({__name__=~"feature_flag_request_duration.*", feature_flag_key="viewed"})';
+  await eventually(() => instant(query), { '': 2 });
+  const read = async () =>
+    JSON.parse((await command(['check', 'viewed', '--variant', 'new', '--json', '--url', urlOf('prometheus')])).stdout)
+      .variants;
+  const row = { requests: 50, failed: 0, meanSeconds: expect.closeTo(0.04, 6), p95Seconds: expect.closeTo(0.04, 2) };
+  await eventually(
+    read,
+    ['old', 'new'].map((variant) => expect.objectContaining({ variant, ...row })),
+  );
+});

@@ -34,6 +34,7 @@ const PROGRAMS = {
   collector: { start: () => [`${bin}/otelcol`], port: 4318 },
   jaeger: { start: () => [`${bin}/jaeger`], port: 16686 },
   prometheus,
+  'prometheus-no-rules': prometheus,
   'prometheus-no-unit': prometheus,
   'prometheus-dots': prometheus,
   'victoria-metrics': victoriaMetrics('-opentelemetry.usePrometheusNaming'),

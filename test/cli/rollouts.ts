@@ -67,3 +67,14 @@ export const MISLEADING = {
   },
   'Staging has it for everyone, and fails': { staging: { rollout: () => 1, shape: () => ({ errorRate: 0.3 }) } },
 };
+
+/** Harmless, but 20 users make all the failures, and chance gives each a variant. */
+export function fewUsersFail(errorRate) {
+  let share;
+  return {
+    shape({ isNew, random }) {
+      share ??= Array.from({ length: 20 }, random).filter((draw) => draw < 0.5).length / 20;
+      return { errorRate: 2 * errorRate * (isNew ? share : 1 - share) };
+    },
+  };
+}

@@ -1,9 +1,9 @@
 // How soon `check` gives its verdict, and how often a wrong one, on seeded traffic. It prints the tables of docs/rollouts.md.
-import { HARMFUL, HARMFUL_FROM_MINUTE_40, HARMLESS, MISLEADING } from './rollouts.js';
+import { fewUsersFail, HARMFUL, HARMFUL_FROM_MINUTE_40, HARMLESS, MISLEADING } from './rollouts.js';
 import { firstMinutes, median, seeds } from './simulate.js';
 
 const SEEDS = seeds(Number(process.env.SEEDS ?? 200));
-const EXPORTS = [15, 60, 120];
+const EXPORTS = [15, 120];
 
 function print(rollouts, right, wrong) {
   console.log(
@@ -21,3 +21,9 @@ function print(rollouts, right, wrong) {
 print(HARMFUL, 'worse', 'fine');
 print(HARMFUL_FROM_MINUTE_40, 'worse', 'fine');
 print({ ...HARMLESS, ...MISLEADING }, 'fine', 'worse');
+for (const rate of [0.01, 0.05]) {
+  const wrong = SEEDS.filter((seed) => firstMinutes(fewUsersFail(rate), seed).worse < Infinity);
+  console.log(
+    `20 users make all the failures, which are ${100 * rate}% of the requests: ${wrong.length} called "worse"`,
+  );
+}
