@@ -42,10 +42,10 @@ async function expectOfApp(folder, script, check) {
 }
 
 /** In the shell that chose the backend, the search must find one more trace. */
-async function expectTrace(folder, backend, command, find) {
+async function expectTrace(folder, backend, command, find, settings = '') {
   const found = async () => (await find(search.code.trim(), 'shop')).length;
   const before = await found();
-  const script = `${step(backend).replace(/^docker .*/m, '')}\n${step(command)}`;
+  const script = `${step(backend).replace(/^docker .*/m, '')}\n${settings}${step(command)}`;
   await expectOfApp(folder, script, () => eventually(found, before + 1));
 }
 
@@ -83,6 +83,10 @@ test('from an empty folder to the flag in Jaeger and in Zipkin, and on', { timeo
   await expectTrace(folder, 'Jaeger', 'Run an ES module', jaeger);
   await expectTrace(folder, 'Zipkin', 'Run an ES module', zipkin);
   await expectMeasured(folder, 'app.mjs', 'Run an ES module');
+
+  save('app.cjs', step('app.cjs').replaceAll(/^.*TelemetryHook.*\n/gm, ''));
+  const preload = step('Preload') + step('Options of the preload');
+  await expectTrace(folder, 'Jaeger', 'Run under the agent', jaeger, preload);
 
   run(folder, 'bash', '-ec', step('Install the SDK'));
   save('app.cjs');
