@@ -37,12 +37,10 @@ test('with the advised set-up, a click has the page’s flags and is measured by
     spans: exported.spans.map(({ name, attributes }) => `${name} ${attributes['flag.evaluation.editor']}`),
     points: exported.points.map(({ name, attributes }) => `${name} ${attributes['feature_flag.result.variant']}`),
   });
-  await expect
-    .poll(seen, { timeout: 30_000 })
-    .toEqual({
-      spans: ['click beta'],
-      points: ['feature_flag.request.duration beta', 'feature_flag.request.active beta'],
-    });
+  await expect.poll(seen, { timeout: 30_000 }).toEqual({
+    spans: ['click beta'],
+    points: ['feature_flag.request.duration beta', 'feature_flag.request.active beta'],
+  });
 });
 
 test('web vitals arrive as log events, with the page’s flags', async () => {
