@@ -7,7 +7,7 @@ import type { Prometheus } from './prometheus/client.js';
 import { readFlags } from './prometheus/flags.js';
 import { findMetrics, LOOKBACK_SECONDS } from './prometheus/metrics.js';
 import { readTraffic } from './prometheus/traffic.js';
-import { isVariant, type Question, type Scope } from './types.js';
+import { isVariant, type Question, type Scope, servedIn } from './types.js';
 import { diagnose } from './verdict/absence.js';
 import { judge, type Result } from './verdict/verdict.js';
 
@@ -18,9 +18,7 @@ export async function check(prometheus: Prometheus, question: Question, scope: S
   const { flag, variant } = question;
   const metrics = await findMetrics(prometheus, scope);
   const traffic = await readTraffic(prometheus, metrics, flag, scope);
-  const served = distinct(
-    [...traffic.ended, ...traffic.open.filter(({ growth }) => growth > 0)].map((row) => row.variant),
-  );
+  const served = distinct(servedIn(traffic).map((row) => row.variant));
   const others = served.filter((name) => name !== variant && isVariant(name)).sort();
   if (served.includes(variant) && question.baseline === undefined && others.length > 1) {
     throw new WrongArguments(

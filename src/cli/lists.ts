@@ -14,10 +14,6 @@ export function groupBy<T>(items: T[], keyOf: (item: T) => unknown): [T, ...T[]]
   return [...groups.values()];
 }
 
-export function largest<T>(items: T[], amountOf: (item: T) => number): T | undefined {
-  return items.map((item) => ({ item, amount: amountOf(item) })).sort((a, b) => b.amount - a.amount)[0]?.item;
-}
-
 export function distinct<T>(items: T[]): T[] {
   return [...new Set(items)];
 }

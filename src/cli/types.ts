@@ -81,3 +81,8 @@ export interface FlagUse {
 export function isVariant(label: string): boolean {
   return ![FAILED, MIXED, OTHER, ''].includes(label);
 }
+
+/** The rows that show a variant to have been served. One whose requests all hang has none that ended. */
+export function servedIn({ ended, open }: Traffic): (Ended | Open)[] {
+  return [...ended, ...open.filter(({ growth }) => growth > 0)];
+}

@@ -31,6 +31,10 @@ export const successesOf = ({ requests, failed }: Tally): number => requests - f
 
 export const hasBothSides = ({ variant, baseline }: Pair): boolean => variant.requests > 0 && baseline.requests > 0;
 
+export const serviceMinuteOf = ({ service, minute }: Cell | Ended): string => `${minute}\0${service}`;
+
+export const cellIdOf = (cell: Cell | Ended): string => `${serviceMinuteOf(cell)}\0${cell.route}`;
+
 export function add(a: Tally, b: Tally): Tally {
   return {
     requests: a.requests + b.requests,
@@ -48,7 +52,7 @@ export function totalOf(cells: Cell[], side: 'variant' | 'baseline' | 'unknown')
 /** The cells of two variants. Any third variant is left out. */
 export function cellsOf(ended: Ended[], variant: string, baseline: string): Cell[] {
   const wanted = ended.filter((row) => row.variant === variant || row.variant === baseline || !isVariant(row.variant));
-  return groupBy(wanted, ({ service, route, minute }) => `${minute}\0${service}\0${route}`).map((rows) => {
+  return groupBy(wanted, cellIdOf).map((rows) => {
     const { service, environment, route, minute } = rows[0];
     const cell = {
       service,
@@ -82,7 +86,7 @@ export function tallyOf({ requests, failures, successSeconds, buckets }: Ended):
 
 /** One cell for each minute of each service. */
 export function withoutRoutes(cells: Cell[]): Cell[] {
-  return groupBy(cells, ({ service, minute }) => `${minute}\0${service}`).map((group) => ({
+  return groupBy(cells, serviceMinuteOf).map((group) => ({
     ...group[0],
     route: '',
     variant: totalOf(group, 'variant'),

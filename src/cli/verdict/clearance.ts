@@ -116,15 +116,8 @@ function leaning(present: Cell[], hangs: Cell[], now: number, tolerance: Toleran
     const own = totalOf(cells, 'baseline');
     const baseline = own.requests > 0 ? own : totalOf(present, 'baseline');
     if (harmIn([{ variant: totalOf(cells, 'unknown'), baseline }])) return { reason: 'unattributed' };
-    const kind = harmIn([
-      {
-        variant: totalOf(
-          cells.filter((cell) => !hasBothSides(cell)),
-          'variant',
-        ),
-        baseline,
-      },
-    ]);
+    const alone = cells.filter((cell) => !hasBothSides(cell));
+    const kind = harmIn([{ variant: totalOf(alone, 'variant'), baseline }]);
     if (kind) return own.requests > 0 ? { reason: 'leaning', kind, route } : { reason: 'unmatched-route', route };
   }
   return undefined;

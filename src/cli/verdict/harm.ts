@@ -2,7 +2,7 @@
 import { OTHER } from '../../names.js';
 import { groupBy, sum } from '../lists.js';
 import type { Tolerance } from '../types.js';
-import { type Cell, hasBothSides, type Pair, partsOf, successesOf, withoutRoutes } from './cells.js';
+import { type Cell, hasBothSides, type Pair, partsOf, serviceMinuteOf, successesOf, withoutRoutes } from './cells.js';
 import { addedErrors, addedTime, RISK } from './differences.js';
 import { burstinessOf, ratioRange } from './failure-ratio.js';
 
@@ -65,7 +65,7 @@ function withoutWorstMinutes(cells: Cell[], kind: Harm['kind']): Cell[] {
 
 /** A full histogram may fold the route of one side's failures, and keep the other's. Then a route alone proves nothing. */
 function holdsWithoutRoutes(harm: Harm, cells: Cell[]): boolean {
-  const minutes = new Set(harm.cells.map(({ service, minute }) => `${minute}\0${service}`));
-  const alongside = cells.filter(({ service, minute }) => minutes.has(`${minute}\0${service}`));
+  const minutes = new Set(harm.cells.map(serviceMinuteOf));
+  const alongside = cells.filter((cell) => minutes.has(serviceMinuteOf(cell)));
   return !alongside.some(({ route }) => route === OTHER) || ratioRange(withoutRoutes(alongside), RISK).low > 1;
 }

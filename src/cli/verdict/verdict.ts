@@ -1,5 +1,5 @@
 import { distinct, groupBy } from '../lists.js';
-import type { Question, Tolerance, Traffic } from '../types.js';
+import { type Question, servedIn, type Tolerance, type Traffic } from '../types.js';
 import type { Absence } from './absence.js';
 import { cellsOf } from './cells.js';
 import { clear, type Clearance, type Doubt } from './clearance.js';
@@ -23,9 +23,7 @@ export type Result = Verdict & { question: Question; traffic: Traffic };
 /** Bad data outranks harm, and harm outranks a clearance. */
 export function judge(traffic: Traffic, variant: string, baseline: string, tolerance: Tolerance): Verdict {
   const cells = cellsOf(traffic.ended, variant, baseline);
-  const served = [...traffic.ended, ...traffic.open.filter(({ growth }) => growth > 0)].filter(
-    (row) => row.variant === variant,
-  );
+  const served = servedIn(traffic).filter((row) => row.variant === variant);
   const servicesOf = (places: { service: string }[]): string[] => distinct(places.map(({ service }) => service)).sort();
   const services = servicesOf(served);
   if (services.length === 0) return { verdict: 'undecided', services, doubt: { reason: 'not-served' } };
