@@ -1,4 +1,4 @@
-// How soon `check` gives its verdict, and how often a wrong one, on seeded traffic. It prints the tables of docs/rollouts.md.
+// How soon `check` gives its verdict, and how often a wrong one, on seeded traffic. It prints the figures of docs/rollouts.md.
 import { fewUsersFail, HARMFUL, HARMFUL_FROM_MINUTE_40, HARMLESS, MISLEADING } from './rollouts.js';
 import { firstMinutes, median, seeds } from './simulate.js';
 
