@@ -47,21 +47,22 @@ export function applyRequests(
 
   const toTracing = (provider: TracerProvider): Warning => addToTracing(provider, settings);
   const toLogging = (provider: LoggerProviderLike): Warning => addToLogging(provider, settings);
-  const globalTracing = followTracerProvider();
   // Each acts once on a provider.
-  const steps = [follow(globalTracing, toTracing), follow(globalLoggerProvider, toLogging)];
+  const globalTracing = follow(followTracerProvider(), toTracing);
+  const steps = [follow(globalLoggerProvider, toLogging)];
   if (tracerProvider) steps.push(follow(followTracerProvider(tracerProvider), toTracing));
   if (loggerProvider) steps.push(follow(() => loggerProvider, toLogging));
 
   let warning: string | undefined;
   function applySteps(): boolean {
     if (!isInForce(settings)) return true;
-    warning = undefined;
+    const warningOfTracing = globalTracing();
+    warning = warningOfTracing?.();
     for (const step of steps) {
       const warningOfStep = step();
       warning ??= warningOfStep?.();
     }
-    return globalTracing() !== undefined;
+    return warningOfTracing !== undefined;
   }
   /** Returns whether the SDK has started. */
   const apply = (): boolean => guard.attempt('adding the processors', lastLogger, applySteps) ?? true;

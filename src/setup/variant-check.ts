@@ -23,8 +23,8 @@ export function variantCheck(
   return (evaluation) => {
     const { details, hookContext } = evaluation;
     const { value } = details;
-    if (!firstValues || toText(details.variant) !== undefined || isFallback(hookContext, details)) return;
     if ((typeof value !== 'string' && typeof value !== 'number') || value === '') return;
+    if (!firstValues || toText(details.variant) !== undefined || isFallback(hookContext, details)) return;
     const request = requestIn(activeContext());
     const flag = request?.measured.get(String(evaluation.record.labels[KEY]));
     if (!flag || flag.variant !== undefined || evaluation.record.hasVariant) return;

@@ -3,7 +3,7 @@
 import type { Label, Labels } from './attributes.js';
 import { getOrCreate } from './memo.js';
 
-/** The labels of one measurement. The key has been through its limit, and the others have not. */
+/** The labels of one measurement, before their limits. The key of a failed evaluation has been through its own. */
 export interface SeriesLabels {
   key: string | undefined;
   provider: Label;

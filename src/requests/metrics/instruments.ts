@@ -62,14 +62,20 @@ export class RequestInstruments {
     this.histogram.record(seconds, this.labels.get(this.wantedLabels(flag, errorType, extras)), context);
   }
 
-  private wantedLabels({ key: flagKey, variant }: Flag, cause: Label, extras: Labels): SeriesLabels {
-    const hasResolved = variant !== FAILED;
-    const key = flagKey === OTHER ? OTHER : this.limits.keys.admit(flagKey, hasResolved);
-    if (key === OTHER && hasResolved) this.warnOfLimit(KEY, MAX_RESOLVED_KEYS);
-    return { key, provider: undefined, variant, failed: cause !== undefined, cause, extras };
+  private wantedLabels({ key, variant }: Flag, cause: Label, extras: Labels): SeriesLabels {
+    // A key that has never resolved may get a place later, so what the limit makes of it is not remembered.
+    const wanted = variant === FAILED ? this.admitKey(key, false) : key;
+    return { key: wanted, provider: undefined, variant, failed: cause !== undefined, cause, extras };
   }
 
-  private flagLabels({ key, variant }: SeriesLabels): Attributes {
+  private admitKey(key: string, hasResolved: boolean): string {
+    const admitted = key === OTHER ? OTHER : this.limits.keys.admit(key, hasResolved);
+    if (admitted === OTHER && hasResolved) this.warnOfLimit(KEY, MAX_RESOLVED_KEYS);
+    return admitted;
+  }
+
+  private flagLabels({ key: wanted = OTHER, variant }: SeriesLabels): Attributes {
+    const key = this.admitKey(wanted, variant !== FAILED);
     const standsIn = variant === FAILED || variant === MIXED;
     return { [KEY]: key, ...(standsIn ? { [VARIANT]: variant } : this.admit([[VARIANT, variant]], key)) };
   }

@@ -61,7 +61,8 @@ export class RequestMetrics {
 
   /** Records a request that has ended, once for each of its flags. */
   record(request: Request, span: EndedSpan, errorType: Label): void {
-    const wanted = [...request.measured.values()].filter((flag) => this.measures(flag));
+    const wanted: Flag[] = [];
+    for (const flag of request.measured.values()) if (this.measures(flag)) wanted.push(flag);
     if (wanted.length === 0 || this.says('ignore', span)) return;
     const instruments = this.currentInstruments();
     if (instruments?.hasReader) {
