@@ -51,10 +51,19 @@ export const ACTIVE_COUNT = 'feature_flag.evaluation_active_count';
 export const EVALUATION_DURATION = 'feature_flag.evaluation.duration';
 export const REQUEST_DURATION = 'feature_flag.request.duration';
 export const REQUEST_ACTIVE = 'feature_flag.request.active';
+export const COHORT_REQUESTS = 'feature_flag.cohort.requests';
+export const COHORT_TIME = 'feature_flag.cohort.time';
 export const FLUSH_GAUGE = 'feature_flag.evaluation.flush';
 export const PROVIDER_EVENTS = 'feature_flag.provider.events';
 export const PROVIDER_READY = 'feature_flag.provider.ready';
 export const TRACKING_EVENTS = 'feature_flag.tracking.events';
+
+// The labels of the cohort counters, and their values. Cohorts are numbered from 0.
+export const COHORT = 'feature_flag.cohort';
+export const COHORTS = 16;
+export const OUTCOME = 'feature_flag.request.outcome';
+export const OUTCOMES = ['ok', 'failed', 'rejected', 'degraded'] as const;
+export type OutcomeName = (typeof OUTCOMES)[number];
 
 // Values that stand in for others.
 export const REDACTED = '[REDACTED]';

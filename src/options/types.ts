@@ -166,6 +166,8 @@ export interface FlagSpanProcessorOptions {
   isError?(span: EndedSpan): boolean;
   /** Asked of the request's span as it ends. True leaves the request out of the histogram. */
   ignore?(span: EndedSpan): boolean;
+  /** Counts the requests of a flag that is split by cohort of users and by outcome, for the command's verdict. @default true */
+  cohorts?: boolean;
 }
 
 /** Options of `FlagLogRecordProcessor`. */

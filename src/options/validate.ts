@@ -68,6 +68,7 @@ export const SPAN_PROCESSOR_RULES: Record<keyof FlagSpanProcessorOptions, Rule> 
   spanAttributes: names,
   isError: ofType('function'),
   ignore: ofType('function'),
+  cohorts: ofType('boolean'),
 };
 
 export const LOG_PROCESSOR_RULES: Record<keyof FlagLogRecordProcessorOptions, Rule> = { minSeverity: severity };

@@ -18,6 +18,8 @@ export interface Flag {
   failed: boolean;
   /** Its label on `feature_flag.request.duration`. */
   variant: Label;
+  /** Whom it was evaluated for. Only its cohort goes out. */
+  targetingKey: string | undefined;
   /** The hook that wrote it, and the result before that hook's options. Both are only compared, and never go out. */
   hook: object;
   rawResult: unknown;

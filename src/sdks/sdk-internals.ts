@@ -1,6 +1,6 @@
 // All that this package knows of the private fields of OpenTelemetry's own SDK, from 2.0 to 3.1. Each function first
 // checks that it has that SDK before it. test/behaviour/sdk-internals.test.ts fails on a version that renames a field.
-import type { Histogram, Meter, Span, TracerProvider } from '@opentelemetry/api';
+import type { Counter, Histogram, Meter, Span, TracerProvider } from '@opentelemetry/api';
 import { perProcess } from '../support/shared-state.js';
 
 interface SdkSpan {
@@ -23,16 +23,19 @@ export function isSdkMeter(meter: Meter): boolean {
 }
 
 const DEFAULT_SERIES_LIMIT = 2000;
+/** Whatever the SDK allows, since each series takes memory in this package too. */
+const MAX_SERIES_LIMIT = 100_000;
 
 interface Storage {
   _aggregationCardinalityLimit?: number;
   _backingStorages?: Storage[];
 }
 
-/** How many series a histogram takes between two collections, under each of its Views or readers. */
-export function seriesLimitsOf(histogram: Histogram): number[] {
-  const storage = (histogram as { _writableMetricStorage?: Storage })._writableMetricStorage ?? {};
-  return (storage._backingStorages ?? [storage]).map((one) => one._aggregationCardinalityLimit ?? DEFAULT_SERIES_LIMIT);
+/** How many series an instrument takes between two collections, under each of its Views or readers. */
+export function seriesLimitsOf(instrument: Histogram | Counter): number[] {
+  const storage = (instrument as { _writableMetricStorage?: Storage })._writableMetricStorage ?? {};
+  const limits = (storage._backingStorages ?? [storage]).map((one) => one._aggregationCardinalityLimit);
+  return limits.map((limit = DEFAULT_SERIES_LIMIT) => Math.min(limit, MAX_SERIES_LIMIT));
 }
 
 /** The SDK's `SamplingDecision`. */

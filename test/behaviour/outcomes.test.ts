@@ -3,9 +3,9 @@ import { SpanKind, SpanStatusCode } from '@opentelemetry/api';
 import { TelemetryHook } from 'openfeature-otel-hooks';
 import { describe, expect, test } from 'vitest';
 import { clientOf, ON } from '../support/flags.js';
-import { inSpan, REQUEST_DURATION, startTelemetry } from '../support/telemetry.js';
+import { COHORT_REQUESTS, inSpan, REQUEST_DURATION, startTelemetry } from '../support/telemetry.js';
 
-const { SERVER, CLIENT, CONSUMER } = SpanKind;
+const { SERVER, CLIENT, CONSUMER, PRODUCER } = SpanKind;
 const ERROR = { code: SpanStatusCode.ERROR };
 
 /** Serves one request, and gives its `error.type`, or `success`. */
@@ -81,3 +81,50 @@ test.each([
   ['a job that meets a broken flag', CONSUMER, (_span, client) => client.getBooleanValue('gone', false)],
   ['a request that outlives a failed query', SERVER, () => inSpan('SELECT', (span) => span.setStatus(ERROR))],
 ])('%s has succeeded', async (_name, kind, work) => expect(await outcomeOf(kind, work)).toBe('success'));
+
+describe('the label feature_flag.request.outcome', () => {
+  const http = (code) => ({ 'http.response.status_code': code });
+  const grpc = (code) => ({ 'rpc.system': 'grpc', 'rpc.grpc.status_code': code });
+  const failedCall = (attributes = {}, kind = CLIENT) => ({ kind, attributes, status: ERROR });
+
+  test.each([
+    { request: 'answers 200', attributes: http(200), outcome: 'ok' },
+    { request: 'answers 399', attributes: http(399), outcome: 'ok' },
+    { request: 'answers 400', attributes: http(400), outcome: 'rejected' },
+    { request: 'answers 499', attributes: http(499), outcome: 'rejected' },
+    {
+      request: 'answers 429 under the older conventions',
+      attributes: { 'http.status_code': 429 },
+      outcome: 'rejected',
+    },
+    { request: 'answers 500', attributes: http(500), status: ERROR, outcome: 'failed' },
+    { request: 'answers 404, and the app has marked it', attributes: http(404), status: ERROR, outcome: 'failed' },
+    { request: 'answers OK', attributes: grpc(0), outcome: 'ok' },
+    { request: 'answers NOT_FOUND', attributes: grpc(5), status: ERROR, outcome: 'rejected' },
+    { request: 'answers INTERNAL', attributes: grpc(13), status: ERROR, outcome: 'failed' },
+    { request: 'makes a call that works', child: { kind: CLIENT }, outcome: 'ok' },
+    { request: 'makes a call that gets no answer', child: failedCall(), outcome: 'degraded' },
+    { request: 'makes a call that gets 500', child: failedCall(http(500)), outcome: 'degraded' },
+    { request: 'makes a call that gets UNAVAILABLE', child: failedCall(grpc(14)), outcome: 'degraded' },
+    { request: 'cannot send a message', child: failedCall({}, PRODUCER), outcome: 'degraded' },
+    { request: 'makes a call that gets 404', child: failedCall(http(404)), outcome: 'ok' },
+    { request: 'makes a call that gets NOT_FOUND', child: failedCall(grpc(5)), outcome: 'ok' },
+    { request: 'has a failed step that is no call', child: { status: ERROR }, outcome: 'ok' },
+    { request: 'answers 400 after a failed call', attributes: http(400), child: failedCall(), outcome: 'rejected' },
+    { request: 'fails after a failed call', status: ERROR, child: failedCall(), outcome: 'failed' },
+  ])('is $outcome for a request that $request', async ({ attributes, status, child, outcome }) => {
+    const { series } = startTelemetry();
+    const client = clientOf(({ variant }) => ({ value: true, variant }), [new TelemetryHook({ requests: true })]);
+    async function handle(span, variant) {
+      await client.getBooleanValue('a', false, { variant });
+      if (child) await inSpan('step', (step) => child.status && step.setStatus(child.status), child);
+      if (status) span.setStatus(status);
+    }
+    for (const variant of ['old', 'new'])
+      await inSpan('request', (span) => handle(span, variant), { kind: SERVER, attributes });
+
+    const [{ labels }] = await series(COHORT_REQUESTS);
+    expect(labels['feature_flag.request.outcome']).toBe(outcome);
+    expect('error.type' in (await series(REQUEST_DURATION))[0].labels).toBe(outcome === 'failed');
+  });
+});

@@ -109,17 +109,18 @@ test.each([
   { flags: 50, routes: 8, types: 6 },
   { flags: 20, routes: 20, types: 60 },
   { flags: 200, routes: 4, types: 6 },
-  { flags: 400, routes: 1, types: 3, spanAttributes: ['absent'] },
+  { flags: 400, routes: 1, types: 3, spanAttributes: ['absent'], fillsCohorts: true },
 ])(
   'with $flags flags on $routes routes and $types types of failure, the counts by variant are exact',
-  async ({ types, ...size }) => {
+  async ({ types, fillsCohorts, ...size }) => {
     const { all, warnings } = await serve({ ...size, errorTypes: Array.from({ length: types }, (_, id) => `e${id}`) });
     const failures = all.filter(({ labels }) => 'error.type' in labels);
     expect(totalsBy(all, KEY, VARIANT)).toEqual(Array(size.flags * 2).fill(size.routes * (types + 1)));
     expect(totalsBy(failures, KEY, VARIANT)).toEqual(Array(size.flags * 2).fill(size.routes * types));
     const withoutType = failures.filter(({ labels }) => labels['error.type'] === '_OTHER');
     expect(routesOf(withoutType)).toEqual(new Set([size.spanAttributes ? undefined : '_OTHER']));
-    expect(warnings).toEqual(NAMES_FLAGS);
+    const ofCohorts = fillsCohorts ? [['warn', expect.stringContaining('cohort counters')]] : [];
+    expect(warnings).toEqual([...NAMES_FLAGS, ...ofCohorts]);
   },
 );
 

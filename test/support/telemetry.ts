@@ -47,6 +47,8 @@ export const ACTIVE = 'feature_flag.evaluation_active_count';
 export const REQUEST_DURATION = 'feature_flag.request.duration';
 export const REQUEST_ACTIVE = 'feature_flag.request.active';
 export const DURATION = 'feature_flag.evaluation.duration';
+export const COHORT_REQUESTS = 'feature_flag.cohort.requests';
+export const COHORT_TIME = 'feature_flag.cohort.time';
 
 export function totalsOf(series) {
   const total = (name) => sum(series.filter((one) => one.name === name));

@@ -8,6 +8,8 @@ import { seriesLimitsOf } from '../../sdks/sdk-internals.js';
 import type { Label, Labels } from '../../support/attributes.js';
 import { SeriesCache, type SeriesLabels } from '../../support/series-cache.js';
 import type { Flag } from '../flags.js';
+import type { Outcome } from '../outcome/outcome.js';
+import { CohortCounters } from './cohorts.js';
 import { RequestSeries } from './series.js';
 
 /** In seconds: those of `http.server.request.duration`, and five more for work such as a language model's. */
@@ -18,16 +20,19 @@ const SPAN_SCOPE = Symbol.for(REQUEST_DURATION);
 const TOO_MANY_SERIES =
   'the request histogram has too many series for the metrics SDK, so new ones may have _OTHER in place of a label. ' +
   'List the flags to measure in the option "flags", or raise aggregationCardinalityLimit with a View.';
+const TOO_MANY_COHORTS =
+  'the cohort counters have no room for more flags under the limit of the metrics SDK, so further flags are judged by ' +
+  'requests, and not by users. List the flags to measure in the option "flags", or raise aggregationCardinalityLimit with a View.';
 
 export interface EndedRequest {
   context: Context;
   seconds: number;
-  /** Set if, and only if, the request failed. */
-  errorType: Label;
+  outcome: Outcome;
   extras: Labels;
+  countsCohorts: boolean;
 }
 
-/** The histogram of requests and the counter of open ones, by flag and variant, on one meter provider. */
+/** The histogram of requests and the counters of open ones and of cohorts, by flag and variant, on one meter provider. */
 export class RequestInstruments {
   readonly hasReader: boolean;
   /** What the user is to be told of the limits: one warning for each label that has been folded. */
@@ -36,7 +41,7 @@ export class RequestInstruments {
   private readonly histogram: Histogram;
   private readonly limits: LabelLimits;
   private readonly labels = new SeriesCache((outcome) => this.labelsOf(outcome));
-
+  private readonly cohorts: CohortCounters;
   private readonly open: SeriesCache<Series>;
 
   constructor(meter: Meter, provider: MeterProvider) {
@@ -51,15 +56,22 @@ export class RequestInstruments {
     this.series = new RequestSeries(Math.min(...sdkLimits), () => this.warnings.set('series', TOO_MANY_SERIES));
     const options = wholeNumbers(meter, 'Requests that have read a flag and not ended, once for each flag');
     const counter = seriesOf(meter, meter.createUpDownCounter(REQUEST_ACTIVE, { ...options, unit: '{request}' }));
-    this.open = new SeriesCache((wanted) => counter(this.series.admitVariant(this.flagLabels(wanted))));
+    this.cohorts = new CohortCounters(meter, () => this.warnings.set('cohorts', TOO_MANY_COHORTS));
+    this.open = new SeriesCache((wanted) => {
+      const labels = this.series.admitVariant(this.flagLabels(wanted));
+      this.cohorts.noteVariant(labels);
+      return counter(labels);
+    });
   }
 
   openSeries(flag: Flag): Series {
     return this.open.get(this.wantedLabels(flag, undefined, []));
   }
 
-  record({ context, seconds, errorType, extras }: EndedRequest, flag: Flag): void {
-    this.histogram.record(seconds, this.labels.get(this.wantedLabels(flag, errorType, extras)), context);
+  record({ context, seconds, outcome, extras, countsCohorts }: EndedRequest, flag: Flag): void {
+    const labels = this.labels.get(this.wantedLabels(flag, outcome.errorType, extras));
+    this.histogram.record(seconds, labels, context);
+    if (countsCohorts) this.cohorts.count(labels, flag.targetingKey, outcome.name, seconds);
   }
 
   private wantedLabels({ key, variant }: Flag, cause: Label, extras: Labels): SeriesLabels {

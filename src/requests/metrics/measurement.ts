@@ -1,13 +1,14 @@
 import type { EndedSpan } from '../../options/types.js';
 import type { Series } from '../../sdks/held-counters.js';
 import type { Flag } from '../flags.js';
-import { errorTypeOf } from '../outcome/outcome.js';
+import { isFailedCall, outcomeOf } from '../outcome/outcome.js';
 import type { Request } from '../request.js';
 import type { RequestMetrics } from './request-metrics.js';
 
 /** One request, from its start to its end, as one span processor measures it. Only the request holds it. */
 export class Measurement {
   private hasFailedSpan = false;
+  private hasFailedCall = false;
   /** The series that count it as open. */
   private readonly open: { key: string; series: Series }[] = [];
 
@@ -36,12 +37,17 @@ export class Measurement {
   /** Is told of each span of the request as it ends. */
   noteSpan(span: EndedSpan): void {
     if (this.currentMetrics()?.marksFailure(span)) this.hasFailedSpan = true;
+    if (isFailedCall(span)) this.hasFailedCall = true;
   }
 
   finish(span: EndedSpan): void {
-    const { request, hasFailedSpan } = this;
+    const { request, hasFailedSpan, hasFailedCall } = this;
     request.measurements = request.measurements.filter((other) => other !== this);
     for (const { series } of this.open) series.add(-1);
-    this.currentMetrics()?.record(request, span, errorTypeOf({ span, response: request.response, hasFailedSpan }));
+    this.currentMetrics()?.record(
+      request,
+      span,
+      outcomeOf({ span, response: request.response, hasFailedSpan, hasFailedCall }),
+    );
   }
 }

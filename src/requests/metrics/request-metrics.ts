@@ -6,11 +6,10 @@ import type { Series } from '../../sdks/held-counters.js';
 import { activeContext } from '../../sdks/otel-context.js';
 import { followInstruments } from '../../sdks/otel-providers.js';
 import { diagLogger } from '../../sdks/otel-registry.js';
-import type { Label } from '../../support/attributes.js';
 import type { Guard } from '../../support/guard.js';
 import { matchesAny } from '../../support/text.js';
 import type { Flag } from '../flags.js';
-import { isFailedSpan } from '../outcome/outcome.js';
+import { isFailedSpan, type Outcome } from '../outcome/outcome.js';
 import { isOnPage } from '../page/rules.js';
 import type { Request } from '../request.js';
 import { type EndedRequest, RequestInstruments } from './instruments.js';
@@ -60,13 +59,13 @@ export class RequestMetrics {
   }
 
   /** Records a request that has ended, once for each of its flags. */
-  record(request: Request, span: EndedSpan, errorType: Label): void {
+  record(request: Request, span: EndedSpan, outcome: Outcome): void {
     const wanted: Flag[] = [];
     for (const flag of request.measured.values()) if (this.measures(flag)) wanted.push(flag);
     if (wanted.length === 0 || this.says('ignore', span)) return;
     const instruments = this.currentInstruments();
     if (instruments?.hasReader) {
-      const ended = this.describe(request, span, errorType);
+      const ended = this.describe(request, span, outcome);
       for (const flag of wanted) instruments.record(ended, flag);
       for (const warning of instruments.warnings.values()) this.guard.warn(warning, diagLogger);
     } else if (!isOnPage(request) && ++this.unmeasured >= UNMEASURED_BEFORE_WARNING) {
@@ -84,14 +83,15 @@ export class RequestMetrics {
     return callback !== undefined && this.guard.runCallback(name, diagLogger, () => callback(span), Boolean) === true;
   }
 
-  private describe(request: Request, { attributes, duration }: EndedSpan, errorType: Label): EndedRequest {
+  private describe(request: Request, { attributes, duration }: EndedSpan, outcome: Outcome): EndedRequest {
     // A flag's own attribute may hold its value, which must not become a label.
     const extraNames = this.spanAttributes.filter((name) => !request.flags.has(name));
     return {
       // A span can end outside its own context, and an exemplar must lead to this one.
       context: trace.setSpan(activeContext(), request.span),
       seconds: duration[0] + duration[1] / 1e9 + request.secondsOutsideSpan,
-      errorType,
+      outcome,
+      countsCohorts: this.options.cohorts ?? true,
       extras: extraNames.map((name) => [name, toLabel(attributes[name])]),
     };
   }

@@ -4,9 +4,6 @@ import type { Attributes } from '@opentelemetry/api';
 import { ERROR_TYPE, KEY, OTHER, VARIANT } from '../../names.js';
 import { digest } from '../../support/text.js';
 
-/** Whatever the SDK allows, since each series takes memory here too. */
-const MAX_SDK_LIMIT = 100_000;
-
 // The bounds, as multiples of the SDK's limit.
 /** A pair usually has four series: two variants, each with successes and failures. */
 const PAIRS = 0.2;
@@ -19,7 +16,6 @@ const VARIANTS = 5;
 
 /** Decides the labels of each series of the request histogram. */
 export class RequestSeries {
-  private readonly limit: number;
   // Each member of these three has a place for one series, whether it needs that or not.
   /** A key and a variant: its successes, with folded extras. */
   private readonly variants = new Set<string>();
@@ -31,11 +27,9 @@ export class RequestSeries {
 
   /** @param onFull is called whenever a label is folded, or the SDK's own limit may be reached */
   constructor(
-    sdkLimit: number,
+    private readonly limit: number,
     private readonly onFull?: () => void,
-  ) {
-    this.limit = Math.min(sdkLimit, MAX_SDK_LIMIT);
-  }
+  ) {}
 
   /** @param extras has every extra label's name, also where the request has no value for it */
   admit(wanted: Attributes, extras: Attributes): Attributes {

@@ -1,4 +1,3 @@
-import { SpanKind } from '@opentelemetry/api';
 import type { EndedSpan } from '../../options/types.js';
 
 /** In the order of their numbers. */
@@ -25,9 +24,8 @@ const STATUSES = [
 /** Those that the semantic conventions count against a server. The others are like HTTP's 4xx. */
 export const SERVER_FAULTS = ['UNKNOWN', 'DEADLINE_EXCEEDED', 'UNIMPLEMENTED', 'INTERNAL', 'UNAVAILABLE', 'DATA_LOSS'];
 
-/** The name of the status that a gRPC server answered with. `undefined` for any other span. */
-export function grpcStatusOf({ kind, attributes, instrumentationScope }: EndedSpan): string | undefined {
-  if (kind !== SpanKind.SERVER) return undefined;
+/** The name of the status that a gRPC call was answered with. `undefined` for any other span. */
+export function grpcStatusOf({ attributes, instrumentationScope }: EndedSpan): string | undefined {
   // Other kinds of RPC have the newer attribute too, with codes of their own.
   const isGrpc = (attributes['rpc.system.name'] ?? attributes['rpc.system']) === 'grpc';
   const status = (isGrpc ? attributes['rpc.response.status_code'] : undefined) ?? attributes['rpc.grpc.status_code'];

@@ -1,7 +1,7 @@
 // How a request ended. To support another stack, add a row to one of the tables, and a test.
 import { SpanKind, SpanStatusCode } from '@opentelemetry/api';
 import { toLabel } from '../../limits/label-limits.js';
-import { ABORTED, ERROR_TYPE, OTHER } from '../../names.js';
+import { ABORTED, ERROR_TYPE, OTHER, type OutcomeName } from '../../names.js';
 import type { EndedSpan } from '../../options/types.js';
 import type { ClosedResponse } from '../../sdks/node-http.js';
 import type { Label } from '../../support/attributes.js';
@@ -15,53 +15,78 @@ export interface Ending {
   response: ClosedResponse | undefined;
   /** Whether one of its spans has marked it as failed. */
   hasFailedSpan: boolean;
+  hasFailedCall: boolean;
 }
 
-/** Gives the type of the failure, or `undefined` to leave the request to the next rule. */
-type Rule = (ending: Ending) => Label;
+export interface Outcome {
+  name: OutcomeName;
+  /** Set if, and only if, the request failed. */
+  errorType?: Label;
+}
 
-/** The first rule that finds a failure decides its type. */
-const FAILURES: Record<string, Rule> = {
+/** The first row that gives an outcome decides. With none, the request is `ok`. */
+const OUTCOMES: Record<string, (ending: Ending) => Outcome | false> = {
   gRPC({ span }) {
-    const status = grpcStatusOf(span);
-    return status && SERVER_FAULTS.includes(status) ? typeOf(span, status) : undefined;
+    const status = servedStatusOf(span);
+    return SERVER_FAULTS.includes(status) && failed(span, status);
   },
-  'ERROR status'({ span }) {
-    if (span.status.code !== SpanStatusCode.ERROR) return undefined;
-    // The gRPC instrumentation also gives it to the caller's own mistakes.
-    return (grpcStatusOf(span) ?? 'OK') === 'OK' ? typeOf(span) : undefined;
-  },
+  // The gRPC instrumentation also gives it to the caller's own mistakes.
+  'ERROR status': ({ span }) => isError(span) && servedStatusOf(span) === 'OK' && failed(span),
   // The HTTP instrumentation ends an aborted request's span as if it had been answered with 200.
-  HTTP: ({ response }) => (response && !response.wasComplete && !response.wasLeftByReader ? ABORTED : undefined),
+  HTTP: ({ response }) =>
+    response?.wasComplete === false && !response.wasLeftByReader && { name: 'failed', errorType: ABORTED },
   // The span of a `proxy.js` ends before the response, and has the status code 200 whatever that is.
   'Next.js': ({ span, response }) =>
-    response && response.status >= 500 && 'next.span_type' in span.attributes ? String(response.status) : undefined,
-  'a failed span': ({ span, hasFailedSpan }) => (hasFailedSpan ? typeOf(span) : undefined),
+    response !== undefined &&
+    response.status >= 500 &&
+    'next.span_type' in span.attributes && { name: 'failed', errorType: String(response.status) },
+  'a failed span': ({ span, hasFailedSpan }) => hasFailedSpan && failed(span),
+  rejected: ({ span, response }) => blamesCaller(span, response?.status) && { name: 'rejected' },
+  degraded: ({ hasFailedCall }) => hasFailedCall && { name: 'degraded' },
 };
 
 /** How a span shows that its request has failed, where the request's own status does not. A user's `isError` replaces these. */
 const FAILED_SPANS: Record<string, (span: EndedSpan) => boolean> = {
-  GraphQL: ({ status, attributes }) => status.code === SpanStatusCode.ERROR && 'graphql.field.name' in attributes,
+  GraphQL: (span) => isError(span) && 'graphql.field.name' in span.attributes,
   // Not the `exception` event, which a broken flag adds too.
   BullMQ: ({ kind, events }) => kind === SpanKind.CONSUMER && events.some(({ name }) => name === 'job failed'),
 };
 
-const rules = /* @__PURE__ */ Object.values(FAILURES);
+const rows = /* @__PURE__ */ Object.values(OUTCOMES);
 const signs = /* @__PURE__ */ Object.values(FAILED_SPANS);
 
-/** The request's `error.type`, which is `undefined` if it succeeded. */
-export function errorTypeOf(ending: Ending): Label {
-  for (const rule of rules) {
-    const errorType = rule(ending);
-    if (errorType !== undefined) return errorType;
+export function outcomeOf(ending: Ending): Outcome {
+  for (const row of rows) {
+    const outcome = row(ending);
+    if (outcome) return outcome;
   }
-  return undefined;
+  return { name: 'ok' };
 }
 
 export function isFailedSpan(span: EndedSpan): boolean {
   return signs.some((isShownBy) => isShownBy(span));
 }
 
-function typeOf({ attributes }: EndedSpan, otherwise: string = OTHER): Label {
-  return toLabel(attributes[ERROR_TYPE]) || otherwise;
+/** A call that is only rejected, such as a look-up that finds nothing, has ERROR status too. */
+export function isFailedCall(span: EndedSpan): boolean {
+  return (span.kind === SpanKind.CLIENT || span.kind === SpanKind.PRODUCER) && isError(span) && !blamesCaller(span);
+}
+
+function isError({ status }: EndedSpan): boolean {
+  return status.code === SpanStatusCode.ERROR;
+}
+
+function servedStatusOf(span: EndedSpan): string {
+  return (span.kind === SpanKind.SERVER && grpcStatusOf(span)) || 'OK';
+}
+
+function blamesCaller(span: EndedSpan, responseStatus?: number): boolean {
+  const { attributes } = span;
+  const http = Number(responseStatus ?? attributes['http.response.status_code'] ?? attributes['http.status_code'] ?? 0);
+  const grpc = grpcStatusOf(span) ?? 'OK';
+  return (http >= 400 && http < 500) || (grpc !== 'OK' && !SERVER_FAULTS.includes(grpc));
+}
+
+function failed({ attributes }: EndedSpan, otherwise: string = OTHER): Outcome {
+  return { name: 'failed', errorType: toLabel(attributes[ERROR_TYPE]) || otherwise };
 }
