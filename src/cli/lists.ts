@@ -1,4 +1,4 @@
-export function sum<T>(items: T[], amountOf: (item: T) => number): number {
+export function sum<T>(items: readonly T[], amountOf: (item: T) => number): number {
   return items.reduce((total, item) => total + amountOf(item), 0);
 }
 
@@ -16,4 +16,13 @@ export function groupBy<T>(items: T[], keyOf: (item: T) => unknown): [T, ...T[]]
 
 export function distinct<T>(items: T[]): T[] {
   return [...new Set(items)];
+}
+
+/** Unlike `Math.max`, this takes a list of any length. It gives `-Infinity` for an empty one. */
+export function highest<T>(items: readonly T[], amountOf: (item: T) => number): number {
+  return items.reduce((most, item) => Math.max(most, amountOf(item)), -Infinity);
+}
+
+export function lowest<T>(items: readonly T[], amountOf: (item: T) => number): number {
+  return items.reduce((least, item) => Math.min(least, amountOf(item)), Infinity);
 }

@@ -1,69 +1,109 @@
 // What the parts of the command tell each other.
-import { FAILED, MIXED, OTHER } from '../names.js';
+import { FAILED, MIXED, OTHER, type OutcomeName } from '../names.js';
 
 /** Which data to read. Times are in seconds since 1970. */
 export interface Scope {
-  /** Label matchers, as in PromQL. */
-  matchers: string[];
+  matchers: Matcher[];
   since: number;
   until: number;
 }
 
-/** What a variant may add, as shares: of all requests for errors, and of the baseline's mean time. */
-export interface Tolerance {
-  errors: number;
-  slowdown: number;
+/** A label matcher of PromQL. */
+export interface Matcher {
+  /** As the user wrote it. */
+  text: string;
+  label: string;
+  operator: string;
+  value: string;
 }
 
-export interface Question {
+export type MeasureName = 'errors' | 'hangs' | 'time' | 'tail' | 'rejected' | 'degraded';
+
+/** What a variant may add. */
+export interface Tolerance {
+  /** A share of its requests. */
+  errors: number;
+  /** A share of the baseline's mean time, or so many seconds, whichever is more. */
+  slowdown: number;
+  slowdownSeconds: number;
+  /** The measures that may get worse. */
+  allowed: MeasureName[];
+}
+
+/** How to judge any flag. */
+export interface Criteria {
+  tolerance: Tolerance;
+  unit: 'user' | 'request';
+}
+
+export interface Question extends Criteria {
   flag: string;
   variant: string;
   baseline: string | undefined;
-  tolerance: Tolerance;
 }
 
 export interface Place {
   /** With its environment, such as `shop (production)`. */
   service: string;
   environment: string;
+  /** Those that the two names are made of. */
+  labels: Record<string, string>;
 }
 
-/** How many successes took between two times, in seconds. */
+/** Something that one variant did in one minute. */
+export interface Row {
+  place: Place;
+  variant: string;
+  minute: number;
+}
+
+/** How many successes took between two times, in seconds. The range is shared, since a large reply has a million of these. */
 export interface Bucket {
-  from: number;
-  to: number;
+  range: { from: number; to: number };
   count: number;
 }
 
-/** The requests of one variant that ended on one route, in one minute. The window's first minute is 1. */
-export interface Ended extends Place {
+/** The requests that ended on one route. */
+export interface Ended extends Row {
   route: string;
-  variant: string;
-  minute: number;
   requests: number;
-  /** By error type. */
-  failures: Map<string, number>;
+  failures: readonly { type: string; count: number }[];
   successSeconds: number;
-  failureSeconds: number;
-  buckets: Bucket[];
+  buckets: readonly Bucket[];
 }
 
-/** The requests of one variant that were open at the end of a minute. */
-export interface Open extends Place {
-  variant: string;
-  minute: number;
+/** The requests that were open at the end of the minute. */
+export interface Open extends Row {
   count: number;
-  /** Over two minutes, in the replicas where the count grew. So a replica that restarts takes nothing off. */
+  /** Since the minute before. A replica that is gone takes nothing off. */
   growth: number;
 }
 
-/** All that is known of one flag's requests. */
-export interface Traffic {
-  minutes: number;
+/** The requests of one cohort of users, by outcome. The cohort is empty for those with no targeting key. */
+export interface Cohort extends Row, Record<OutcomeName, number> {
+  cohort: string;
+  successSeconds: number;
+}
+
+/** Why a service's counts cannot be trusted. `doubled` is only a suspicion. */
+export interface Fault {
+  place: Place;
+  minute: number;
+  fault: 'overflow' | 'resets' | 'environments' | 'doubled';
+}
+
+/** What is known of one flag's requests. */
+export interface Rows {
   ended: Ended[];
   open: Open[];
-  /** Services whose counts cannot be trusted. */
-  faults: { service: string; fault: 'overflow' | 'resets' }[];
+  cohorts: Cohort[];
+  faults: Fault[];
+}
+
+/** The window is from the minute `first` to `last`. Rows from before it are there only to compare a switch with. */
+export interface Traffic extends Rows {
+  first: number;
+  last: number;
 }
 
 export interface FlagUse {
@@ -75,6 +115,8 @@ export interface FlagUse {
   variants: Record<string, number>;
   isMeasured: boolean;
   isStillRead: boolean;
+  /** The end of the last step in which it was evaluated. A week is read in steps of an hour. */
+  lastRead: number | undefined;
 }
 
 /** False for a label that stands in for the variant. Such a request may have had any. */
@@ -83,6 +125,23 @@ export function isVariant(label: string): boolean {
 }
 
 /** The rows that show a variant to have been served. One whose requests all hang has none that ended. */
-export function servedIn({ ended, open }: Traffic): (Ended | Open)[] {
-  return [...ended, ...open.filter(({ growth }) => growth > 0)];
+export function servedIn({ ended, open }: Rows): (Row & { requests: number })[] {
+  return [...ended, ...open.filter(({ growth }) => growth > 0).map((row) => ({ ...row, requests: row.growth }))];
 }
+
+export function only<Some extends Rows>(rows: Some, isKept: (row: Pick<Row, 'place' | 'minute'>) => boolean): Some {
+  const { ended, open, cohorts, faults } = rows;
+  return {
+    ...rows,
+    ended: ended.filter(isKept),
+    open: open.filter(isKept),
+    cohorts: cohorts.filter(isKept),
+    faults: faults.filter(isKept),
+  };
+}
+
+export const inWindow = (traffic: Traffic): Traffic => only(traffic, ({ minute }) => minute >= traffic.first);
+
+export const failedOf = ({ failures }: Ended): number => failures.reduce((total, { count }) => total + count, 0);
+
+export const requestsOf = ({ ok, failed, rejected, degraded }: Cohort): number => ok + failed + rejected + degraded;

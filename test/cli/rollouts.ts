@@ -1,15 +1,29 @@
-// Unless a rollout says otherwise: 20 requests a second, an even split, 1% errors, and any harm from the first minute.
-import { twoRoutes } from '../simulator/scenarios.js';
+// Unless a rollout says otherwise: 20 requests a second from 5,000 users who are alike, an even split, 1% errors, and any
+// harm from the first minute. `from` is the minute at which its harm begins or its flag is switched, and `within` the
+// minutes after that in which the median run must get its verdict.
 
-const whenNew = (harm, from = 0) => ({
-  shape: (request) => request.isNew && request.minute >= from && (harm.call ? harm(request) : harm),
+export const whenNew = (harm, from = 0, usual = {}) => ({
+  from,
+  shape: (request) => ({
+    ...usual,
+    ...(request.isNew && request.minute >= from && (harm.call ? harm(request) : harm)),
+  }),
 });
+const some =
+  (share, harm, otherwise?) =>
+  ({ random }) =>
+    random() < share ? harm : otherwise;
+const HANG = { slowdown: Infinity };
 export const errors = (errorRate, from?) => whenNew({ errorRate }, from);
 export const slower = (slowdown, from?) => whenNew({ slowdown }, from);
-export const hangs = (share, from?) => whenNew(({ random }) => random() < share && { slowdown: Infinity }, from);
+export const hangs = (share, from?, usual?) => whenNew(some(share, HANG), from, usual);
+/** 8% take five times as long, and the others so much less that the mean stays. */
+export const tail = (from?) => whenNew(some(0.08, { slowdown: 5 }, { slowdown: 0.6 / 0.92 }), from);
+const taking = (seconds) => ({ slowdown: seconds / 0.048 });
 const canary = { rollout: () => 0.05 };
 const ramp = { rollout: (minute) => Math.min(0.9, 0.05 + minute / 30) };
 const during = (from, to, harm) => ({ shape: ({ minute }) => minute >= from && minute < to && harm });
+const differing = (users) => ({ users, differ: true });
 
 /** `harm` is what the new variant does on the route `/0`. */
 export const onTwentyRoutes = (harm = {}) => ({
@@ -25,56 +39,107 @@ const rareRoute = {
     random() < 0.003 ? { route: '/rare', errorRate: isNew ? 1 : 0.01 } : { route: `/${Math.floor(random() * 29)}` },
 };
 
-/** Each with the minutes within which the median run must be called worse. */
+/** A heavy route fails in 8% and takes five times as long. */
+const mostlyHeavy = {
+  shape: ({ isNew, random }) =>
+    random() < (isNew ? 0.9 : 0.1) ? { route: '/report', errorRate: 0.08, slowdown: 5 } : { route: '/home' },
+};
+
 export const HARMFUL = {
-  'Errors from 1% to 5%': { within: 5, ...errors(0.05) },
-  'Errors from 1% to 5%, on a 5% canary': { within: 15, ...errors(0.05), ...canary },
-  'Errors from 1% to 2.5%': { within: 15, ...errors(0.025) },
+  'Errors from 1% to 5%': { within: 4, ...errors(0.05) },
+  'Errors from 1% to 5%, on a 5% canary': { within: 12, ...errors(0.05), ...canary },
+  'Errors from 1% to 2.5%': { within: 12, ...errors(0.025) },
   '30% slower': { within: 5, ...slower(1.3) },
-  '20% slower': { within: 10, ...slower(1.2) },
+  '20% slower': { within: 6, ...slower(1.2) },
   '30% of its requests hang': { within: 7, ...hangs(0.3) },
+  'Requests take 2 s, and 5% of its own hang': { within: 15, ...hangs(0.05, 0, taking(2)) },
+  'Requests take 20 s, and 30% of its own hang': { within: 15, ...hangs(0.3, 0, taking(20)) },
+  '8% take five times as long, at the same mean': { within: 7, ...tail() },
+  '10% are rejected': { within: 5, ...whenNew(some(0.1, { outcome: 'rejected' })) },
+  '10% are degraded': { within: 5, ...whenNew(some(0.1, { outcome: 'degraded' })) },
   'It fails a route with 0.3% of 200 requests a second': { within: 7, ...rareRoute },
   'It fails 20% on one route of 20': { within: 15, ...onTwentyRoutes({ errorRate: 0.2 }) },
   'It takes twice as long on one route of 20': { within: 15, ...onTwentyRoutes({ slowdown: 2 }) },
   'Errors to 5% in production, beside a healthy staging': { within: 7, ...errors(0.05), staging: { perSecond: 100 } },
-  'It fails every request, at two requests a minute': { within: 60, ...errors(1), perSecond: 2 / 60 },
+  'It fails every request, at two requests a minute': { within: 38, ...errors(1), perSecond: 2 / 60 },
+  '2,000 users who differ, 4% more errors': { within: 10, ...differing(2000), ...whenNew({ addedErrors: 0.04 }) },
+  '2,000 users who differ, 50% slower': { within: 10, ...differing(2000), ...slower(1.5) },
 };
 
-export const HARMFUL_FROM_MINUTE_40 = {
-  'Errors to 5%': errors(0.05, 40),
-  '30% slower': slower(1.3, 40),
-  '30% hang': hangs(0.3, 40),
+export const HARMFUL_LATER = {
+  'Errors from 0.2% to 30% in minute 7': { within: 4, ...whenNew({ errorRate: 0.3 }, 6.5, { errorRate: 0.002 }) },
+  'Errors to 5% from minute 40': { within: 10, ...errors(0.05, 40) },
+  '30% slower from minute 40': { within: 10, ...slower(1.3, 40) },
+  '30% hang from minute 40': { within: 10, ...hangs(0.3, 40) },
+  'Requests take 2 s, and 5% hang from minute 20': { within: 15, ...hangs(0.05, 20.3, taking(2)) },
+  '8% take five times as long from minute 20': { within: 7, ...tail(20.3) },
 };
 
-/** Each with the minutes within which the median run must be called fine. */
 export const HARMLESS = {
-  Harmless: { within: 10 },
+  Harmless: { within: 7 },
   'No errors at all': { within: 10, shape: () => ({ errorRate: 0 }) },
-  'A fix, from 5% errors to 1%': { within: 10, shape: ({ isNew }) => ({ errorRate: isNew ? 0.01 : 0.05 }) },
+  'A fix, from 5% errors to 1%': { within: 10, ...whenNew({ errorRate: 0.01 }, 0, { errorRate: 0.05 }) },
+  'A fix, where every request failed': { within: 15, ...whenNew({ errorRate: 0.01 }, 0, { errorRate: 1 }) },
+  '2 ms becomes 2.4 ms': { within: 15, ...whenNew(taking(0.0024), 0, taking(0.002)) },
   'Harmless, on 20 routes': { within: 12, ...onTwentyRoutes() },
   'Harmless, on a 5% canary': { within: 60, ...canary, minutes: 90 },
+  'Harmless, and requests take 20 s': { within: 15, shape: () => taking(20) },
+  '20,000 users who differ, harmless': { within: 15, ...differing(20_000) },
 };
 
 /** Harmless, and made to look otherwise. */
 export const MISLEADING = {
   'A shared outage during a ramp': { ...ramp, ...during(20, 30, { errorRate: 0.5, slowdown: 4 }) },
-  'All requests hang during a ramp': { ...ramp, ...during(20, 30, { slowdown: Infinity }) },
-  'It is mostly served on a heavy route': twoRoutes({ new: 0.9, old: 0.1 }),
+  'All requests hang during a ramp': { ...ramp, ...during(20, 30, HANG) },
+  'It is mostly served on a heavy route': mostlyHeavy,
   'One user retries for a minute': { retries: (minute) => minute % 20 >= 2.5 && minute % 20 < 3.5 },
   'Requests take 90 seconds, and it is raised': {
     rollout: (minute) => (minute < 20 ? 0.1 : 0.7),
-    shape: () => ({ slowdown: 2000 }),
+    shape: () => taking(90),
+  },
+  'Requests take 90 seconds, and it is lowered': {
+    rollout: (minute) => (minute < 20 ? 0.7 : 0.1),
+    shape: () => taking(90),
   },
   'Staging has it for everyone, and fails': { staging: { rollout: () => 1, shape: () => ({ errorRate: 0.3 }) } },
+  '20 users make all the failures, which are 5%': {
+    users: 400,
+    shape: ({ user }) => ({ errorRate: user.id < 20 ? 1 : 0 }),
+  },
+  '2,000 users who differ, harmless at 10%': { ...differing(2000), rollout: () => 0.1 },
+  '200 tenants who differ, harmless': differing(200),
 };
 
-/** Harmless, but 20 users make all the failures, and chance gives each a variant. */
-export function fewUsersFail(errorRate) {
-  let share;
-  return {
-    shape({ isNew, random }) {
-      share ??= Array.from({ length: 20 }, random).filter((draw) => draw < 0.5).length / 20;
-      return { errorRate: 2 * errorRate * (isNew ? share : 1 - share) };
-    },
-  };
-}
+/** Harmful, among so few users that it may never be sure. */
+export const HARD_TO_TELL = {
+  '2,000 users who differ, 25% slower': { ...differing(2000), ...slower(1.25) },
+  '200 tenants who differ, 25% slower': { ...differing(200), ...slower(1.25) },
+};
+
+const SWITCH = 45.3;
+/** Everyone is given it after 45 minutes, and a pipeline asks from then on. */
+export const switched = (rollout = {}) => ({
+  ...rollout,
+  from: SWITCH,
+  since: Math.floor(SWITCH),
+  minutes: 90,
+  rollout: (minute) => (minute < SWITCH ? 0 : 1),
+});
+
+export const HARMFUL_SWITCHES = {
+  'A switch, errors from 1% to 5%': { within: 7, ...switched(errors(0.05)) },
+  'A switch, 50% slower': { within: 7, ...switched(slower(1.5)) },
+  'A switch, 30% hang': { within: 7, ...switched(hangs(0.3)) },
+};
+
+export const HARMLESS_SWITCHES = {
+  'A harmless switch': { within: 15, ...switched() },
+  'A harmless switch, for 200 tenants who differ': { within: 15, ...switched(differing(200)) },
+};
+
+const OUTAGE = { errorRate: 0.2, slowdown: 3 };
+export const MISLEADING_SWITCHES = {
+  'A switch, 10 minutes into an outage': switched(during(35, 90, OUTAGE)),
+  'A switch, 10 minutes before an outage': switched(during(55, 90, OUTAGE)),
+  'A switch, and speed that wanders by 30% an hour': switched({ wander: 0.3 }),
+};

@@ -1,98 +1,149 @@
 // Seeded traffic as the command would read it from a backend, and its verdict after each minute.
 import { judge } from '../../src/cli/verdict/verdict.js';
-import { BOUNDS } from '../simulator/exports.js';
-import { traffic } from '../simulator/traffic.js';
+import { BOUNDS, traffic } from '../simulator/traffic.js';
 
 const REPLICAS = 2;
-export const USUAL = { errors: 0.01, slowdown: 0.15 };
+const RANGES = [...BOUNDS, Infinity].map((to, index) => ({ from: BOUNDS[index - 1] ?? 0, to }));
+export const USUAL = { errors: 0.01, slowdown: 0.15, slowdownSeconds: 0.001, allowed: [] };
+
+function entryOf(map, id, create) {
+  if (!map.has(id)) map.set(id, create());
+  return map.get(id);
+}
+
+/** One flag's rows, as its requests come in. */
+class Ledger {
+  /** By minute. */
+  ended = new Map();
+  cohorts = new Map();
+  /** By variant: how the open requests change, by minute. */
+  changes = new Map();
+  counts = new Map();
+
+  constructor(place) {
+    this.place = place;
+  }
+
+  open(variant, from, to) {
+    const changes = entryOf(this.changes, variant, () => new Map());
+    if (to <= from) return;
+    changes.set(from, (changes.get(from) ?? 0) + 1);
+    changes.set(to, (changes.get(to) ?? 0) - 1);
+  }
+
+  end(minute, variant, route, { failed, seconds, cohort, outcome }) {
+    const { place } = this;
+    const row = entryOf(
+      entryOf(this.ended, minute, () => new Map()),
+      variant + route,
+      () => ({
+        place,
+        variant,
+        minute,
+        route,
+        requests: 0,
+        successSeconds: 0,
+        failures: [{ type: '500', count: 0 }],
+        buckets: RANGES.map((range) => ({ range, count: 0 })),
+      }),
+    );
+    const ofCohort = entryOf(
+      entryOf(this.cohorts, minute, () => new Map()),
+      variant + cohort,
+      () => ({
+        place,
+        variant,
+        minute,
+        cohort,
+        ok: 0,
+        failed: 0,
+        rejected: 0,
+        degraded: 0,
+        successSeconds: 0,
+      }),
+    );
+    row.requests++;
+    ofCohort[outcome]++;
+    (failed ? row.failures[0] : row.buckets.find(({ range }) => seconds <= range.to)).count++;
+    if (failed) return;
+    row.successSeconds += seconds;
+    ofCohort.successSeconds += seconds;
+  }
+
+  take(minute) {
+    const [ended, cohorts] = [this.ended, this.cohorts].map((rows) => [...(rows.get(minute)?.values() ?? [])]);
+    for (const rows of [this.ended, this.cohorts]) rows.delete(minute);
+    for (const row of ended) row.buckets = row.buckets.filter(({ count }) => count);
+    const open = [...this.changes].map(([variant, changes]) => {
+      const growth = changes.get(minute) ?? 0;
+      this.counts.set(variant, (this.counts.get(variant) ?? 0) + growth);
+      return { place: this.place, variant, minute, count: this.counts.get(variant), growth };
+    });
+    return { ended, open, cohorts: cohorts.filter(({ variant }) => /^[a-z]/.test(variant)) };
+  }
+}
 
 /**
- * Yields the rows of each minute. Beside those of `traffic`, a scenario may have:
+ * Yields each minute's rows, by flag. Beside those of `traffic`, a scenario may have:
  *
  * - `exportSeconds`, and `restartMinutes`, after which each replica is replaced;
  * - `relabel(request)`, which gives another `variant` or `route` to export;
  * - `stopsAt`, the minute from which nothing is exported.
  */
-function* minutesOf(scenario, seed, environment) {
+export function* minutesOf(scenario, seed, environment = 'production') {
   const { minutes, exportSeconds = 60, restartMinutes = Infinity, relabel = () => ({}), stopsAt = Infinity } = scenario;
-  const place = { service: `shop (${environment})`, environment };
+  const labels = { job: 'shop', deployment_environment_name: environment };
+  const place = { service: `shop (${environment})`, environment, labels };
   const phase = (seed * 37) % exportSeconds;
   const exportedIn = (seconds) =>
     Math.ceil((Math.ceil((seconds - phase) / exportSeconds) * exportSeconds + phase) / 60);
-  const ended = Array.from({ length: minutes + 1 }, () => new Map());
-  /** By variant and replica, the open requests at the end of each minute. */
-  const open = Object.fromEntries(
-    ['new', 'old'].map((variant) => [variant, Array.from({ length: REPLICAS }, () => Array(minutes + 1).fill(0))]),
-  );
+  const ledgers = new Map();
 
   function add(request, replica) {
-    const { at, failed, seconds, flags } = request;
-    const { variant = flags[0][1], route = request.route } = relabel(request) || {};
+    const { at, seconds, flags } = request;
+    const relabelled = relabel(request) || {};
     const lifetimes = Math.ceil(at / 60 / restartMinutes + replica / REPLICAS) - replica / REPLICAS;
     const minute = seconds === Infinity ? Infinity : exportedIn(at + seconds);
-    const leaves = Math.min(minute, restartMinutes === Infinity ? Infinity : lifetimes * restartMinutes, minutes + 1);
-    for (let each = exportedIn(at); each < leaves; each++) open[flags[0][1]][replica][each]++;
-    if (minute > minutes) return;
-
-    const id = variant + route;
-    if (!ended[minute].has(id)) {
-      const buckets = [...BOUNDS, Infinity].map((to, index) => ({ from: BOUNDS[index - 1] ?? 0, to, count: 0 }));
-      ended[minute].set(id, {
-        ...place,
-        route,
-        variant,
-        minute,
-        requests: 0,
-        failures: new Map(),
-        successSeconds: 0,
-        failureSeconds: 0,
-        buckets,
-      });
+    const leaves = Math.min(minute, restartMinutes === Infinity ? Infinity : Math.ceil(lifetimes * restartMinutes));
+    for (const [key, variant] of flags) {
+      const ledger = entryOf(ledgers, key, () => new Ledger(place));
+      ledger.open(variant, exportedIn(at), leaves);
+      if (minute <= minutes)
+        ledger.end(minute, relabelled.variant ?? variant, relabelled.route ?? request.route, request);
     }
-    const row = ended[minute].get(id);
-    row.requests++;
-    row[failed ? 'failureSeconds' : 'successSeconds'] += seconds;
-    if (failed) row.failures.set('500', (row.failures.get('500') ?? 0) + 1);
-    else row.buckets.find(({ to }) => seconds <= to).count++;
   }
 
-  function rowsOf(minute) {
-    if (minute > stopsAt) return { ended: [], open: [] };
-    const total = (variant, amountOf) => open[variant].reduce((sum, counts) => sum + amountOf(counts), 0);
-    return {
-      ended: [...ended[minute].values()].map((row) => ({ ...row, buckets: row.buckets.filter(({ count }) => count) })),
-      open: ['new', 'old'].map((variant) => ({
-        ...place,
-        variant,
-        minute,
-        count: total(variant, (counts) => counts[minute]),
-        growth: total(variant, (counts) => Math.max(0, counts[minute] - (counts[minute - 2] ?? 0))),
-      })),
-    };
-  }
-
+  const rowsOf = (minute) =>
+    new Map(minute > stopsAt ? [] : [...ledgers].map(([key, ledger]) => [key, ledger.take(minute)]));
   let minute = 1;
   let turn = 0;
-  for (const request of traffic({ otherFlags: [], ...scenario }, seed)) {
+  for (const request of traffic(scenario, seed)) {
     while (request.at >= 60 * minute) yield rowsOf(minute++);
     add(request, turn++ % REPLICAS);
   }
   while (minute <= minutes) yield rowsOf(minute++);
 }
 
-/** Yields the result of asking after each minute. `staging` is the scenario of a second environment, and `since` the window's start. */
-export function* resultsOf({ staging, tolerance = USUAL, faults = [], minutes = 60, since = 0, ...scenario }, seed) {
-  const sources = [minutesOf({ minutes, ...scenario }, seed, 'production')];
+/**
+ * Yields the result of asking after each minute from `asksFrom` on. `staging` is the scenario of a second environment, and
+ * the window begins after the minute `since`.
+ */
+export function* resultsOf(scenario, seed) {
+  const { staging, faults = [], minutes = 60, since = 0, asksFrom = since + 1, unit = 'user' } = scenario;
+  const question = {
+    flag: 'checkout',
+    variant: 'new',
+    baseline: 'old',
+    unit,
+    tolerance: { ...USUAL, ...scenario.tolerance },
+  };
+  const sources = [minutesOf({ minutes, ...scenario }, seed)];
   if (staging) sources.push(minutesOf({ minutes, ...staging }, seed + 1000, 'staging'));
-  const read = { minutes: 0, ended: [], open: [], faults };
-  while (read.minutes++ < minutes) {
-    for (const { ended, open } of sources.map((source) => source.next().value)) {
-      if (read.minutes <= since) continue;
-      read.ended.push(...ended);
-      read.open.push(...open);
-    }
-    const question = { flag: 'checkout', variant: 'new', baseline: 'old', tolerance };
-    yield { ...judge(read, 'new', 'old', tolerance), question, traffic: { ...read } };
+  const read = { first: since + 1, last: 0, ended: [], open: [], cohorts: [], faults };
+  while (read.last++ < minutes) {
+    for (const rows of sources.flatMap((source) => source.next().value.get('checkout') ?? []))
+      for (const kind of ['ended', 'open', 'cohorts']) read[kind].push(...rows[kind]);
+    if (read.last >= asksFrom) yield { ...judge(read, 'new', 'old', question), question, traffic: { ...read } };
   }
 }
 
@@ -100,7 +151,7 @@ export function* resultsOf({ staging, tolerance = USUAL, faults = [], minutes = 
 export function firstMinutes(scenario, seed, until = 'worse') {
   const first = { fine: Infinity, worse: Infinity };
   for (const { verdict, traffic } of resultsOf(scenario, seed)) {
-    if (verdict in first) first[verdict] = Math.min(first[verdict], traffic.minutes);
+    if (verdict in first) first[verdict] = Math.min(first[verdict], traffic.last);
     if (verdict === until) break;
   }
   return first;

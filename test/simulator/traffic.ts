@@ -1,8 +1,8 @@
-// Seeded traffic for a service with 20 flags, whose users keep their variants. One flag, `checkout`, is under test.
+// Seeded traffic for a service whose users keep their variants. One flag, `checkout`, is under test.
+import { cohortOf } from '../../src/requests/metrics/cohorts.js';
 
-const USERS = 5000;
-/** The share of users who have the variant `on`, for each of the 19 other flags. */
-const OTHER_FLAGS = [...Array(13).fill(0.5), 0.25, 0.25, 0.1, 0.1, 0.05, 0.05];
+/** The request histogram's. */
+export const BOUNDS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10, 20, 40, 80, 160, 320];
 
 /** Mulberry32. */
 function randomFrom(seed) {
@@ -16,48 +16,71 @@ function randomFrom(seed) {
 }
 
 /**
- * Yields each request as `{ at, flags, route, failed, seconds }`, with `at` in seconds. Unless the scenario says otherwise,
- * 1% fail, and their time is log-normal with a median of 40 ms.
+ * Yields each request as `{ at, flags, cohort, route, outcome, failed, seconds }`, with `at` in seconds. Unless the scenario
+ * says otherwise, 1% fail, and their time is log-normal with a median of 40 ms.
  *
- * - `rollout(minute)` is the share of users who get `checkout=new`.
- * - `shape({ isNew, minute, random, has })` may give a request's `errorRate`, `slowdown` and `route`. `has(key)` says
- *   whether the user has that flag `on`.
- * - `otherFlags` replaces the shares of the other flags.
- * - `agreement` is the share of users for whom the flag `follower` agrees with `checkout`.
+ * - `perSecond` may be a function of the minute.
+ * - `rollout(minute, user)` is the share of users who get `checkout=new`.
+ * - `users` is their number. If `differ`, they are log-normal in how often they call, how long it takes and how often it
+ *   fails, so that of 200 the busiest makes about a tenth of the requests. With `hasCohorts: false` they have no targeting key.
+ * - `shape({ isNew, minute, random, has, user })` may give a request's `errorRate`, `addedErrors`, `slowdown`, `spread`,
+ *   `outcome` and `route`. `has(key)` says whether the user has that flag `on`.
+ * - `wander` is how far the service's speed drifts in an hour, as a random walk.
+ * - `otherFlags` are the shares of the flags `flag-0`, `flag-1` and so on.
+ * - `agreement` is the share of users for whom `flag-0` agrees with `checkout`.
  * - `retries(minute)` is true while one user, another each time, sends a failing request each second.
  */
 export function* traffic(scenario, seed) {
-  const {
-    perSecond = 20,
-    minutes,
-    rollout = () => 0.5,
-    shape = () => ({}),
-    agreement,
-    otherFlags = OTHER_FLAGS,
-    retries = () => false,
-  } = scenario;
+  const { perSecond = 20, minutes, rollout = () => 0.5, shape = () => ({}), retries = () => false } = scenario;
+  const { users: count = 5000, differ = false, hasCohorts = true, otherFlags = [], agreement, wander = 0 } = scenario;
   const random = randomFrom(seed);
   const normal = () => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
-  const users = Array.from({ length: USERS }, () => ({
+  /** Its mean is 1. */
+  const trait = (spread) => (differ ? Math.exp(spread * normal() - spread ** 2 / 2) : 1);
+  let calls = 0;
+  const users = Array.from({ length: count }, (_, id) => ({
+    id,
+    cohort: hasCohorts ? String(cohortOf(`user-${seed}-${id}`)) : '',
     place: random(),
     agrees: random() < agreement,
     flags: otherFlags.map((share, index) => [`flag-${index}`, random() < share ? 'on' : 'off']),
+    callsUpTo: (calls += trait(1.5)),
+    pace: trait(0.5),
+    fragility: trait(1.5),
   }));
 
-  function request(at, user) {
-    const minute = at / 60;
-    const isNew = user.place < rollout(minute);
-    const has = (key) => user.flags.some(([name, variant]) => name === key && variant === 'on');
-    const { errorRate = 0.01, slowdown = 1, route = '' } = shape({ isNew, minute, random, has }) || {};
-    const flags = [['checkout', isNew ? 'new' : 'old'], ...user.flags];
-    if (agreement) flags[1] = ['follower', isNew === user.agrees ? 'new' : 'old'];
-    return { at, flags, route, failed: random() < errorRate, seconds: 0.04 * slowdown * Math.exp(0.6 * normal()) };
+  function pickUser() {
+    const draw = random() * calls;
+    if (!differ) return users[Math.floor(draw)];
+    let first = 0;
+    for (let last = count - 1; first < last;) {
+      const middle = (first + last) >> 1;
+      if (users[middle].callsUpTo < draw) first = middle + 1;
+      else last = middle;
+    }
+    return users[first];
   }
 
-  const gap = () => -Math.log(1 - random()) / perSecond;
-  let next = gap();
+  let drift = 1;
+  function request(at, user) {
+    const minute = at / 60;
+    const isNew = user.place < rollout(minute, user);
+    const flags = [['checkout', isNew ? 'new' : 'old'], ...user.flags];
+    if (agreement) flags[1] = ['flag-0', isNew === user.agrees ? 'on' : 'off'];
+    const has = (key) => flags.some(([name, variant]) => name === key && variant === 'on');
+    const shaped = shape({ isNew, minute, random, has, user }) || {};
+    const { errorRate = 0.01, addedErrors = 0, slowdown = 1, spread = 0.6, route = '', outcome = 'ok' } = shaped;
+    const failed = random() < errorRate * user.fragility + addedErrors;
+    const seconds = 0.04 * slowdown * user.pace * drift * Math.exp(spread * normal());
+    return { at, flags, cohort: user.cohort, route, outcome: failed ? 'failed' : outcome, failed, seconds };
+  }
+
+  const gap = (second) => -Math.log(1 - random()) / (perSecond.call ? perSecond(second / 60) : perSecond);
+  let next = gap(0);
   for (let second = 0; second < minutes * 60; second++) {
-    if (retries(second / 60)) yield { ...request(second, users[Math.floor(second / 600)]), failed: true };
-    for (; next < second + 1; next += gap()) yield request(next, users[Math.floor(random() * USERS)]);
+    if (wander) drift *= Math.exp((wander * normal()) / 60);
+    if (retries(second / 60))
+      yield { ...request(second, users[Math.floor(second / 600)]), failed: true, outcome: 'failed' };
+    for (; next < second + 1; next += gap(second)) yield request(next, pickUser());
   }
 }

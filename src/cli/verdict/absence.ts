@@ -25,7 +25,8 @@ export function diagnose(
   served: string[],
   flags: FlagUse[],
 ): Absence {
-  const use = flags.find(({ key }) => key === flag);
+  // Azure Monitor gives every label in lower case.
+  const use = flags.find(({ key }) => key === flag || (served.length > 0 && key === flag.toLowerCase()));
   if (!use && served.length === 0) {
     if (flags.length === 0) return { reason: 'no-metrics' };
     return {
@@ -42,7 +43,7 @@ export function diagnose(
   if (variants.length === 0 && labels.includes('')) return { reason: 'unnamed-variants' };
   if (variants.length === 0 && use?.notFound) return { reason: 'not-found' };
   if (use?.isMeasured === false && served.length === 0) return { reason: 'not-measured' };
-  if (traffic.minutes === 0) return { reason: 'too-early' };
+  if (traffic.last < traffic.first) return { reason: 'too-early' };
 
   const unknown = [variant, baseline].find((name) => name !== undefined && !variants.includes(name));
   if (unknown !== undefined) return { reason: 'no-variant', name: unknown, near: nearest(unknown, variants) };

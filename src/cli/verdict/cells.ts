@@ -1,106 +1,108 @@
-// A cell is one minute of one route of one service. Only the two sides of one cell are ever compared. So a shared outage,
-// a ramp, and a variant that mostly runs on a heavy route need no rule of their own.
+// A cell is one minute of one route of one service. A difference is only ever taken within a cell. So a shared outage, a
+// ramp, and a variant that mostly runs on a heavy route need no rule of their own.
 import { groupBy, sum } from '../lists.js';
-import { type Ended, isVariant, type Place } from '../types.js';
+import type { Place, Row } from '../types.js';
 
-/** The requests of one side. Times are those of the successes, or a variant that fails fast would look quick. */
-export interface Tally {
-  requests: number;
-  failed: number;
-  seconds: number;
-  /** The sum of the times, and of their squares, as far as the buckets tell. The two give the times' spread. */
-  bucketSeconds: number;
-  bucketSquares: number;
+/** One measure of some requests. All but `count` are for one request. */
+export interface Sample {
+  count: number;
+  mean: number;
+  variance: number;
+  /** How much higher the mean may fairly be taken to be, where the data leave that open. */
+  leeway: number;
 }
 
 export interface Pair {
-  variant: Tally;
-  baseline: Tally;
+  variant: Sample;
+  baseline: Sample;
 }
 
-export interface Cell extends Place, Pair {
+export interface Cell extends Pair {
+  place: Place;
   route: string;
   minute: number;
   /** Requests whose label does not say which variant they had. */
-  unknown: Tally;
+  unknown: Sample;
 }
 
-export const NO_REQUESTS: Tally = { requests: 0, failed: 0, seconds: 0, bucketSeconds: 0, bucketSquares: 0 };
+export type Side = 'variant' | 'baseline' | 'unknown';
+/** A row of no side, as of a third variant, is left out. */
+export type SideOf = (row: Row) => Side | undefined;
 
-export const successesOf = ({ requests, failed }: Tally): number => requests - failed;
+export const NO_REQUESTS: Sample = { count: 0, mean: 0, variance: 0, leeway: 0 };
 
-export const hasBothSides = ({ variant, baseline }: Pair): boolean => variant.requests > 0 && baseline.requests > 0;
-
-export const serviceMinuteOf = ({ service, minute }: Cell | Ended): string => `${minute}\0${service}`;
-
-export const cellIdOf = (cell: Cell | Ended): string => `${serviceMinuteOf(cell)}\0${cell.route}`;
-
-export function add(a: Tally, b: Tally): Tally {
-  return {
-    requests: a.requests + b.requests,
-    failed: a.failed + b.failed,
-    seconds: a.seconds + b.seconds,
-    bucketSeconds: a.bucketSeconds + b.bucketSeconds,
-    bucketSquares: a.bucketSquares + b.bucketSquares,
-  };
+export function sampleOf(count: number, amount: number, variance = 0, leeway = 0): Sample {
+  return count > 0 ? { count, mean: amount / count, variance, leeway: leeway / count } : NO_REQUESTS;
 }
 
-export function totalOf(cells: Cell[], side: 'variant' | 'baseline' | 'unknown'): Tally {
-  return cells.reduce((total, cell) => add(total, cell[side]), NO_REQUESTS);
+export const hasBothSides = ({ variant, baseline }: Pair): boolean => variant.count > 0 && baseline.count > 0;
+
+/** A cell weighs about as much as its smaller side. */
+export const weightOf = ({ variant, baseline }: Pair): number => 1 / (1 / variant.count + 1 / baseline.count);
+
+export const addedIn = ({ variant, baseline }: Pair): number => variant.mean - baseline.mean;
+
+/** All the requests together. */
+export function merge(samples: Sample[]): Sample {
+  if (samples.length <= 1) return samples[0] ?? NO_REQUESTS;
+  const count = sum(samples, (sample) => sample.count);
+  const total = (name: keyof Sample): number => sum(samples, (sample) => sample.count * sample[name]);
+  return sampleOf(count, total('mean'), total('variance') / count, total('leeway'));
 }
 
-/** The cells of two variants. Any third variant is left out. */
-export function cellsOf(ended: Ended[], variant: string, baseline: string): Cell[] {
-  const wanted = ended.filter((row) => row.variant === variant || row.variant === baseline || !isVariant(row.variant));
-  return groupBy(wanted, cellIdOf).map((rows) => {
-    const { service, environment, route, minute } = rows[0];
-    const cell = {
-      service,
-      environment,
-      route,
-      minute,
-      variant: NO_REQUESTS,
-      baseline: NO_REQUESTS,
-      unknown: NO_REQUESTS,
-    };
-    for (const row of rows) {
-      const side = row.variant === variant ? 'variant' : row.variant === baseline ? 'baseline' : 'unknown';
-      cell[side] = add(cell[side], tallyOf(row));
+export const mergeSide = (cells: Cell[], side: Side): Sample => merge(cells.map((cell) => cell[side]));
+
+/** One pair whose difference is the weighted mean of the cells', and whose counts are as many as that mean is worth. */
+export function pool(cells: Pair[]): Pair {
+  const weight = sum(cells, weightOf);
+  function sideOf(side: keyof Pair): Sample {
+    const total = { mean: 0, leeway: 0, uncertainty: 0, variance: 0 };
+    for (const cell of cells) {
+      const { count, mean, variance, leeway } = cell[side];
+      const share = weightOf(cell) / weight;
+      total.mean += share * mean;
+      total.leeway += share * leeway;
+      total.uncertainty += share ** 2 / count;
+      total.variance += (share ** 2 * variance) / count;
     }
-    return cell;
-  });
+    const { mean, leeway, uncertainty, variance } = total;
+    return { count: 1 / uncertainty, mean, variance: variance / uncertainty, leeway };
+  }
+  return { variant: sideOf('variant'), baseline: sideOf('baseline') };
 }
 
-export function tallyOf({ requests, failures, successSeconds, buckets }: Ended): Tally {
-  const failed = sum([...failures.values()], Number);
-  const tally = { requests, failed, seconds: successSeconds, bucketSeconds: 0, bucketSquares: 0 };
-  for (const { from, to, count } of buckets) {
-    // The last bucket has no upper bound.
-    const width = to === Infinity ? 2 * Math.max(from, successSeconds / Math.max(1, requests - failed)) : to - from;
-    const middle = from + width / 2;
-    tally.bucketSeconds += count * middle;
-    tally.bucketSquares += count * (middle ** 2 + width ** 2 / 12);
-  }
-  return tally;
+export function byService<T extends { place: Place }>(items: T[]): [T, ...T[]][] {
+  return groupBy(items, ({ place }) => place.service);
+}
+
+export function byRoute<T extends { place: Place; route?: string }>(items: T[]): [T, ...T[]][] {
+  return byService(items).flatMap((service) => groupBy(service, ({ route }) => route));
+}
+
+/** The earliest first. */
+export function byMinute<T extends { minute: number }>(items: T[]): [T, ...T[]][] {
+  return groupBy(items, ({ minute }) => minute).sort((a, b) => a[0].minute - b[0].minute);
+}
+
+/** @param readerOf is given all the rows of a route, and says how to read each */
+export function cellsOf<Some extends Row & { route?: string }>(
+  rows: Some[],
+  sideOf: SideOf,
+  readerOf: (route: Some[]) => (row: Some) => Sample,
+): Cell[] {
+  return byRoute(rows.filter(sideOf)).flatMap((ofRoute) => {
+    const read = readerOf(ofRoute);
+    return byMinute(ofRoute).map((ofCell) => {
+      const { place, route = '', minute } = ofCell[0];
+      const of = (side: Side): Sample => merge(ofCell.filter((row) => sideOf(row) === side).map(read));
+      return { place, route, minute, variant: of('variant'), baseline: of('baseline'), unknown: of('unknown') };
+    });
+  });
 }
 
 /** One cell for each minute of each service. */
 export function withoutRoutes(cells: Cell[]): Cell[] {
-  return groupBy(cells, serviceMinuteOf).map((group) => ({
-    ...group[0],
-    route: '',
-    variant: totalOf(group, 'variant'),
-    baseline: totalOf(group, 'baseline'),
-  }));
-}
-
-export const byRoute = (cells: Cell[]): [Cell, ...Cell[]][] =>
-  groupBy(cells, ({ service, route }) => `${service}\0${route}`);
-
-/** Where harm is looked for, so that neither good places nor good times dilute it: in each service, in all, lately, and on each route. */
-export function partsOf(cells: Cell[], latelyAfter: number): Cell[][] {
-  const services = groupBy(cells, ({ service }) => service);
-  const routes = services.flatMap((service) => byRoute(service).filter((route) => route.length < service.length));
-  const lately = services.map((service) => service.filter(({ minute }) => minute > latelyAfter));
-  return [...services, ...(services.length > 1 ? [cells] : []), ...lately, ...routes];
+  return byService(cells)
+    .flatMap(byMinute)
+    .map((all) => ({ ...all[0], route: '', variant: mergeSide(all, 'variant'), baseline: mergeSide(all, 'baseline') }));
 }

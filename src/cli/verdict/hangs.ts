@@ -1,79 +1,58 @@
-// A request that hangs is in no histogram. It shows as growth of the open requests which the ended ones do not explain.
-import { groupBy, sum } from '../lists.js';
-import type { Ended, Open, Traffic } from '../types.js';
-import { type Cell, hasBothSides, NO_REQUESTS } from './cells.js';
+// A request that hangs is in no histogram. It shows as growth of the open requests, for each request that arrives.
+import { lowest, sum } from '../lists.js';
+import { type Cohort, type Ended, type Open, requestsOf, type Row, type Rows, type Tolerance } from '../types.js';
+import { byMinute, byService, type Cell, NO_REQUESTS, type Sample, sampleOf, type Side, type SideOf } from './cells.js';
 
-/** The open requests may swing up to so many times their usual number, and by so many more. */
-const SWING = { times: 3, plus: 2 };
-
-/**
- * Cells in which a request that has hung counts as failed. Each covers two minutes of a service, so that it has an export.
- * Only the variant has its usual swing taken off, so a doubt is in its favour.
- */
-export function hangCells({ ended, open, minutes }: Traffic, variant: string, baseline: string): Cell[] {
-  return groupBy(open, ({ service }) => service).flatMap((ofService) => {
-    const { service, environment } = ofService[0];
-    const sideOf = (name: string): Side =>
-      new Side(
-        ended.filter((row) => row.service === service && row.variant === name),
-        ofService.filter((row) => row.variant === name),
-      );
-    const [a, b] = [sideOf(variant), sideOf(baseline)];
-    const meanSeconds = Math.max(a.meanSeconds(), b.meanSeconds());
-
-    const cells: Cell[] = [];
-    for (let minute = minutes; minute >= 2; minute -= 2) {
-      const usuallyOpen = (a.arrivals(minute) / 120) * meanSeconds;
-      // As a rollout is raised, long-lived requests such as streams move over from the baseline.
-      const movedOver = Math.max(0, b.openAt(minute - 2) - b.openAt(minute));
-      const hung = Math.max(0, a.growth(minute) - SWING.times * (usuallyOpen + movedOver) - SWING.plus);
-      cells.push({
-        service,
-        environment,
-        route: '',
-        minute,
-        variant: { ...NO_REQUESTS, requests: a.arrivals(minute), failed: hung },
-        baseline: { ...NO_REQUESTS, requests: b.arrivals(minute), failed: b.growth(minute) },
-        unknown: NO_REQUESTS,
-      });
-    }
-    return cells.filter(hasBothSides);
-  });
+interface Flow {
+  arrivals: number;
+  open: number;
+  growth: number;
 }
 
-/** One variant in one service. Growth and arrivals are those of the two minutes that end with the given one. */
-class Side {
-  private readonly endedIn: Map<number, number>;
-  private readonly open: Map<number, Open>;
+export function hangCells({ ended, open, cohorts }: Rows, sideOf: SideOf, { slowdown }: Tolerance): Cell[] {
+  return byService<Ended | Open | Cohort>([...open, ...ended, ...cohorts])
+    .flatMap(byMinute)
+    .filter((rows) => rows.some(isOpen))
+    .map((rows) => {
+      const flowOf = (side: Side): Flow => flowIn(rows.filter((row) => sideOf(row) === side));
+      const [variant, baseline] = [flowOf('variant'), flowOf('baseline')];
+      // The requests that are under way come and go by chance: the more, the longer they take, up to all that arrive.
+      const served = [variant, baseline].filter(({ arrivals }) => arrivals > 0);
+      const swing =
+        2 *
+        Math.min(
+          1,
+          lowest(served, (side) => Math.max(0, side.open - side.growth) / side.arrivals),
+        );
+      const sampleFrom = ({ arrivals, growth }: Flow, leeway = 0): Sample =>
+        sampleOf(arrivals, growth, swing + Math.abs(growth) / arrivals, leeway * arrivals);
 
-  constructor(
-    private readonly ended: Ended[],
-    open: Open[],
-  ) {
-    const minutes = groupBy(ended, ({ minute }) => minute);
-    this.endedIn = new Map(minutes.map((rows) => [rows[0].minute, sum(rows, ({ requests }) => requests)]));
-    this.open = new Map(open.map((row) => [row.minute, row]));
-  }
+      const { place, minute } = rows[0];
+      const leeway = served.length === 2 ? explainedIn(variant, baseline, slowdown) : 0;
+      const sides = { variant: sampleFrom(variant), baseline: sampleFrom(baseline, leeway), unknown: NO_REQUESTS };
+      return { place, route: '', minute, ...sides };
+    });
+}
 
-  meanSeconds(): number {
-    return (
-      sum(this.ended, (row) => row.successSeconds + row.failureSeconds) /
-      Math.max(
-        1,
-        sum(this.ended, (row) => row.requests),
-      )
-    );
-  }
+const isOpen = (row: Row): row is Open => 'growth' in row;
 
-  openAt(minute: number): number {
-    return this.open.get(minute)?.count ?? 0;
-  }
+function flowIn(rows: (Ended | Open | Cohort)[]): Flow {
+  const growth = sum(rows.filter(isOpen), (row) => row.growth);
+  // A matcher on the route narrows the histogram, and neither the cohorts nor the open requests.
+  const inHistogram = sum(rows, (row) => ('requests' in row ? row.requests : 0));
+  const inCohorts = sum(rows, (row) => ('cohort' in row ? requestsOf(row) : 0));
+  const arrivals = Math.max(inHistogram, inCohorts) + Math.max(0, growth);
+  return { arrivals, open: sum(rows.filter(isOpen), (row) => row.count), growth };
+}
 
-  growth(minute: number): number {
-    return this.open.get(minute)?.growth ?? 0;
-  }
-
-  arrivals(minute: number): number {
-    return (this.endedIn.get(minute) ?? 0) + (this.endedIn.get(minute - 1) ?? 0) + this.growth(minute);
-  }
+/**
+ * As a rollout is raised, long requests such as streams move over to the variant. So its growth may be harmless until it
+ * has as many open as the baseline's would be at its share. This gives that part of the difference, for one request.
+ */
+function explainedIn(variant: Flow, baseline: Flow, slowdown: number): number {
+  const odds = variant.arrivals / baseline.arrivals;
+  const beyond = (own: number, other: number): number => Math.max(0, own - (1 + slowdown) * odds * other);
+  const now = beyond(variant.open, baseline.open);
+  const before = beyond(variant.open - variant.growth, baseline.open - baseline.growth);
+  return (variant.growth - odds * baseline.growth - (now - before)) / variant.arrivals;
 }

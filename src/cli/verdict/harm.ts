@@ -1,71 +1,59 @@
-// When the variant is worse: beyond chance, by more than is tolerated, and for more than a moment.
+// When the variant is worse: surely, for more than a moment, and by the best estimate more than is tolerated.
 import { OTHER } from '../../names.js';
-import { groupBy, sum } from '../lists.js';
-import type { Tolerance } from '../types.js';
-import { type Cell, hasBothSides, type Pair, partsOf, serviceMinuteOf, successesOf, withoutRoutes } from './cells.js';
-import { addedErrors, addedTime, RISK } from './differences.js';
-import { burstinessOf, ratioRange } from './failure-ratio.js';
+import { addedIn, byMinute, type Cell, hasBothSides, pool, weightOf, withoutRoutes } from './cells.js';
+import { type Comparison, exceeds, find, type Finding } from './comparison.js';
+import { LATEST_MINUTES, NEVER_ALIKE, SWITCH_MINUTES, WORST_MINUTES } from './constants.js';
+import { intervalOf, type Look, NO_NOISE } from './interval.js';
+import { ERRORS, type Measure } from './measures.js';
+import { isIn, type Part, partsOf } from './parts.js';
 
-const LATELY_MINUTES = 8;
-/** One user who retries for a minute is no verdict, and that minute can fall into two. */
-const WORST_MINUTES = 2;
-/** Users keep their variants, so the sides are never quite alike. These margins are for that. */
-const SURE_RATIO = 1.1;
-const SURE_SLOWDOWN_OF_A_PART = 0.05;
+export function findHarm(comparison: Comparison, measure: Measure): Finding | undefined {
+  const { switchMinute, traffic } = comparison;
+  const cells = comparison.cellsOf(measure).filter(hasBothSides);
+  // Anything may go wrong later. A switch is to blame only for what began with it, and has not passed.
+  const parts =
+    switchMinute === undefined
+      ? partsOf(cells, traffic.last)
+      : partsOf(
+          cells.filter(({ minute }) => minute <= switchMinute + SWITCH_MINUTES),
+          Infinity,
+        );
+  const latest = cells.filter(({ minute }) => minute > traffic.last - LATEST_MINUTES.short);
 
-export interface Harm {
-  kind: 'errors' | 'hangs' | 'time';
-  /** The part of the traffic in which it shows. */
-  cells: Cell[];
-}
-
-/** How many more of a cell's requests failed, or how many more seconds they took, than if the sides were alike. */
-export function excessOf(kind: Harm['kind'], { variant: a, baseline: b }: Pair): number {
-  if (kind !== 'time') return (a.failed * b.requests - b.failed * a.requests) / (a.requests + b.requests);
-  return (a.seconds * successesOf(b) - b.seconds * successesOf(a)) / (successesOf(a) + successesOf(b) || 1);
-}
-
-export function findHarm(cells: Cell[], hangs: Cell[], now: number, tolerance: Tolerance): Harm | undefined {
-  const paired = cells.filter(hasBothSides);
-
-  function search(kind: Harm['kind'], within: Cell[]): Harm | undefined {
-    const parts = partsOf(within, now - LATELY_MINUTES);
-    const burstiness = kind === 'errors' ? burstinessOf(within) : 1;
-    const found = parts.find((part) => {
-      // The parts share one risk, or some route among many would always look bad.
-      const isWhole = part.length === within.length;
-      const risk = isWhole ? RISK : RISK / parts.length;
-      const lasting = withoutWorstMinutes(part, kind);
-      if (kind !== 'time') return failsMore(lasting, tolerance.errors, risk, burstiness);
-      const { base, added, margin } = addedTime(lasting, risk);
-      return added > tolerance.slowdown * base && added - margin > (isWhole ? 0 : SURE_SLOWDOWN_OF_A_PART * base);
-    });
-    return found && { kind, cells: found };
+  for (const [index, part] of parts.entries()) {
+    if (
+      switchMinute !== undefined &&
+      !exceeds(
+        comparison,
+        measure,
+        latest.filter((cell) => isIn(part, cell)),
+      )
+    )
+      continue;
+    const lasting = { ...part, cells: withoutWorstMinutes(part.cells) };
+    if (!exceeds(comparison, measure, lasting.cells)) continue;
+    const look: Look = { strength: 'sure', parts: index === 0 ? 1 : parts.length };
+    const { base, added, leeway, low, tolerated } = find(comparison, measure, lasting, look);
+    if (low <= NEVER_ALIKE * Math.abs(base) || added - leeway <= tolerated) continue;
+    if (measure === ERRORS && !holdsWithoutRoutes(comparison, part, look)) continue;
+    const finding = find(comparison, measure, part, look);
+    return { ...finding, low: Math.max(low, finding.low) };
   }
-
-  const errors = search('errors', paired);
-  return (
-    (errors && holdsWithoutRoutes(errors, cells) ? errors : undefined) ??
-    search('hangs', hangs) ??
-    search('time', paired)
-  );
+  return undefined;
 }
 
-function failsMore(cells: Cell[], tolerated: number, risk: number, burstiness: number): boolean {
-  return addedErrors(cells).added > tolerated && ratioRange(cells, risk, burstiness).low > SURE_RATIO;
-}
-
-function withoutWorstMinutes(cells: Cell[], kind: Harm['kind']): Cell[] {
-  return groupBy(cells, ({ minute }) => minute)
-    .map((minute) => ({ minute, excess: sum(minute, (cell) => excessOf(kind, cell)) }))
+function withoutWorstMinutes(cells: Cell[]): Cell[] {
+  return byMinute(cells)
+    .map((minute) => ({ minute, excess: weightOf(pool(minute)) * addedIn(pool(minute)) }))
     .sort((a, b) => b.excess - a.excess)
     .slice(WORST_MINUTES)
     .flatMap(({ minute }) => minute);
 }
 
 /** A full histogram may fold the route of one side's failures, and keep the other's. Then a route alone proves nothing. */
-function holdsWithoutRoutes(harm: Harm, cells: Cell[]): boolean {
-  const minutes = new Set(harm.cells.map(serviceMinuteOf));
-  const alongside = cells.filter((cell) => minutes.has(serviceMinuteOf(cell)));
-  return !alongside.some(({ route }) => route === OTHER) || ratioRange(withoutRoutes(alongside), RISK).low > 1;
+function holdsWithoutRoutes({ cellsOf, tolerance }: Comparison, { cells, service }: Part, look: Look): boolean {
+  const minutes = new Set(cells.map(({ minute }) => minute));
+  const alongside = cellsOf(ERRORS).filter((cell) => minutes.has(cell.minute) && isIn({ service }, cell));
+  if (!alongside.some(({ route }) => route === OTHER)) return true;
+  return intervalOf(ERRORS, withoutRoutes(alongside), tolerance.errors, look, NO_NOISE).low > 0;
 }

@@ -1,53 +1,136 @@
-import { distinct, groupBy } from '../lists.js';
-import { type Question, servedIn, type Tolerance, type Traffic } from '../types.js';
+import { distinct, groupBy, highest } from '../lists.js';
+import { type Criteria, inWindow, only, type Place, type Question, servedIn, type Traffic } from '../types.js';
 import type { Absence } from './absence.js';
-import { cellsOf } from './cells.js';
-import { clear, type Clearance, type Doubt } from './clearance.js';
-import { hangCells } from './hangs.js';
-import { findHarm, type Harm } from './harm.js';
+import { hasBothSides } from './cells.js';
+import { compareSides, type Comparison, find, type Finding } from './comparison.js';
+import { MAX_GAP_MINUTES } from './constants.js';
+import { type Doubt, findDoubt, type Present, WHOLE } from './doubts.js';
+import { findHarm } from './harm.js';
+import { MEASURES } from './measures.js';
+import { goneAfter, stretchesOf } from './shares.js';
+import { compareInTime } from './switch.js';
 
-export interface Undecided {
-  verdict: 'undecided';
-  doubt: Doubt | Absence | { reason: 'overflow' | 'resets' };
+export type Undecided =
+  | Doubt
+  | Absence
+  | { reason: 'overflow' | 'resets' | 'environments' | 'no-history' | 'rolled-back' }
+  | { reason: 'hidden'; matcher: string }
+  | { reason: 'overlaps'; flag: string };
+
+type Decision = { verdict: 'worse'; harm: Finding } | { verdict: 'fine' } | { verdict: 'undecided'; doubt: Undecided };
+
+export type Verdict = Decision & {
+  /** Those that it speaks of. */
+  services: string[];
+  /** One for each measure that was examined, in each environment that it speaks of. */
+  findings: Finding[];
+  unit: Criteria['unit'];
+  /** For a comparison in time: the last minute in which the baseline was served. */
+  switchMinute?: number;
   /** Whether the variant is also served in other environments. */
   isOneOfSeveral?: boolean;
-}
-
-/** `services` are those that it speaks of. */
-export type Verdict = { services: string[] } & (
-  { verdict: 'worse'; harm: Harm } | { verdict: 'fine'; clearances: Clearance[] } | Undecided
-);
+};
 
 export type Result = Verdict & { question: Question; traffic: Traffic };
 
-/** Bad data outranks harm, and harm outranks a clearance. */
-export function judge(traffic: Traffic, variant: string, baseline: string, tolerance: Tolerance): Verdict {
-  const cells = cellsOf(traffic.ended, variant, baseline);
-  const served = servedIn(traffic).filter((row) => row.variant === variant);
-  const servicesOf = (places: { service: string }[]): string[] => distinct(places.map(({ service }) => service)).sort();
+export const servicesOf = (rows: { place: Place }[]): string[] =>
+  distinct(rows.map(({ place }) => place.service)).sort();
+
+export function undecided(doubt: Undecided, services: string[]): Verdict {
+  return { verdict: 'undecided', doubt, services, findings: [], unit: 'request' };
+}
+
+/** Bad data outranks harm, and harm outranks a doubt. Each environment is judged by itself: staging clears no production. */
+export function judge(traffic: Traffic, variant: string, baseline: string, criteria: Criteria): Verdict {
+  const window = inWindow(traffic);
+  const served = servedIn(window).filter((row) => row.variant === variant);
   const services = servicesOf(served);
-  if (services.length === 0) return { verdict: 'undecided', services, doubt: { reason: 'not-served' } };
+  const faulty = faultIn(window, services);
+  if (faulty) return faulty;
 
-  const faulty = traffic.faults.find(({ service }) => services.includes(service));
-  if (faulty) return { verdict: 'undecided', services: [faulty.service], doubt: { reason: faulty.fault } };
+  const verdicts = groupBy(served, ({ place }) => place.environment).map((rows) => {
+    const here = only(traffic, ({ place }) => place.environment === rows[0].place.environment);
+    return judgeEnvironment(here, variant, baseline, criteria, servicesOf(rows));
+  });
+  const first = ['worse', 'undecided'].flatMap((word) => verdicts.filter(({ verdict }) => verdict === word))[0];
+  if (first) return { ...first, isOneOfSeveral: verdicts.length > 1 };
+  // The claim is that of the weakest.
+  const weakest =
+    verdicts.find(({ switchMinute }) => switchMinute !== undefined) ??
+    verdicts.find(({ unit }) => unit === 'request') ??
+    verdicts[0];
+  if (!weakest) return undecided({ reason: 'not-served' }, services);
+  return { ...weakest, services, findings: verdicts.flatMap(({ findings }) => findings) };
+}
 
-  const hangs = hangCells(traffic, variant, baseline);
-  const harm = findHarm(cells, hangs, traffic.minutes, tolerance);
-  if (harm) return { verdict: 'worse', services: servicesOf(harm.cells), harm };
+function faultIn({ faults }: Traffic, services: string[]): Verdict | undefined {
+  for (const { place, fault } of faults)
+    if (fault !== 'doubled' && services.includes(place.service)) return undecided({ reason: fault }, [place.service]);
+  return undefined;
+}
 
-  const environments = groupBy(served, ({ environment }) => environment);
-  const clearances: Clearance[] = [];
-  for (const rows of environments) {
-    const isHere = ({ environment }: { environment: string }): boolean => environment === rows[0].environment;
-    const result = clear(cells.filter(isHere), hangs.filter(isHere), traffic.minutes, tolerance);
-    if ('reason' in result)
+function judgeEnvironment(
+  traffic: Traffic,
+  variant: string,
+  baseline: string,
+  criteria: Criteria,
+  services: string[],
+): Verdict {
+  const window = inWindow(traffic);
+  const bothSides = servedIn(window).filter((row) => row.variant === variant || row.variant === baseline);
+  const [stretch, earlier] = stretchesOf(bothSides, variant);
+  const { first = traffic.last, last = traffic.last } = stretch ?? {};
+  const present = { after: first, minutes: last - first, isNew: earlier !== undefined };
+  const sideBySide = decide(compareSides(window, variant, baseline, criteria), present, services);
+  if (sideBySide.verdict === 'worse') return sideBySide;
+
+  const lately = servedIn(window).filter(({ minute }) => minute > traffic.last - MAX_GAP_MINUTES);
+  const isServed = (name: string): boolean => lately.some((row) => row.variant === name);
+  if (lately.length === 0) return undecided({ reason: 'stopped' }, services);
+  if (!isServed(variant)) return undecided({ reason: 'not-served' }, services);
+  const switchMinute = goneAfter(servedIn(traffic), baseline);
+  if (switchMinute === undefined)
+    return isServed(baseline) ? sideBySide : undecided({ reason: 'no-baseline' }, services);
+
+  const inTime = compareInTime(traffic, switchMinute, criteria.tolerance);
+  if (!inTime) return { ...undecided({ reason: 'no-history' }, services), switchMinute };
+  const minutes = highest(lately, ({ minute }) => minute) - switchMinute;
+  return faultIn(inTime.traffic, services) ?? decide(inTime, { after: switchMinute, minutes, isNew: true }, services);
+}
+
+function decide(comparison: Comparison, present: Present, services: string[]): Verdict {
+  const { unit, switchMinute, tolerance } = comparison;
+  const measures = MEASURES.filter(({ name }) => !tolerance.allowed.includes(name));
+  const findings = measures.flatMap((measure) => {
+    const cells = comparison.cellsOf(measure).filter((cell) => cell.minute > present.after && hasBothSides(cell));
+    return cells.length > 0 ? find(comparison, measure, { cells }, WHOLE) : [];
+  });
+  const withDecisive = (decisive: Finding): Finding[] =>
+    measures.flatMap((measure) =>
+      measure === decisive.measure ? decisive : findings.filter((one) => one.measure === measure),
+    );
+
+  for (const measure of measures) {
+    const harm = findHarm(comparison, measure);
+    if (harm)
       return {
-        verdict: 'undecided',
-        services: servicesOf(rows),
-        doubt: result,
-        isOneOfSeveral: environments.length > 1,
+        verdict: 'worse',
+        harm,
+        services: servicesOf(harm.part.cells),
+        findings: withDecisive(harm),
+        unit,
+        switchMinute,
       };
-    clearances.push(result);
   }
-  return { verdict: 'fine', services, clearances };
+  const doubt = findDoubt(comparison, measures, findings, present);
+  if (!doubt) return { verdict: 'fine', services, findings, unit, switchMinute };
+  const decisive = 'finding' in doubt && doubt.finding;
+  return {
+    verdict: 'undecided',
+    doubt,
+    services,
+    findings: decisive ? withDecisive(decisive) : findings,
+    unit,
+    switchMinute,
+  };
 }

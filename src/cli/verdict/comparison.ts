@@ -1,0 +1,89 @@
+// What a variant is compared with, and what the comparison shows of one measure in one part.
+import { groupBy } from '../lists.js';
+import { type Criteria, isVariant, type Tolerance, type Traffic } from '../types.js';
+import { addedIn, type Cell, hasBothSides, mergeSide, pool, type SideOf } from './cells.js';
+import { USERS_DIFFER } from './constants.js';
+import { type Interval, intervalOf, type Look, NO_NOISE, type Noise, varianceByChance } from './interval.js';
+import { type Measure, TIME } from './measures.js';
+import type { Part } from './parts.js';
+import { spreadOf } from './users.js';
+
+export interface Comparison {
+  traffic: Traffic;
+  tolerance: Tolerance;
+  unit: Criteria['unit'];
+  /** For a comparison in time: the last minute in which the baseline was served. */
+  switchMinute?: number;
+  cellsOf(measure: Measure): Cell[];
+  noiseOf(measure: Measure, part: Part): Noise;
+}
+
+export interface Finding extends Interval {
+  measure: Measure;
+  part: Part;
+  tolerated: number;
+  /** Set where more requests would not narrow the interval. */
+  noise?: Noise;
+}
+
+export function find(comparison: Comparison, measure: Measure, part: Part, look: Look): Finding {
+  const pair = pool(part.cells);
+  const tolerated = measure.tolerated(comparison.tolerance, pair.baseline.mean);
+  const noise = comparison.noiseOf(measure, part);
+  const isNoisy = noise.standardError ** 2 > USERS_DIFFER * varianceByChance(measure, pair);
+  const interval = intervalOf(measure, part.cells, tolerated, look, noise);
+  return { ...interval, measure, part, tolerated, noise: isNoisy ? noise : undefined };
+}
+
+/** The same finding, if every request were a draw of its own. */
+export function byChanceAlone({ measure, part, tolerated }: Finding, look: Look): Interval {
+  return intervalOf(measure, part.cells, tolerated, look, NO_NOISE);
+}
+
+/** By the best estimate. This is quick, so it comes before any interval. */
+export function exceeds({ tolerance }: Comparison, measure: Measure, cells: Cell[]): boolean {
+  const pair = pool(cells);
+  return cells.length > 0 && addedIn(pair) > measure.tolerated(tolerance, pair.baseline.mean);
+}
+
+export function once(cellsOf: Comparison['cellsOf']): Comparison['cellsOf'] {
+  const known = new Map<Measure, Cell[]>();
+  return (measure) => known.get(measure) ?? (known.set(measure, cellsOf(measure)).get(measure) as Cell[]);
+}
+
+/** Two variants that are served side by side, in one environment. */
+export function compareSides(traffic: Traffic, variant: string, baseline: string, criteria: Criteria): Comparison {
+  const { tolerance } = criteria;
+  const sideOf: SideOf = (row) => {
+    if (row.variant === variant) return 'variant';
+    if (row.variant === baseline) return 'baseline';
+    return isVariant(row.variant) ? undefined : 'unknown';
+  };
+  const cellsOf = once((measure) => measure.cells(traffic, sideOf, tolerance));
+  const keyed = traffic.cohorts.filter((row) => row.cohort !== '' && sideOf(row));
+  const unit = groupBy(keyed, sideOf).length === 2 ? criteria.unit : 'request';
+
+  function noiseOf(measure: Measure, part: Part): Noise {
+    const minutes = new Set(part.cells.map(({ minute }) => minute));
+    const isHere = ({ place, minute }: Pick<Cell, 'place' | 'minute'>): boolean =>
+      (part.service ?? place.service) === place.service && minutes.has(minute);
+    // Cohorts have no route and no buckets. So a part borrows how many times more than by chance its service varies.
+    const lender = measure.ofCohort ? measure : TIME;
+    const cells = unit === 'user' ? cellsOf(lender).filter((cell) => isHere(cell) && hasBothSides(cell)) : [];
+    const spread =
+      cells.length > 0 && lender.ofCohort && spreadOf(keyed.filter(isHere), sideOf, lender.ofCohort, cells);
+    if (!spread) return NO_NOISE;
+    if (spread.variance === Infinity) return { ...NO_NOISE, standardError: Infinity };
+
+    const times = spread.variance && spread.variance / varianceByChance(lender, pool(cells));
+    const ofFewUsers = lender === measure ? spread.surplus / mergeSide(part.cells, 'variant').count : 0;
+    return {
+      standardError: Math.sqrt(times * varianceByChance(measure, pool(part.cells))),
+      // All the trouble of a few users may be on one route.
+      leeway: part.route === undefined ? 0 : ofFewUsers,
+      ofFewUsers,
+    };
+  }
+
+  return { traffic, tolerance, unit, cellsOf, noiseOf };
+}

@@ -1,0 +1,43 @@
+// Every constant of the verdict, with its reason.
+
+/** The chance of a wrong verdict that is accepted, however often one asks. */
+export const RISK = 0.01;
+/** A margin for every look is narrowest at one size of the data: a few times this many requests, or this many failures. */
+export const TUNED_FOR = { requests: 500, failures: 5 };
+/** A verdict must also hold under so many standard errors of the users. With 16 cohorts a side, that is Student's 99.5%. */
+export const SURE_ERRORS = 2.8;
+/** So many standard errors are a sign of harm in a part: too little for `worse`, and too much for `fine`. */
+export const SIGN_ERRORS = 2;
+/** Two sets of users are never quite alike, so harm must surely be more than this share of the baseline's own level. */
+export const NEVER_ALIKE = 0.05;
+
+/** Fewer cohorts say too little of how much users differ. */
+export const MIN_COHORTS = 8;
+/** "A few users" are those of so many cohorts. They have the harm if they have this share of it. */
+export const FEW_USERS = { cohorts: 2, share: 0.75 };
+/** By chance, 16 cohorts show twice the variance of their requests about once in 100 times. */
+export const USERS_DIFFER = 2;
+
+/** A burst, or the start of harm, can fall into two minutes. So many of the worst count for no `worse`. */
+export const WORST_MINUTES = 2;
+/** The latest minutes are parts of their own, so that a good past dilutes neither a large harm nor a small one. */
+export const LATEST_MINUTES = { short: 3, long: 8 };
+/** Harm may take a while to show, so `fine` needs so many minutes at the present share. */
+export const MIN_MINUTES = 5;
+/** An export may come every two minutes. */
+export const MAX_GAP_MINUTES = 3;
+
+/** A share has changed if it has moved by this part of itself, and by so many times what chance would do. */
+export const SHARE_CHANGE = { part: 0.15, timesChance: 4 };
+/** A variant is gone if it has had no request where so many were due. Chance does that once in 20,000 times. */
+export const MISSED_REQUESTS = 10;
+
+/** Buckets are coarse, so times are taken to vary by at least this share of their mean. */
+export const MIN_TIME_SPREAD = 0.3;
+/** The tail begins at so many times this quantile of the baseline's times. */
+export const TAIL = { quantile: 0.95, times: 2 };
+
+/** A switch is compared with at most an hour before it. A third of that is the least that shows how the service varies. */
+export const BEFORE_MINUTES = { most: 60, least: 20 };
+/** Harm is put down to a switch only if it shows within so many minutes. The time before is cut into pieces as long. */
+export const SWITCH_MINUTES = 6;

@@ -1,0 +1,52 @@
+// The ways in which a variant can be worse. To add one, add a row.
+import { type Cohort, failedOf, type MeasureName, requestsOf, type Rows, type Tolerance } from '../types.js';
+import { type Cell, cellsOf, type Sample, sampleOf, type SideOf } from './cells.js';
+import { hangCells } from './hangs.js';
+import { tailCells, timeCells } from './times.js';
+
+export interface Measure {
+  name: MeasureName;
+  cells(rows: Rows, sideOf: SideOf, tolerance: Tolerance): Cell[];
+  /** How much a variant may add to the baseline's level. */
+  tolerated(tolerance: Tolerance, base: number): number;
+  /** Whether each request counts as 0 or 1. */
+  isShare: boolean;
+  /** For `fine`, it must surely be within the tolerance. The others need only show no sign of more. */
+  needsProof: boolean;
+  /** One that the cohort counters do not have borrows how much users differ from `time`. */
+  ofCohort?: (row: Cohort) => Sample;
+}
+
+const ofRequests = { tolerated: ({ errors }: Tolerance) => errors, isShare: true, needsProof: false };
+
+function outcome(name: 'rejected' | 'degraded'): Measure {
+  const ofCohort = (row: Cohort): Sample => sampleOf(requestsOf(row), row[name]);
+  return { ...ofRequests, name, cells: ({ cohorts }, sideOf) => cellsOf(cohorts, sideOf, () => ofCohort), ofCohort };
+}
+
+export const ERRORS: Measure = {
+  ...ofRequests,
+  name: 'errors',
+  cells: ({ ended }, sideOf) => cellsOf(ended, sideOf, () => (row) => sampleOf(row.requests, failedOf(row))),
+  needsProof: true,
+  ofCohort: (row) => sampleOf(requestsOf(row), row.failed),
+};
+
+export const TIME: Measure = {
+  name: 'time',
+  cells: timeCells,
+  tolerated: ({ slowdown, slowdownSeconds }, base) => Math.max(slowdown * base, slowdownSeconds),
+  isShare: false,
+  needsProof: true,
+  ofCohort: (row) => sampleOf(requestsOf(row) - row.failed, row.successSeconds),
+};
+
+/** Of several harms, the first here is named. */
+export const MEASURES: Measure[] = [
+  ERRORS,
+  { ...ofRequests, name: 'hangs', cells: hangCells, isShare: false },
+  TIME,
+  { ...ofRequests, name: 'tail', cells: tailCells },
+  outcome('rejected'),
+  outcome('degraded'),
+];

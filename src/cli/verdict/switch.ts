@@ -1,0 +1,68 @@
+// A flag that everyone has been given has no baseline beside it. Its requests are then compared with those from before.
+import { groupBy, highest, lowest } from '../lists.js';
+import { isVariant, only, type Row, servedIn, type Tolerance, type Traffic } from '../types.js';
+import { addedIn, byMinute, byRoute, type Cell, hasBothSides, mergeSide, pool, type SideOf } from './cells.js';
+import { type Comparison, once } from './comparison.js';
+import { BEFORE_MINUTES, SURE_ERRORS, SWITCH_MINUTES, WORST_MINUTES } from './constants.js';
+import { NO_NOISE, type Noise } from './interval.js';
+import type { Measure } from './measures.js';
+import { isIn, type Part } from './parts.js';
+
+/** The minutes of the switch itself have requests of both kinds, and are left out. */
+export function isBefore(switchMinute: number, minute: number): boolean {
+  return minute >= switchMinute - BEFORE_MINUTES.most && minute <= switchMinute - WORST_MINUTES;
+}
+
+/** `undefined` if there is too little from before. The same users are on both sides, so only time can set them apart. */
+export function compareInTime(all: Traffic, switchMinute: number, tolerance: Tolerance): Comparison | undefined {
+  const traffic = only(all, ({ minute }) => isBefore(switchMinute, minute) || minute > switchMinute);
+  if (switchMinute - lowest(traffic.ended, ({ minute }) => minute) < BEFORE_MINUTES.least) return undefined;
+  const sideOf: SideOf = ({ minute }) => (isBefore(switchMinute, minute) ? 'baseline' : 'variant');
+
+  // Each minute, before the switch or after, beside all of its route's minutes before.
+  const pairedOf = once((measure) =>
+    byRoute(measure.cells(traffic, sideOf, tolerance)).flatMap((route) => {
+      const before = mergeSide(route, 'baseline');
+      // The cells of a part share it, and must not each count it in full.
+      const baseline = { ...before, count: before.count / SWITCH_MINUTES };
+      return route.map((cell) => ({
+        ...cell,
+        variant: isBefore(switchMinute, cell.minute) ? cell.baseline : cell.variant,
+        baseline,
+      }));
+    }),
+  );
+
+  function noiseOf(measure: Measure, part: Part): Noise {
+    const cells = pairedOf(measure).filter(
+      (cell) => isBefore(switchMinute, cell.minute) && hasBothSides(cell) && isIn(part, cell),
+    );
+    const levels = piecesOf(cells).map((piece) => addedIn(pool(piece)));
+    const worst = highest(levels, Number);
+    return { ...NO_NOISE, standardError: (worst - lowest(levels, Number)) / SURE_ERRORS, leeway: worst };
+  }
+
+  const cellsOf = (measure: Measure): Cell[] => pairedOf(measure).filter(({ minute }) => minute > switchMinute);
+  return { traffic, tolerance, unit: 'request', switchMinute, cellsOf, noiseOf };
+}
+
+/** Each run of a few minutes. */
+function piecesOf(cells: Cell[]): Cell[][] {
+  const minutes = byMinute(cells);
+  const starts = minutes.slice(0, Math.max(1, minutes.length - SWITCH_MINUTES + 1));
+  return starts.map((_, index) => minutes.slice(index, index + SWITCH_MINUTES).flat());
+}
+
+/** The first minute that may be needed: an hour before the variant was left alone in some environment, if it has been. */
+export function firstMinuteNeeded(traffic: Traffic, variant?: string): number {
+  const served = servedIn(traffic).filter((row) => isVariant(row.variant));
+  const needs = groupBy(served, ({ place }) => place.environment).map((rows) => {
+    const lastOf = (some: Row[]): number => highest(some, ({ minute }) => minute);
+    const lasts = groupBy(rows, (row) => row.variant).map(lastOf);
+    // With no other variant in sight, the switch may have been before the window.
+    if (lasts.length === 1) return rows[0].variant === variant ? traffic.first - BEFORE_MINUTES.most : traffic.first;
+    const gone = lasts.filter((last) => last < lastOf(rows));
+    return lowest(gone, Number) - BEFORE_MINUTES.most;
+  });
+  return Math.min(traffic.first, ...needs);
+}

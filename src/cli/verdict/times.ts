@@ -1,0 +1,87 @@
+// The measures `time` and `tail`. Both are of the successes, or a variant that fails fast would look quick.
+import { groupBy, highest, sum } from '../lists.js';
+import { type Bucket, type Ended, failedOf, type Rows, type Tolerance } from '../types.js';
+import { byMinute, byRoute, type Cell, cellsOf, NO_REQUESTS, type Sample, sampleOf, type SideOf } from './cells.js';
+import { MIN_TIME_SPREAD, TAIL } from './constants.js';
+
+const successesOf = (row: Ended): number => row.requests - failedOf(row);
+
+const countOf = (buckets: readonly Bucket[]): number => sum(buckets, ({ count }) => count);
+
+/** Where the baseline mostly fails, its successes are the easy requests, and a fix would look slow beside them. */
+function comparable(ended: Ended[], sideOf: SideOf): Ended[] {
+  const mostlyFails = (rows: Ended[]): boolean => sum(rows, failedOf) > sum(rows, successesOf);
+  return byRoute(ended)
+    .flatMap(byMinute)
+    .filter((rows) => !mostlyFails(rows.filter((row) => sideOf(row) === 'baseline')))
+    .flat();
+}
+
+export function timeCells({ ended }: Rows, sideOf: SideOf): Cell[] {
+  return cellsOf(comparable(ended, sideOf), sideOf, (route) => {
+    // A cell has too few requests to tell how much they vary, and so may a side.
+    const spread = Math.max(MIN_TIME_SPREAD ** 2, highest(groupBy(route, sideOf), relativeVarianceOf));
+    return (row) =>
+      sampleOf(successesOf(row), row.successSeconds, spread * (row.successSeconds / successesOf(row)) ** 2);
+  });
+}
+
+/** The variance of the times, as far as the buckets tell, over the square of their mean. */
+function relativeVarianceOf(rows: Ended[]): number {
+  const total = { count: 0, seconds: 0, squares: 0 };
+  for (const { range, count } of rows.flatMap(({ buckets }) => buckets)) {
+    // The last bucket has no upper bound.
+    const width = range.to === Infinity ? 2 * range.from : range.to - range.from;
+    const middle = range.from + width / 2;
+    total.count += count;
+    total.seconds += count * middle;
+    total.squares += count * (middle ** 2 + width ** 2 / 12);
+  }
+  return total.seconds > 0 ? (total.squares * total.count) / total.seconds ** 2 - 1 : 0;
+}
+
+export function tailCells({ ended }: Rows, sideOf: SideOf, { slowdown, slowdownSeconds }: Tolerance): Cell[] {
+  return cellsOf(comparable(ended, sideOf), sideOf, (route) => {
+    const usual = route.flatMap((row) => (sideOf(row) === 'baseline' ? row.buckets : []));
+    const [median, p95] = [0.5, TAIL.quantile].map((share) => quantile(share, usual));
+    if (median === undefined || p95 === undefined) return () => NO_REQUESTS;
+    const slow = nearestBound(TAIL.times * p95, route);
+    const explained = Math.min(slow / (1 + slowdown), slow - slowdownSeconds);
+
+    // Only a bucket's bounds are known. So all of the baseline's bucket below the tail may be what the tolerated slowdown
+    // pushes into it. That leeway shrinks as far as the variant has more quick requests, which no slowdown would give it.
+    return (row): Sample => {
+      const { buckets } = row;
+      const from = sideOf(row) === 'baseline' ? explained : slow;
+      const likely = sum(buckets, ({ range, count }) => count * shareBeyond(from, range));
+      const atMost = countOf(buckets.filter(({ range }) => range.to > from));
+      const quick = countOf(buckets.filter(({ range }) => range.to < median));
+      return sampleOf(countOf(buckets), likely, 0, atMost - likely + quick);
+    };
+  });
+}
+
+/** In a tail, a bucket's requests thin out towards its upper bound. */
+function shareBeyond(seconds: number, { from, to }: Bucket['range']): number {
+  if (seconds <= from || to === Infinity) return 1;
+  return (Math.max(0, to - seconds) / (to - from)) ** 2;
+}
+
+function nearestBound(seconds: number, rows: Ended[]): number {
+  const holdsIt = ({ range }: Bucket): boolean => range.from < seconds && seconds < range.to;
+  const range = rows.find(({ buckets }) => buckets.some(holdsIt))?.buckets.find(holdsIt)?.range;
+  if (!range) return seconds;
+  return seconds ** 2 < range.from * range.to ? range.from : range.to;
+}
+
+/** As PromQL's `histogram_quantile` does it: the times in a bucket are taken to be evenly spread. */
+export function quantile(share: number, buckets: Bucket[]): number | undefined {
+  let left = share * countOf(buckets);
+  for (const group of groupBy(buckets, ({ range }) => range.to).sort((a, b) => a[0].range.to - b[0].range.to)) {
+    const { from, to } = group[0].range;
+    const inside = countOf(group);
+    if (inside >= left) return to === Infinity ? from : from + ((to - from) * left) / inside;
+    left -= inside;
+  }
+  return undefined;
+}
