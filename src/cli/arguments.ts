@@ -1,105 +1,141 @@
-// No message here quotes an argument: a misplaced one may be a password.
 import { parseArgs } from 'node:util';
 import { WrongArguments } from './faults.js';
-import type { Question, Scope } from './types.js';
+import type { Criteria, MeasureName, Scope } from './types.js';
+import * as read from './values.js';
+import { demand, SECONDS } from './values.js';
 
-export const USAGE = `May this rollout go on?
-  openfeature-otel-hooks check <flag> --variant <new> [--baseline <old>] [--wait <duration>]
-                               [--max-added-errors 1%] [--max-slowdown 15%]
-  It exits with 0 for fine, 2 for worse, 3 for undecided, and 1 for an error.
+export const USAGE = `May this rollout go on? It exits with 0 for fine, 2 for worse, 3 for undecided, and 1 for an error.
+  openfeature-otel-hooks check <flag> --variant <new> [--baseline <old>] [--wait <duration>] [--html <file>]
+
+Which flag is to blame? It exits with 2 if a variant is worse, else with 0, or with 3 if there are no flags to read.
+  openfeature-otel-hooks scan [--html <file>]
+
+Scan each minute, and serve the verdicts at /metrics and as a page:
+  openfeature-otel-hooks watch [--listen 127.0.0.1:9465]
 
 Which flags are in use?
   openfeature-otel-hooks flags
 
-Both take:
-  --url <url>           of a Prometheus API, with any path, user and password; or PROMETHEUS_URL
-  --header 'Name: …'    may be repeated
-  --match 'job="shop"'  label matchers, as in PromQL
-  --since, --until      a duration ago, such as 30m, or an ISO time. By default check reads the last
-                        hour, or with --wait from its own start, and flags the last week.
-  --json`;
+check, scan and watch take:
+  --max-added-errors 1%   the share of requests that may fail, hang and so on, on top of the baseline's
+  --max-slowdown 15%      or a time, such as 20ms. By default 15% or 1 ms, whichever is more
+  --allow tail,rejected   measures that may get worse: any of tail, rejected and degraded
+  --unit user|request     what the flag is split by. By default user, wherever there are cohorts
 
-export interface Arguments extends Scope {
+All take:
+  --url <url>             of a Prometheus API, with any path, user and password; or PROMETHEUS_URL
+  --header 'Name: …'      or @<file>. May be repeated
+  --match 'job="shop"'    label matchers, as in PromQL
+  --timeout 30s           for one reply
+  --since, --until        a duration ago, such as 30m, or an ISO time. By default the last hour; with --wait,
+                          from its own start; for flags, the last week. watch takes only a duration, as --since
+  --json                  except for watch
+
+  openfeature-otel-hooks --version`;
+
+const COMMANDS = ['check', 'scan', 'watch', 'flags'] as const;
+export type Command = (typeof COMMANDS)[number];
+
+export interface Arguments extends Criteria {
+  command: Command;
   url: URL;
-  headers: [name: string, value: string][];
+  headers(): read.Header[];
+  timeoutSeconds: number;
+  /** What to read, given the backend's time. */
+  scopeAt(now: number): Scope;
   json: boolean;
+  html: string | undefined;
   /** For `check`. */
-  question?: Question;
-  waitSeconds?: number;
+  flag: string;
+  variant: string;
+  baseline: string | undefined;
+  waitSeconds: number;
+  /** For `watch`. */
+  listen: { host: string; port: number };
 }
 
-const SECONDS = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
-const MAX_CHECK_HOURS = 12;
+const MAX_HOURS = 12;
 /** The newest samples are still on their way, and VictoriaMetrics puts older ones in their place. */
-const LAG_SECONDS = 30;
-
-export const latestTime = (): number => Date.now() / 1000 - LAG_SECONDS;
+export const LAG_SECONDS = 30;
+const MAY_GET_WORSE: string[] = ['tail', 'rejected', 'degraded'] satisfies MeasureName[];
 
 const text = { type: 'string' } as const;
 const texts = { type: 'string', multiple: true } as const;
-const CHECK_OPTIONS = { variant: text, baseline: text, wait: text, 'max-added-errors': text, 'max-slowdown': text };
+const JUDGING = ['check', 'scan', 'watch'];
+const READING_ONCE = ['check', 'scan', 'flags'];
+/** An option with no `of` is for every command. */
 const OPTIONS = {
-  ...CHECK_OPTIONS,
+  variant: { ...text, of: ['check'] },
+  baseline: { ...text, of: ['check'] },
+  wait: { ...text, of: ['check'] },
+  html: { ...text, of: ['check', 'scan'] },
+  listen: { ...text, of: ['watch'] },
+  'max-added-errors': { ...text, of: JUDGING },
+  'max-slowdown': { ...text, of: JUDGING },
+  allow: { ...texts, of: JUDGING },
+  unit: { ...text, of: JUDGING },
+  until: { ...text, of: READING_ONCE },
+  json: { type: 'boolean', of: READING_ONCE },
+  since: text,
   url: text,
   header: texts,
   match: texts,
-  since: text,
-  until: text,
-  json: { type: 'boolean' },
+  timeout: text,
   help: { type: 'boolean', short: 'h' },
+  version: { type: 'boolean' },
 } as const;
 
-function demand(condition: unknown, message: string): asserts condition {
-  if (!condition) throw new WrongArguments(message);
-}
+type Parsed = ReturnType<typeof parseArgs<{ options: typeof OPTIONS; allowPositionals: true }>>;
+type Values = Parsed['values'];
 
-/** `undefined` if the user asks for help. */
-export function readArguments(args: string[], env: NodeJS.ProcessEnv): Arguments | undefined {
+export function readArguments(args: string[], env: NodeJS.ProcessEnv): Arguments | 'help' | 'version' {
   const { values, positionals } = parse(args);
-  if (values.help) return undefined;
-  const [command, flag = '', ...rest] = positionals;
-  demand(command === 'check' || command === 'flags', 'The command must be check or flags.');
-
-  const common = {
-    url: urlOf(values.url ?? env.PROMETHEUS_URL),
-    headers: (values.header ?? []).map(headerOf),
-    matchers: (values.match ?? []).flatMap(matchersOf),
-    json: values.json ?? false,
-  };
-  const waitSeconds = values.wait === undefined ? undefined : durationOf(values.wait);
-  demand(values.wait === undefined || waitSeconds, '--wait must be a duration, such as 15m.');
-  demand(!waitSeconds || values.until === undefined, '--wait cannot go with --until.');
-  const now = Date.now() / 1000;
-  const end = Math.min(values.until === undefined ? now : timeOf('--until', values.until, now), now);
-  const until = Math.min(end, latestTime());
-  const usualSince = waitSeconds ? now : until - (command === 'check' ? SECONDS.h : SECONDS.w);
-  const since = values.since === undefined ? usualSince : timeOf('--since', values.since, now);
-  demand(since < end || (waitSeconds && since === end), '--since must be in the past, and before --until.');
-
-  if (command === 'flags') {
-    const misplaced = Object.keys(CHECK_OPTIONS).find((name) => name in values);
-    demand(!misplaced, `--${misplaced} is an option of check.`);
-    demand(positionals.length === 1, 'The command flags takes no flag key.');
-    return { ...common, since, until };
+  const [name, flag = '', ...rest] = positionals;
+  const command = COMMANDS.find((one) => one === name);
+  for (const option of ['help', 'version'] as const) {
+    if (!values[option]) continue;
+    // These exit with 0, which a pipeline would read as "go on". A mistyped -H is enough for that.
+    demand(args.length === (command ? 2 : 1), `--${option} goes with no other argument. For a header, write --header.`);
+    return option;
+  }
+  demand(command, 'The command must be scan, watch, check or flags.');
+  for (const [option, rule] of Object.entries(OPTIONS)) {
+    const commands: readonly string[] = 'of' in rule ? rule.of : COMMANDS;
+    demand(!(option in values) || commands.includes(command), `--${option} is an option of ${commands.join(', ')}.`);
   }
 
-  const { variant, baseline } = values;
-  demand(flag && rest.length === 0, 'The command check takes one flag key. Put an argument with spaces in quotes.');
-  demand(variant, 'Name the new variant with --variant.');
-  demand(baseline !== variant && baseline !== '', '--baseline must name another variant than --variant.');
-  demand(
-    end + (waitSeconds ?? 0) - since <= MAX_CHECK_HOURS * SECONDS.h + 1,
-    `The command check reads at most ${MAX_CHECK_HOURS} hours. Shorten --since or --wait.`,
-  );
-  const tolerance = {
-    errors: shareOf('--max-added-errors', values['max-added-errors'] ?? '1%'),
-    slowdown: shareOf('--max-slowdown', values['max-slowdown'] ?? '15%'),
+  const headers = (values.header ?? []).map(read.headersOf);
+  const { variant = '', baseline, html } = values;
+  if (command === 'check') {
+    demand(flag && rest.length === 0, 'The command check takes one flag key. Put an argument with spaces in quotes.');
+    demand(variant, 'Name the new variant with --variant.');
+    demand(baseline !== variant && baseline !== '', '--baseline must name another variant than --variant.');
+  } else demand(positionals.length === 1, `The command ${command} takes no flag key.`);
+  demand(html !== '', '--html must name a file.');
+  const waitSeconds = read.durationOf(values.wait ?? '') ?? 0;
+  demand(values.wait === undefined || waitSeconds, '--wait must be a duration, such as 15m.');
+  demand(!waitSeconds || values.until === undefined, '--wait cannot go with --until.');
+  const timeoutSeconds = read.durationOf(values.timeout ?? '30s');
+  demand(timeoutSeconds && timeoutSeconds <= SECONDS.d, '--timeout must be a duration of at most a day, such as 2m.');
+
+  return {
+    command,
+    url: read.urlOf(values.url ?? env.PROMETHEUS_URL),
+    headers: () => headers.flatMap((current) => current()),
+    timeoutSeconds,
+    scopeAt: scopeOf(command, values, waitSeconds),
+    ...criteriaOf(values),
+    json: values.json ?? false,
+    html,
+    flag,
+    variant,
+    baseline,
+    waitSeconds,
+    listen: read.addressOf(values.listen ?? '127.0.0.1:9465'),
   };
-  demand(tolerance.errors < 1, '--max-added-errors must be under 100%.');
-  return { ...common, since, until, waitSeconds, question: { flag, variant, baseline, tolerance } };
 }
 
-function parse(args: string[]): ReturnType<typeof parseArgs<{ options: typeof OPTIONS; allowPositionals: true }>> {
+function parse(args: string[]): Parsed {
   try {
     return parseArgs({ args, options: OPTIONS, allowPositionals: true });
   } catch (error) {
@@ -113,56 +149,44 @@ function parse(args: string[]): ReturnType<typeof parseArgs<{ options: typeof OP
   }
 }
 
-function urlOf(given: string | undefined): URL {
-  demand(given, 'Say where Prometheus is, with --url or PROMETHEUS_URL.');
+function scopeOf(command: Command, values: Values, waitSeconds: number): Arguments['scopeAt'] {
+  const matchers = (values.match ?? []).flatMap(read.matchersOf);
+  const start = values.since === undefined ? undefined : read.timeOf('--since', values.since);
+  const finish = read.timeOf('--until', values.until ?? 'now');
+  const isFixed = start !== undefined && 'at' in start;
+  demand(command !== 'watch' || !isFixed, 'For watch, --since must be a duration, such as 30m.');
+
+  function scopeAt(now: number): Scope {
+    const resolve = (time: typeof finish): number => ('at' in time ? time.at : now - time.ago);
+    const end = Math.min(resolve(finish), now);
+    const until = Math.min(end, now - LAG_SECONDS);
+    const usualSince = waitSeconds ? now : until - (command === 'flags' ? SECONDS.w : SECONDS.h);
+    const since = start ? resolve(start) : usualSince;
+    demand(since < end || (waitSeconds && since === end), '--since must be in the past, and before --until.');
+    demand(
+      command === 'flags' || (waitSeconds ? now + waitSeconds : until) - since <= MAX_HOURS * SECONDS.h + 1,
+      `The command ${command} reads at most ${MAX_HOURS} hours. Shorten --since or --wait.`,
+    );
+    return { matchers, since, until };
+  }
+  // A mistake is named before the backend is asked, unless that takes the backend's clock.
+  if (!isFixed) scopeAt(Date.now() / 1000);
+  return scopeAt;
+}
+
+function criteriaOf(values: Values): Criteria {
+  const errors = read.shareOf(values['max-added-errors'] ?? '1%');
+  demand(errors && errors < 1, '--max-added-errors must be a percentage above 0 and under 100, such as 5%.');
+  const given = values['max-slowdown'];
+  const slowdown = given === undefined ? 0.15 : (read.shareOf(given) ?? 0);
+  const slowdownSeconds = given === undefined ? 0.001 : (read.durationOf(given) ?? 0);
+  demand(slowdown || slowdownSeconds, '--max-slowdown must be a percentage or a time above 0, such as 5% or 20ms.');
+  const allowed = (values.allow ?? []).flatMap((list) => list.trim().split(/\s*,\s*/));
   demand(
-    /^https?:\/\//i.test(given) && URL.canParse(given),
-    'The URL must be a valid one that begins with http:// or https://.',
+    allowed.every((name) => MAY_GET_WORSE.includes(name)),
+    `--allow takes any of ${MAY_GET_WORSE.join(', ')}.`,
   );
-  const url = new URL(given);
-  // Such a character ends the host early, so that a part of the password would be taken for it.
-  demand(
-    !`${url.pathname}${url.search}${url.hash}`.includes('@'),
-    'Percent-encode any /, ? or # in the URL’s password.',
-  );
-  return url;
-}
-
-function headerOf(given: string): [string, string] {
-  const [, name, value] = /^([\w!#$%&'*+.^`|~-]+):\s*([!-~][ -~]*)$/.exec(given.trim()) ?? [];
-  demand(name && value, "--header must be one line of ASCII, such as 'Name: value'.");
-  return [name, value];
-}
-
-const QUOTED = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|`[^`]*`/.source;
-const MATCHER = new RegExp(`(?:[\\w.]+|${QUOTED})\\s*(?:=~|!~|!=|=)\\s*(?:${QUOTED})`, 'g');
-
-function matchersOf(given: string): string[] {
-  const matchers = given.match(MATCHER);
-  const isWhole = /^\s*\{?[\s,]*\}?\s*$/.test(given.replace(MATCHER, ''));
-  demand(
-    matchers && isWhole,
-    `--match must be label matchers, such as 'job="shop"'. Keep the inner quotes from the shell.`,
-  );
-  return matchers;
-}
-
-function durationOf(given: string): number | undefined {
-  if (!/^(\d+(\.\d+)?[smhdw])+$/.test(given)) return undefined;
-  const parts = [...given.matchAll(/([\d.]+)(\w)/g)];
-  return parts.reduce((total, [, count, unit]) => total + Number(count) * SECONDS[unit as keyof typeof SECONDS], 0);
-}
-
-function timeOf(option: string, given: string, now: number): number {
-  const ago = durationOf(given);
-  const time = ago === undefined ? Date.parse(/^\d{4}-\d\d-\d\d/.test(given) ? given : '') / 1000 : now - ago;
-  demand(time > 0, `${option} must be a duration, such as 30m, or an ISO time.`);
-  return time;
-}
-
-/** The sign is demanded, since 0.5 could mean either 0.5% or 50%. */
-function shareOf(option: string, given: string): number {
-  const share = /^\d*\.?\d+%$/.test(given) ? parseFloat(given) / 100 : 0;
-  demand(share > 0, `${option} must be a percentage above 0, such as 5%.`);
-  return share;
+  const { unit = 'user' } = values;
+  demand(unit === 'user' || unit === 'request', '--unit must be user or request.');
+  return { tolerance: { errors, slowdown, slowdownSeconds, allowed: allowed as MeasureName[] }, unit };
 }

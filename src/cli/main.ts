@@ -1,48 +1,30 @@
 #!/usr/bin/env node
+import { version } from '../../package.json';
 import { readArguments, USAGE } from './arguments.js';
-import { check, checkUntilVerdict } from './check.js';
+import { check } from './commands/check.js';
+import { flags } from './commands/flags.js';
+import { scan } from './commands/scan.js';
+import { watch } from './commands/watch.js';
 import { WrongArguments } from './faults.js';
-import { describeCheck, summaryOf } from './print/check.js';
-import { describeFlags, marksOf } from './print/flags.js';
-import { printable } from './print/text.js';
+import { print, tell } from './output.js';
 import { Prometheus } from './prometheus/client.js';
-import { readFlags } from './prometheus/flags.js';
-import { findMetrics } from './prometheus/metrics.js';
 
-/** A crash exits with 1, so no verdict does. */
-const EXIT_CODES = { fine: 0, worse: 2, undecided: 3 };
+const COMMANDS = { check, scan, watch, flags };
 
-function write(stream: NodeJS.WriteStream, lines: string[]): void {
-  stream.write(lines.map((line) => `${printable(line)}\n`).join(''));
-}
-
-async function run(): Promise<void> {
+async function run(): Promise<number> {
   const args = readArguments(process.argv.slice(2), process.env);
-  if (!args) return write(process.stdout, USAGE.split('\n'));
-  const prometheus = new Prometheus(args.url, args.headers);
-
-  if (!args.question) {
-    const flags = await readFlags(prometheus, await findMetrics(prometheus, args), args);
-    return write(
-      process.stdout,
-      args.json
-        ? [JSON.stringify({ flags: flags.map((flag) => ({ ...flag, notes: marksOf(flag) })) })]
-        : describeFlags(flags),
-    );
-  }
-  const result = args.waitSeconds
-    ? await checkUntilVerdict(prometheus, args.question, args, (line) => write(process.stderr, [line]))
-    : await check(prometheus, args.question, args);
-  write(process.stdout, args.json ? [JSON.stringify(summaryOf(result))] : describeCheck(result));
-  process.exitCode = EXIT_CODES[result.verdict];
+  if (typeof args !== 'string') return COMMANDS[args.command](new Prometheus(args), args);
+  await print(args === 'help' ? USAGE.split('\n') : [version]);
+  return 0;
 }
 
-// A reader such as `head` may leave early, which must not change the exit code.
-process.stdout.on('error', () => {});
+// A pipeline reads 0 as "go on". So however the process may end, only a whole answer changes this.
+process.exitCode = 1;
 
-run().catch((error: Error) => {
-  const hint = error instanceof WrongArguments ? ' See --help.' : '';
-  write(process.stderr, [`openfeature-otel-hooks: ${error.message}${hint}`]);
+run()
+  .catch(async (error: Error) => {
+    await tell(`openfeature-otel-hooks: ${error.message}${error instanceof WrongArguments ? ' See --help.' : ''}`);
+    return 1;
+  })
   // Other queries may still be waiting for their answers.
-  process.stderr.write('', () => process.exit(1));
-});
+  .then((code) => process.exit(code));

@@ -1,53 +1,16 @@
 // The built command against a server that misbehaves. test/backends/check.test.ts runs it against real ones.
 import { once } from 'node:events';
-import { createServer } from 'node:http';
-import { describe, expect, test } from 'vitest';
+import { spawn } from 'node:child_process';
+import { mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer as createTcpServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { command } from '../support/command.js';
+import { against, CHECK, COUNT, failing, json, series, startBackend } from './backend.js';
 
-const CHECK = ['check', 'checkout', '--variant', 'new'];
 const SECRET = 's3cr3t/+word';
-const COUNT = 'feature_flag_request_duration_seconds_count';
-
-const json =
-  (body, status = 200) =>
-  (response) =>
-    response.writeHead(status).end(JSON.stringify(body));
-const series = (result) => json({ status: 'success', data: { resultType: 'matrix', result } });
-
-/** Runs the command against a server that knows the histogram, and gives each query to `answer`. */
-async function against(
-  answer,
-  args = CHECK,
-  urlOf = (host) => `http://${host}`,
-  names = json({ status: 'success', data: [COUNT] }),
-) {
-  const requests = [];
-  const server = createServer((request, response) => {
-    const url = new URL(request.url, 'http://test');
-    requests.push({ url, headers: request.headers });
-    if (url.pathname.endsWith('/values')) names(response);
-    else answer(response, url.searchParams, request);
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const result = await command(args, { PROMETHEUS_URL: urlOf(`127.0.0.1:${server.address().port}`) });
-  server.close().closeAllConnections();
-  return { ...result, requests };
-}
-
-/** 600 requests a minute for each variant, of which so many fail. */
-const failing = (failuresByVariant) => (response, parameters) => {
-  const [start, end] = ['start', 'end'].map((name) => Number(parameters.get(name)));
-  const values = (count) =>
-    Array.from({ length: Math.round((end - start) / 60) + 1 }, (_, step) => [start + 60 * step, String(count)]);
-  const rows = Object.entries(failuresByVariant).flatMap(([variant, failures]) => [
-    { metric: { job: 'shop', feature_flag_result_variant: variant }, values: values(600 - failures) },
-    {
-      metric: { job: 'shop', feature_flag_result_variant: variant, error_type: '\x1b[2J\x9b' },
-      values: values(failures),
-    },
-  ]);
-  series(/^sum .*error_type\).*_count"/.test(parameters.get('query')) ? rows : [])(response);
-};
 
 function expectOneLine({ code, stdout, stderr }, text) {
   expect({ code, stdout }).toEqual({ code: 1, stdout: '' });
@@ -56,8 +19,13 @@ function expectOneLine({ code, stdout, stderr }, text) {
   expect(stderr).not.toContain('s3cr3t');
 }
 
-test('--help gives the usage', async () => {
-  expect(await command(['--help'])).toMatchObject({ code: 0, stdout: expect.stringContaining('check <flag>') });
+test.each([['--help'], ['-h'], ['check', '--help'], ['watch', '-h']])('%s %s gives the usage', async (...args) => {
+  expect(await command(args)).toMatchObject({ code: 0, stdout: expect.stringContaining('check <flag>') });
+});
+
+test('--version gives the package’s', async () => {
+  const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+  expect(await command(['--version'])).toMatchObject({ code: 0, stdout: `${version}\n` });
 });
 
 test.concurrent.each([
@@ -81,6 +49,20 @@ test.concurrent.each([
   [[...CHECK, '--wait', '5m', '--until', '1m'], 'cannot go with'],
   [[...CHECK, '--max-added-errors', '0.5'], 'percentage'],
   [['flags', '--wait', '5m'], 'option of check'],
+  [[...CHECK, '-h', 'X-Scope-OrgID: s3cr3t'], 'no other argument'],
+  [['check', 'checkout', '--help'], 'no other argument'],
+  [['chek', '--help'], 'no other argument'],
+  [[...CHECK, '--version'], 'no other argument'],
+  [[...CHECK, '--header', '@s3cr3t'], 'cannot be read: ENOENT'],
+  [[...CHECK, '--header', '@/dev/null'], 'is empty'],
+  [[...CHECK, '--max-slowdown', '20'], 'percentage or a time'],
+  [[...CHECK, '--allow', 'tail,errors'], '--allow takes'],
+  [[...CHECK, '--unit', 'tenant'], '--unit must'],
+  [[...CHECK, '--timeout', '30'], '--timeout must'],
+  [['scan', 'checkout'], 'no flag key'],
+  [['watch', '--json'], 'option of check, scan, flags'],
+  [['watch', '--since', '2020-01-01'], 'must be a duration'],
+  [['watch', '--listen', 'localhost'], '--listen must'],
 ])('the arguments %j give one line', async (args, text) => {
   expectOneLine(await command(args, { PROMETHEUS_URL: 'http://127.0.0.1:1' }), text);
 });
@@ -89,8 +71,21 @@ describe.concurrent('one line, with no verdict and no password, comes of', () =>
   const echo = (response, _parameters, { headers }) =>
     json({ status: 'error', error: `bad\n${JSON.stringify(headers)} ${SECRET}` }, 400)(response);
 
+  function endless(response) {
+    const more = () => response.destroyed || response.write(Buffer.alloc(2 ** 20, 'a'), more);
+    response.write('{"status":"success","data":{"result":[{"metric":{"a":"', more);
+  }
+
   test.each([
-    ['no answer', () => {}, 'no answer in 30 seconds'],
+    ['no answer', () => {}, 'no answer in 5 seconds. Allow more with --timeout'],
+    ['a reply that stalls', (response) => response.write('{'), 'no answer in 5 seconds'],
+    ['a reply with no end', endless, 'over 128 MB. Ask for less, with --match'],
+    ['an error that is an object', json({ error: { code: 400, message: 'Bad query' } }, 400), '400: Bad query.'],
+    ['a list of errors', json([{ error: { message: 'No such project' } }], 404), '404: No such project.'],
+    ['an error in plain text', (response) => response.writeHead(401).end('no org id\n'), '401: no org id.'],
+    ['a proxy’s page', (response) => response.writeHead(500).end('<title>a</title><h1>Oh no</h1>'), '500: Oh no.'],
+    ['a server that stays busy', json({ message: 'Slow down' }, 429), '429: Slow down.'],
+    ['a pause of an hour', (response) => response.writeHead(503, { 'retry-after': 3600 }).end(), 'answered 503'],
     ['a refusal', json({}, 401), 'refused access with 401'],
     ['a redirect', (response) => response.writeHead(302, { location: '/login' }).end(), 'login page'],
     ['a login page', (response) => response.end('<html>Sign in</html>'), 'login page'],
@@ -104,8 +99,25 @@ describe.concurrent('one line, with no verdict and no password, comes of', () =>
     ['a reply with no series', json({ status: 'success', data: { result: [{}] } }), 'did not answer with series'],
     ['a count that is no number', series([{ metric: {}, values: [[1, 'NaN']] }]), 'not a number'],
   ])('%s', async (_name, answer, text) => {
-    const args = [...CHECK, '--header', 'X-Token: Bearer s3cr3t-token'];
+    const args = [...CHECK, '--header', 'X-Token: Bearer s3cr3t-token', '--timeout', '5s'];
     expectOneLine(await against(answer, args, (host) => `http://ann:${encodeURIComponent(SECRET)}@${host}`), text);
+  });
+
+  test('a port that accepts and closes, as a tunnel does', async () => {
+    const server = createTcpServer((socket) => socket.end()).listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    for (let run = 0; run < 5; run++)
+      expectOneLine(await command([...CHECK, '--url', `http://127.0.0.1:${server.address().port}`]), 'ECONNRESET');
+    server.close();
+  });
+
+  test.each(['s3cr3t==', 's3cr3t%2B%3d', 's3cr3t+x'])('a server that echoes ?token=%s', async (token) => {
+    const answer = (response, parameters, { url }) =>
+      json(
+        { error: `${parameters.get('token')} ${encodeURIComponent(parameters.get('token'))} ${url}` },
+        500,
+      )(response);
+    expectOneLine(await against(answer, CHECK, (host) => `http://${host}/?token=${token}`), 'token=…');
   });
 
   test('a port that nothing listens on', async () => {
@@ -134,7 +146,7 @@ test('the URL’s path and password, the headers and the matchers reach every re
 test.each([[[]], [['--json']]])('a label’s control characters stay out of the output, with %j', async (more) => {
   const { code, stdout } = await against(failing({ old: 6, new: 60 }), [...CHECK, ...more]);
   expect(code).toBe(2);
-  expect(stdout).toContain('as \\u001b[2J\\u009b.');
+  expect(stdout).toContain('\\u001b[2J\\u009b.');
 });
 
 test('behind a proxy that lists no names, queries find the metrics', async () => {
@@ -172,12 +184,180 @@ describe.concurrent('--wait', () => {
   });
 
   test('gives up on a backend that keeps failing', async () => {
-    expect(await against(json({}, 503), WAIT)).toMatchObject({ code: 1, stdout: '' });
+    expect(await against(json({}, 500), WAIT)).toMatchObject({ code: 1, stdout: '' });
   });
 
   test('reads no request from before its start, shows its progress, and ends undecided', async () => {
     const { code, stdout, stderr } = await against(failing({ old: 6, new: 60 }), [...CHECK, '--wait', '2s', '--json']);
     expect({ code, ...JSON.parse(stdout) }).toMatchObject({ code: 3, verdict: 'undecided', minutes: 0 });
     expect(stderr).toMatch(/^Undecided after 0 minutes\. .+\n$/);
+  });
+});
+
+const WORSE = failing({ old: 6, new: 60 });
+
+describe.concurrent('there is a verdict', () => {
+  const busyOnce = (status, headers) => {
+    let isFirst = true;
+    return (response, parameters) => {
+      if (isFirst) response.writeHead(status, headers).end();
+      else WORSE(response, parameters);
+      isFirst = false;
+    };
+  };
+  const zipped = (response, parameters) =>
+    WORSE(
+      { writeHead: () => ({ end: (body) => response.setHeader('content-encoding', 'gzip').end(gzipSync(body)) }) },
+      parameters,
+    );
+  const byteByByte = (response, parameters) =>
+    WORSE(
+      {
+        writeHead: () => ({
+          end: (body) => [...Buffer.from(body)].forEach((byte) => response.write(Buffer.of(byte))) ?? response.end(),
+        }),
+      },
+      parameters,
+    );
+
+  test.each([
+    [
+      'that refuses unknown parameters',
+      (response, parameters) =>
+        (parameters.has('nocache') ? json({ error: { code: 400, message: 'Unknown name' } }, 400) : WORSE)(
+          response,
+          parameters,
+        ),
+    ],
+    ['that answers 429 once', busyOnce(429)],
+    ['that answers 503 once', busyOnce(503)],
+    ['that compresses', zipped],
+    ['that answers in small pieces', byteByByte],
+  ])('from a server %s', async (_name, answer) => expect(await against(answer)).toMatchObject({ code: 2, stderr: '' }));
+
+  test('after the pause that Retry-After names', async () => {
+    const { code, requests } = await against(busyOnce(429, { 'retry-after': 2 }));
+    expect(code).toBe(2);
+    expect(requests[1].at - requests[0].at).toBeGreaterThan(1900);
+  });
+
+  test.each(['/graph?g0.expr=up', '/api/v1/query?query=up', '/api/v1/query_range', '/api/v1/', '/query'])(
+    'from a URL that ends in %s',
+    async (end) => {
+      const answer = (response, parameters, { url }) =>
+        (url.startsWith('/prom/api/v1/') ? WORSE : json({}, 404))(response, parameters);
+      const { code, requests } = await against(answer, CHECK, (host) => `http://${host}/prom${end}`);
+      expect(code).toBe(2);
+      expect(requests.filter(({ url }) => url.search.includes('=up'))).toEqual([]);
+    },
+  );
+
+  test.each([
+    { args: ['--until', 'now', '--max-added-errors', '1 %'], gives: { tolerances: { addedErrors: 0.01 } } },
+    { args: ['--max-slowdown', '20ms'], gives: { tolerances: { slowdown: 0, slowdownSeconds: 0.02 } } },
+    { args: ['--max-slowdown', '20%'], gives: { tolerances: { slowdown: 0.2, slowdownSeconds: 0 } } },
+    { args: [], gives: { tolerances: { slowdown: 0.15, slowdownSeconds: 0.001, allowed: [] }, minutes: 60 } },
+    { args: ['--allow', 'tail, rejected'], gives: { tolerances: { allowed: ['tail', 'rejected'] } } },
+    ...[
+      '2020-01-01T12:00:00,123456789+02:00',
+      '2020-01-01 10:00:00.123+00',
+      '2020-01-01T05:00:00.123-0500',
+      '1577872800.123',
+    ].map((time) => ({
+      args: ['--until', time],
+      gives: { until: expect.stringMatching(/^2020-01-01T10:00:00.12\dZ$/) },
+    })),
+    { args: ['--variant', 'NEW'], gives: { variant: 'new' } },
+  ])('with $args', async ({ args, gives }) => {
+    expect(JSON.parse((await against(WORSE, [...CHECK, '--json', ...args])).stdout)).toMatchObject({
+      verdict: 'worse',
+      ...gives,
+    });
+  });
+});
+
+test('a password and a Host header are sent as they are', async () => {
+  const { requests } = await against(
+    series([]),
+    [...CHECK, '--header', 'Host: prom.test'],
+    (host) => `http://ann:a+b%z@${host}`,
+  );
+  expect(requests[0].headers).toMatchObject({ host: 'prom.test', authorization: `Basic ${btoa('ann:a+b%z')}` });
+});
+
+function temporaryFile(name) {
+  const folder = mkdtempSync(join(tmpdir(), 'hooks-command-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  return join(folder, name);
+}
+
+test('a file of headers is read anew for each query', async () => {
+  const file = temporaryFile('headers');
+  writeFileSync(file, '\uFEFFX-Token: first\r\n\r\nX-Scope-OrgID: shop\r\n');
+  const answer = (response, parameters) => writeFileSync(file, 'X-Token: second') ?? WORSE(response, parameters);
+  const { requests } = await against(answer, [...CHECK, '--header', `@${file}`]);
+  expect(requests[0].headers).toMatchObject({ 'x-token': 'first', 'x-scope-orgid': 'shop' });
+  expect(requests.at(-1).headers['x-token']).toBe('second');
+});
+
+test.each([
+  {
+    clock: 'its answer to time()',
+    tell: (response, time) => json({ status: 'success', data: { result: [time, '1'] } })(response),
+  },
+  { clock: 'a vector', tell: (response, time) => series([{ metric: {}, value: [time, '1'] }])(response) },
+  {
+    clock: 'its header Date',
+    tell: (response, time) => series([])(response.setHeader('date', new Date(1000 * time).toUTCString())),
+  },
+])('--wait goes by the backend’s clock, from $clock', async ({ tell }) => {
+  const time = Math.ceil(Date.now() / 1000) + 300;
+  const answer = (response, parameters) =>
+    parameters.get('query') === 'time()' ? tell(response, time) : WORSE(response, parameters);
+  const { stdout, requests } = await against(answer, [...CHECK, '--wait', '80s', '--json']);
+  expect(JSON.parse(stdout)).toMatchObject({ verdict: 'undecided', since: new Date(1000 * time).toISOString() });
+  // The first whole minute can be read only after 90 seconds.
+  expect(requests.filter(({ url }) => url.searchParams.get('query') === 'time()')).toHaveLength(1);
+});
+
+test('a backend that answers in lower case has no third variant _mixed', async () => {
+  const verdicts = await Promise.all(
+    ['_MIXED', '_mixed'].map((label) => against(failing({ old: 6, new: 6, [label]: 300 }), [...CHECK, '--json'])),
+  );
+  for (const { stdout } of verdicts)
+    expect(JSON.parse(stdout)).toMatchObject({ reason: 'unattributed', baseline: 'old' });
+});
+
+test('with no metrics, it says that the newest data is left out', async () => {
+  for (const args of [CHECK, ['scan']]) {
+    const { code, stdout } = await against(series([]), args, undefined, json({ status: 'success', data: [] }));
+    expect({ code, stdout }).toEqual({ code: 3, stdout: expect.stringContaining('newest 30 seconds are left out') });
+  }
+});
+
+describe('its output', () => {
+  async function exitCodeWith(stdio, args, onSpawn?) {
+    const { host, close } = await startBackend(args.includes('--wait') ? failing({ old: 6, new: 6 }) : WORSE);
+    const child = spawn(process.execPath, ['dist/cli.js', ...args, '--url', `http://${host}`], { stdio });
+    onSpawn?.(child);
+    const [code] = await once(child, 'exit');
+    close();
+    return code;
+  }
+
+  test.each([CHECK, ['flags']])('is an error if it cannot be written, as on a full disk: %s', async (...args) => {
+    expect(await exitCodeWith(['ignore', openSync('package.json', 'r'), 'ignore'], args)).toBe(1);
+  });
+
+  test('may be cut short by its reader', async () => {
+    expect(await exitCodeWith('pipe', CHECK, ({ stdout }) => stdout.destroy())).toBe(2);
+  });
+
+  test('needs no stderr under --wait', async () => {
+    expect(await exitCodeWith('pipe', [...CHECK, '--wait', '1s'], ({ stderr }) => stderr.destroy())).toBe(3);
+  });
+
+  test('is an error if the page cannot be written', async () => {
+    expectOneLine(await against(WORSE, [...CHECK, '--html', temporaryFile('no/page.html')]), 'ENOENT');
   });
 });

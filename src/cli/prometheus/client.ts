@@ -1,8 +1,19 @@
-import { unescape } from 'node:querystring';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Arguments } from '../arguments.js';
 import { NoReply } from '../faults.js';
+import { Broken, download } from './download.js';
+import { parse, ReplyReader, wordsOf } from './reply.js';
+import { quote, withLogin } from './secrets.js';
 
-const TIMEOUT_SECONDS = 30;
-const MAX_QUOTE_LENGTH = 200;
+/** The statuses of a server that is busy, and the seconds before each retry unless it names them. */
+const BUSY = { statuses: [429, 502, 503, 504], pauses: [0.5, 1, 2] };
+/** The statuses of a server or proxy that does not know a path or a query. */
+const UNKNOWN = [400, 404, 405, 422, 501];
+/** What a URL has beyond its base, if it was copied from a browser or from `curl`. */
+const PAGE = {
+  path: /(\/graph|\/vmui|\/api\/v1(\/query(_range)?)?)?\/*$/,
+  parameter: /^(query|time|start|end|step|g\d+\.\w+)=/,
+};
 
 /** Each of its buckets is a rule for its bounds, the two bounds, and a count. */
 export interface NativeHistogram {
@@ -27,122 +38,153 @@ export interface Steps {
 interface Reply {
   status?: string;
   data?: unknown;
-  error?: string;
   warnings?: string[];
   /** VictoriaMetrics sets it if a storage node is missing. */
   isPartial?: boolean;
 }
 
+type Parameters = [name: string, value: string][];
+
+/** For `catch`: passes over a refusal of what a backend need not know. */
+export function ifUnknown(error: unknown): undefined {
+  if (error instanceof NoReply && UNKNOWN.includes(error.status ?? 0)) return undefined;
+  throw error;
+}
+
+export const at = (time: number): Steps => ({ start: time, end: time, step: 60 });
+
 /** A Prometheus HTTP API. It gives a whole reply or throws `NoReply`, whose message has no password and no header. */
 export class Prometheus {
-  private readonly headers: Headers;
-  private readonly secrets: string[];
+  private base: string;
+  /** Without it, VictoriaMetrics moves the steps to times of its own. Google's service refuses it. */
+  private takesNoCache = true;
 
-  constructor(
-    private readonly url: URL,
-    headers: [string, string][],
-  ) {
-    this.headers = new Headers(headers);
-    const login = [url.username, url.password].map(unescape);
-    if (login.some(Boolean) && !this.headers.has('authorization')) {
-      this.headers.set('authorization', `Basic ${Buffer.from(login.join(':')).toString('base64')}`);
-    }
-    const secrets = [...this.headers.values(), ...url.searchParams.values(), url.password || url.username];
-    this.secrets = secrets.flatMap((secret) => [secret, unescape(secret), ...secret.split(' ')]).filter(Boolean);
+  constructor(private readonly server: Pick<Arguments, 'url' | 'headers' | 'timeoutSeconds'>) {
+    this.base = server.url.origin + server.url.pathname.replace(PAGE.path, '');
+  }
+
+  /** The backend's time, in whole seconds. The clock of a pipeline's runner may be minutes off. */
+  async now(): Promise<number> {
+    const reply = await this.get('query', [['query', 'time()']]).catch(ifUnknown);
+    const [first] = (reply?.data as { result?: (number | { value?: number[] })[] } | undefined)?.result ?? [];
+    const times = [typeof first === 'object' ? first.value?.[0] : first, Date.parse(reply?.date ?? '') / 1000];
+    return Math.ceil(times.find((time) => Number(time) > 0) ?? Date.now() / 1000);
   }
 
   async query(query: string, steps: Steps): Promise<Series[]> {
+    const all: Series[] = [];
+    await this.each(query, steps, (series) => all.push(series));
+    return all;
+  }
+
+  /** Gives `take` each series as it arrives. What it has taken is whole only if this does not throw. */
+  async each(query: string, steps: Steps, take: (series: Series) => void): Promise<void> {
     const times = Object.entries(steps).map(([name, seconds]): [string, string] => [name, seconds.toFixed(3)]);
-    // Without `nocache`, VictoriaMetrics moves the steps to times of its own.
-    const data = await this.get('query_range', [['query', query], ...times, ['nocache', '1']]);
-    const result = (data as { result?: Series[] } | undefined)?.result;
-    const isSeries = (one?: Series): boolean => Boolean(one?.metric) && Array.isArray(one?.values ?? one?.histograms);
-    if (!Array.isArray(result) || !result.every(isSeries)) throw this.fault('did not answer with series');
-    return result;
+    const notSeries = (): NoReply => this.fault('did not answer with series');
+    const ask = (more: Parameters): Promise<Reply> =>
+      this.get('query_range', [['query', query], ...times, ...more], (json) => {
+        const series = parse<Series>(json);
+        if (!series?.metric || !Array.isArray(series.values ?? series.histograms)) throw notSeries();
+        take(series);
+      });
+    const withNoCache = this.takesNoCache;
+    const { data } = await ask(withNoCache ? [['nocache', '1']] : []).catch(async (error: NoReply) => {
+      if (!withNoCache || error.status !== 400) throw error;
+      const reply = await ask([]);
+      this.takesNoCache = false;
+      return reply;
+    });
+    const result = (data as { result?: unknown } | undefined)?.result;
+    if (!Array.isArray(result) || result.some((left) => left !== 0)) throw notSeries();
+  }
+
+  /** Whether a selector has had any sample between two times. */
+  async has(selector: string, start: number, end: number): Promise<boolean> {
+    return (await this.query(`count(last_over_time(${selector}[${Math.ceil(end - start)}s]))`, at(end))).length > 0;
   }
 
   /** Those of the metric names that it has, at about this time. */
   async knownNames(names: string[], start: number, end: number): Promise<string[]> {
     const selectors = names.map((name) => `{__name__="${name}"}`);
     const matches = selectors.map((selector): [string, string] => ['match[]', selector]);
-    const listed = await this.get('label/__name__/values', [
-      ...matches,
+    const times: Parameters = [
       ['start', start.toFixed(0)],
       ['end', end.toFixed(0)],
-    ]).catch((error: NoReply) => {
-      if (error.status !== 404 && error.status !== 501) throw error;
-    });
+    ];
+    const listed = (await this.get('label/__name__/values', [...matches, ...times]).catch(ifUnknown))?.data;
     if (Array.isArray(listed)) return names.filter((name) => listed.includes(name));
 
     // Some proxies pass only queries on. These are slower, since they read the samples.
-    const range = `[${Math.ceil(end - start)}s]`;
-    const counts = await Promise.all(
-      selectors.map((selector) =>
-        this.query(`count(last_over_time(${selector}${range}))`, { start: end, end, step: 60 }),
-      ),
+    const isKnown = await Promise.all(
+      // A backend that knows no dots in names may refuse to look for one.
+      selectors.map((one) => this.has(one, start, end).catch(one.includes('.') ? ifUnknown : undefined)),
     );
-    return names.filter((_, index) => counts[index]?.length);
+    return names.filter((_, index) => isKnown[index]);
   }
 
-  private async get(path: string, parameters: [string, string][]): Promise<unknown> {
-    const base = this.url.origin + this.url.pathname.replace(/(\/api\/v1)?\/*$/, '');
-    const search = new URLSearchParams([...this.url.searchParams, ...parameters]);
-    const { status, body } = await this.download(`${base}/api/v1/${path}?${search}`);
+  private async get(
+    path: string,
+    parameters: Parameters,
+    onSeries?: (json: string) => void,
+    pauses = BUSY.pauses,
+  ): Promise<Reply & { date?: string }> {
+    const { url, timeoutSeconds } = this.server;
+    const { base } = this;
+    const own = url.search
+      .slice(1)
+      .split('&')
+      .filter((pair) => pair && !PAGE.parameter.test(pair));
+    const search = [...own, new URLSearchParams(parameters)].join('&');
+    const sent = withLogin(url, this.server.headers());
+    let reader: ReplyReader | undefined;
+    const { status, headers } = await download(
+      `${base}/api/v1/${path}?${search}`,
+      sent,
+      timeoutSeconds,
+      (piece, status) => (reader ??= new ReplyReader(status === 200 ? onSeries : undefined)).take(piece),
+    ).catch((error: unknown) => Promise.reject(error instanceof Broken ? this.fault(error.message) : error));
+
+    const [usualPause, ...laterPauses] = pauses;
+    const pause = secondsUntil(headers['retry-after']) ?? usualPause;
+    if (BUSY.statuses.includes(status) && usualPause !== undefined && Number(pause) <= timeoutSeconds) {
+      await sleep(1000 * Number(pause));
+      return this.get(path, parameters, onSeries, laterPauses);
+    }
+    // Prometheus 3 has its page at /query, and others have their API there.
+    if (status === 404 && base.endsWith('/query')) {
+      this.base = base.replace(/\/query$/, '');
+      return this.get(path, parameters, onSeries, pauses);
+    }
+    const reply = this.replyOf(status, reader?.text() ?? '', (words) => (words ? `: ${quote(words, url, sent)}` : ''));
+    return { ...reply, date: headers.date };
+  }
+
+  private replyOf(status: number, body: string, quoted: (words: string | undefined) => string): Reply {
     if (status === 401 || status === 403)
-      throw this.fault(`refused access with ${status}. Check the URL’s password, or --header`);
+      throw this.fault(`refused access with ${status}${quoted(wordsOf(body))}. Check the URL’s password, or --header`);
     if (status >= 300 && status < 400)
       throw this.fault('redirects, perhaps to a login page. Check the URL and --header');
-
-    const reply = parse(body);
-    if (status !== 200 || reply?.status === 'error') {
-      const detail = reply?.error ? `: ${this.quote(reply.error)}` : status === 404 ? '. Check the URL’s path' : '';
-      throw this.fault(`answered ${status}${detail}`, status);
-    }
-    if (reply?.status !== 'success') {
+    const reply = parse<Reply | null>(body);
+    if (status !== 200 || reply?.status === 'error')
       throw this.fault(
-        body.startsWith('{"') && !reply
-          ? 'sent a reply that is cut off'
-          : 'did not answer as a Prometheus API. Is that a login page?',
+        `answered ${status}${quoted(wordsOf(body))}${status === 404 ? '. Check the URL’s path' : ''}`,
+        status,
       );
-    }
+    if (reply === undefined && body.startsWith('{"')) throw this.fault('sent a reply that is cut off');
+    if (reply?.status !== 'success') throw this.fault('did not answer as a Prometheus API. Is that a login page?');
     // These two kinds of warning leave nothing out.
     const warning = reply.warnings?.find((line) => !/^PromQL info|counter reset/.test(line));
-    if (warning || reply.isPartial)
-      throw this.fault(`sent only a part of the data${warning ? `: ${this.quote(warning)}` : ''}`);
-    return reply.data;
-  }
-
-  private async download(url: string): Promise<{ status: number; body: string }> {
-    const signal = AbortSignal.timeout(TIMEOUT_SECONDS * 1000);
-    let response: Response | undefined;
-    try {
-      // A redirect could take the headers to another host.
-      response = await fetch(url, { headers: this.headers, redirect: 'manual', signal });
-      return { status: response.status, body: await response.text() };
-    } catch (error) {
-      if (signal.aborted) throw this.fault(`gave no answer in ${TIMEOUT_SECONDS} seconds`);
-      if (response) throw this.fault('sent a reply that is cut off');
-      const { cause } = error as { cause?: { code?: string; message?: string } };
-      throw this.fault(`cannot be reached: ${cause?.code ?? this.quote(cause?.message)}`);
-    }
-  }
-
-  /** A server may echo what it was sent. */
-  private quote(words: unknown): string {
-    const longestFirst = [...this.secrets].sort((a, b) => b.length - a.length);
-    const safe = longestFirst.reduce((text, secret) => text.replaceAll(secret, '…'), String(words));
-    return safe.replace(/\s+/g, ' ').slice(0, MAX_QUOTE_LENGTH);
+    if (warning || reply.isPartial) throw this.fault(`sent only a part of the data${quoted(warning)}`);
+    return reply;
   }
 
   private fault(what: string, status?: number): NoReply {
-    return new NoReply(`${this.url.origin} ${what}${/[.?]$/.test(what) ? '' : '.'}`, status);
+    return new NoReply(`${this.server.url.origin} ${what}${/[.?]$/.test(what) ? '' : '.'}`, status);
   }
 }
 
-function parse(body: string): Reply | undefined {
-  try {
-    return JSON.parse(body) as Reply;
-  } catch {
-    return undefined;
-  }
+/** The header `Retry-After` has seconds or a date. */
+function secondsUntil(retryAfter = ''): number | undefined {
+  const seconds = /^\d+$/.test(retryAfter) ? Number(retryAfter) : (Date.parse(retryAfter) - Date.now()) / 1000;
+  return seconds > 0 ? seconds : undefined;
 }

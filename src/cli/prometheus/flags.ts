@@ -1,8 +1,9 @@
-import { ERROR_TYPE, KEY, VARIANT } from '../../names.js';
-import { groupBy, sum } from '../lists.js';
-import type { FlagUse, Scope } from '../types.js';
-import type { Prometheus } from './client.js';
-import type { Metric, Metrics } from './metrics.js';
+import { ERROR_TYPE, KEY, OTHER, VARIANT } from '../../names.js';
+import { distinct, groupBy, highest, sum } from '../lists.js';
+import { type FlagUse, isVariant, type Scope } from '../types.js';
+import { at, type Prometheus } from './client.js';
+import { ENVIRONMENT, type Metric } from './metric.js';
+import type { Metrics } from './metrics.js';
 
 const MAX_STEPS = 168;
 const DAY = 86_400;
@@ -61,11 +62,12 @@ export async function readFlags(prometheus: Prometheus, metrics: Metrics, { sinc
       ...totalsOf(counts),
       isMeasured: measured.includes(counts[0].key),
       isStillRead: counts.some(({ lastRead }) => lastRead > quietSince),
+      lastRead: highest(counts, ({ lastRead }) => lastRead) || undefined,
     }))
     .sort((a, b) => b.evaluations - a.evaluations);
 }
 
-function totalsOf(counts: [Count, ...Count[]]): Omit<FlagUse, 'isMeasured' | 'isStillRead'> {
+function totalsOf(counts: [Count, ...Count[]]): Omit<FlagUse, 'isMeasured' | 'isStillRead' | 'lastRead'> {
   const totalOf = (some: Count[]): number => sum(some, ({ total }) => total);
   const failures = counts.filter(({ failed }) => failed);
   const served = groupBy(
@@ -79,4 +81,29 @@ function totalsOf(counts: [Count, ...Count[]]): Omit<FlagUse, 'isMeasured' | 'is
     notFound: totalOf(failures.filter(({ label }) => label === 'flag_not_found')),
     variants: Object.fromEntries(served.map((group) => [group[0].label, totalOf(group)])),
   };
+}
+
+/** The keys of the flags that are measured on requests, and those of them that had two variants in some environment. */
+export async function readMeasured(
+  prometheus: Prometheus,
+  { durations, open }: Metrics,
+  { since, until }: Scope,
+): Promise<{ all: string[]; split: string[] }> {
+  const seconds = Math.max(60, Math.round(until - since));
+  // A variant whose requests all hang is only among the open ones.
+  const lists = [...durations, ...open].map(async (metric) => {
+    const query = `sum ${metric.by([...ENVIRONMENT, KEY, VARIANT])} (${metric.countOf(metric.gain({}, seconds))})`;
+    return (await prometheus.query(query, at(until))).map((series) => ({
+      key: metric.labelOf(series, KEY),
+      variant: metric.labelOf(series, VARIANT),
+      environment: metric.placeOf(series).environment,
+      requests: Number(series.values?.[0]?.[1]),
+    }));
+  });
+  const rows = (await Promise.all(lists)).flat().filter(({ key }) => key !== '' && key.toUpperCase() !== OTHER);
+  const served = rows.filter(({ variant, requests }) => requests > 0 && isVariant(variant));
+  const split = groupBy(served, ({ key, environment }) => JSON.stringify([key, environment])).filter(
+    (group) => groupBy(group, ({ variant }) => variant).length > 1,
+  );
+  return { all: distinct(rows.map(({ key }) => key)), split: distinct(split.map(([{ key }]) => key)).sort() };
 }

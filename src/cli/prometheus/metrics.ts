@@ -1,110 +1,86 @@
-// How a backend spells our metrics, and the PromQL that reads them.
-import { ERROR_TOTAL, REQUEST_ACTIVE, REQUEST_DURATION, SUCCESS_TOTAL } from '../../names.js';
-import { NoReply } from '../faults.js';
-import type { Scope } from '../types.js';
-import type { Prometheus, Series } from './client.js';
+// Finds our metrics on a backend, in each spelling that it has, since services may reach it by different ways.
+import * as names from '../../names.js';
+import type { Matcher, Scope } from '../types.js';
+import { at, ifUnknown, type Prometheus } from './client.js';
+import { LOOKBACK_SECONDS, Metric, underscored } from './metric.js';
 
-/** A series is new if it had no sample for this long. After a shorter gap, its old counts do not come back. */
-export const LOOKBACK_SECONDS = 3600;
+/** Each with the suffixes that it may gain. The histogram is a classic one by its `_count`, or a native one. */
+const KINDS = {
+  durations: [names.REQUEST_DURATION, '_seconds_count', '_count', '_seconds'],
+  open: [names.REQUEST_ACTIVE],
+  cohorts: [names.COHORT_REQUESTS, '_total'],
+  cohortTimes: [names.COHORT_TIME, '_seconds_total', '_total', '_seconds'],
+  successes: [names.SUCCESS_TOTAL],
+  errors: [names.ERROR_TOTAL],
+};
 
-/** Labels by their OpenTelemetry names, and the text that each must be. */
-type Labels = Record<string, string>;
-
-const underscored = (name: string): string => name.replaceAll('.', '_');
-
-/** One metric, in one spelling. Its labels have dots if its name has. */
-export class Metric {
-  constructor(
-    readonly name: string,
-    private readonly matchers: string[],
-    /** Prometheus wants a name with dots in quotes, and older VictoriaMetrics refuses those. */
-    private readonly takesQuotes: boolean,
-  ) {}
-
-  /** The part of a classic histogram, given its `_count`. */
-  part(suffix: '_sum' | '_bucket'): Metric {
-    return new Metric(this.name.replace(/_count$/, suffix), this.matchers, this.takesQuotes);
-  }
-
-  get isNativeHistogram(): boolean {
-    return /duration(_seconds)?$/.test(this.name);
-  }
-
-  labelOf({ metric }: Series, label: string): string {
-    return metric[this.spell(label)] ?? '';
-  }
-
-  select(labels: Labels): string {
-    // JSON's escapes are also PromQL's.
-    const own = Object.entries(labels).map(([label, value]) => `${this.inQuery(label)}=${JSON.stringify(value)}`);
-    return `{${[`__name__="${this.name}"`, ...own, ...this.matchers].join(', ')}}`;
-  }
-
-  by(labels: string[]): string {
-    return `by (${labels.map((label) => this.inQuery(label)).join(', ')})`;
-  }
-
-  /** What each series gained in a step. `increase` would miss a series' first sample, and guesses at the edges. */
-  gain(labels: Labels, stepSeconds: number): string {
-    const now = `last_over_time(${this.select(labels)}[${stepSeconds}s])`;
-    const before = `last_over_time(${this.select(labels)}[${Math.max(stepSeconds, LOOKBACK_SECONDS)}s] offset ${stepSeconds}s)`;
-    const growth = this.isNativeHistogram
-      ? `(${now} - ${before}) and histogram_count(${now}) >= histogram_count(${before})`
-      : `${now} - ${before} >= 0`;
-    // A series that is new, or was reset, counts in full.
-    return `((${growth}) or ${now})`;
-  }
-
-  private spell(label: string): string {
-    return this.name.includes('.') ? label : underscored(label);
-  }
-
-  private inQuery(label: string): string {
-    const spelled = this.spell(label);
-    return spelled.includes('.') && this.takesQuotes ? `"${spelled}"` : spelled;
-  }
-}
-
-/** Each in all the spellings that the backend has, since services may reach it by different ways. */
-export interface Metrics {
-  /** A classic histogram by its `_count`, or a native one. */
-  durations: Metric[];
-  open: Metric[];
-  successes: Metric[];
-  errors: Metric[];
-}
+export type Metrics = Record<keyof typeof KINDS, Metric[]> & {
+  /** Those of the user's matchers that only the histogram has a label for, such as the route. The others do without them. */
+  narrowing: Matcher[];
+  /** The rest, which pick services. */
+  ofPlaces: Matcher[];
+};
 
 export async function findMetrics(prometheus: Prometheus, { matchers, since, until }: Scope): Promise<Metrics> {
-  const spellings = (name: string, suffixes = ['']): string[] =>
-    [underscored(name), name].flatMap((stem) => suffixes.map((suffix) => stem + suffix));
-  const candidates = {
-    durations: spellings(REQUEST_DURATION, ['_seconds_count', '_count', '_seconds', '']),
-    open: spellings(REQUEST_ACTIVE),
-    successes: spellings(SUCCESS_TOTAL),
-    errors: spellings(ERROR_TOTAL),
-  };
-  const known = await prometheus.knownNames(
-    Object.values(candidates).flat(),
-    since - LOOKBACK_SECONDS,
-    Math.max(since, until) + 1,
-  );
-  const quotes = known.some((name) => name.includes('.')) && (await takesQuotes(prometheus, until));
-  const found = (names: string[]): Metric[] =>
-    names.filter((name) => known.includes(name)).map((name) => new Metric(name, matchers, quotes));
+  const start = since - LOOKBACK_SECONDS;
+  const end = Math.max(since, until) + 1;
+  const has = (selector: string): Promise<boolean> => prometheus.has(selector, start, end);
+  const spellings = ([name = '', ...suffixes]: string[]): string[] =>
+    [underscored(name), name].flatMap((stem) => [...suffixes, ''].map((suffix) => stem + suffix));
+  const known = await prometheus.knownNames(Object.values(KINDS).flatMap(spellings), start, end);
+  const knownOf = (kind: string[]): string[] => spellings(kind).filter((name) => known.includes(name));
+
+  // Labels have dots if their metric's name has. VictoriaMetrics can also give names underscores, and leave labels their dots.
+  const plain = [...knownOf(KINDS.durations), ...knownOf(KINDS.successes)].filter((name) => !name.includes('.'));
+  const anyOf = async (selectorOf: (name: string) => string): Promise<boolean> =>
+    (await Promise.all(plain.map((name) => has(selectorOf(name))))).includes(true);
+  const metricOf = (name: string, hasDotsInLabels: boolean, takesQuotes: boolean): Metric =>
+    new Metric({ name, hasDotsInLabels, takesQuotes }, matchers);
+  const lacksKeys = await anyOf((name) => metricOf(name, false, false).select({ [names.KEY]: '' }));
+  const takesQuotes =
+    (lacksKeys || known.some((name) => name.includes('.'))) && (await takesQuotedLabels(prometheus, until));
+  const isMixed =
+    lacksKeys && (await anyOf((name) => metricOf(name, true, takesQuotes).select({}, [names.KEY])).catch(ifUnknown));
+
+  // A matcher on a label that a metric lacks would hide it, and with it a harm. The open requests have only the place's labels.
+  const hasLabel = async (metrics: string[], { label }: Matcher): Promise<boolean> =>
+    (await Promise.all(metrics.map((name) => has(`{__name__="${name}", ${label}!=""}`)))).includes(true);
+  const narrowing: Matcher[] = [];
+  const withoutRoutes = [KINDS.open, KINDS.successes].map(knownOf).find((some) => some.length > 0);
+  for (const matcher of matchers) {
+    if (
+      withoutRoutes &&
+      !(await hasLabel(withoutRoutes, matcher)) &&
+      (await hasLabel(knownOf(KINDS.durations), matcher))
+    )
+      narrowing.push(matcher);
+  }
+  const ofPlaces = matchers.filter((matcher) => !narrowing.includes(matcher));
+
+  const found = (kind: string[], wanted: Matcher[]): Metric[] =>
+    knownOf(kind).flatMap((name) =>
+      isMixed && !name.includes('.')
+        ? [false, true].map(
+            (hasDotsInLabels) => new Metric({ name, hasDotsInLabels, takesQuotes, ownLabel: names.KEY }, wanted),
+          )
+        : new Metric({ name, hasDotsInLabels: name.includes('.'), takesQuotes }, wanted),
+    );
   return {
-    durations: found(candidates.durations),
-    open: found(candidates.open),
-    successes: found(candidates.successes),
-    errors: found(candidates.errors),
+    durations: found(KINDS.durations, matchers),
+    open: found(KINDS.open, ofPlaces),
+    cohorts: found(KINDS.cohorts, ofPlaces),
+    cohortTimes: found(KINDS.cohortTimes, ofPlaces),
+    successes: found(KINDS.successes, ofPlaces),
+    errors: found(
+      KINDS.errors,
+      matchers.filter((one) => ofPlaces.includes(one) || /error.type/.test(one.label)),
+    ),
+    narrowing,
+    ofPlaces,
   };
 }
 
-async function takesQuotes(prometheus: Prometheus, time: number): Promise<boolean> {
-  try {
-    await prometheus.query('sum by ("a.b") ({__name__="a.b", "a.b"="c"})', { start: time, end: time, step: 60 });
-    return true;
-  } catch (error) {
-    if (error instanceof NoReply && (error.status === 400 || error.status === 422)) return false;
-    throw error;
-  }
+async function takesQuotedLabels(prometheus: Prometheus, time: number): Promise<boolean> {
+  const reply = await prometheus.query('sum by ("a.b") ({__name__="a.b", "a.b"="c"})', at(time)).catch(ifUnknown);
+  return reply !== undefined;
 }

@@ -1,199 +1,147 @@
-// Reads one flag's requests, minute by minute. The backend adds up the replicas.
-import { ERROR_TYPE, KEY, VARIANT } from '../../names.js';
-import { NoReply } from '../faults.js';
-import { distinct } from '../lists.js';
-import type { Bucket, Ended, Open, Place, Scope, Traffic } from '../types.js';
-import type { Prometheus, Series } from './client.js';
-import { LOOKBACK_SECONDS, type Metric, type Metrics } from './metrics.js';
+// Reads one flag's requests, minute by minute.
+import { COHORT, ERROR_TYPE, OUTCOME, OUTCOMES, VARIANT } from '../../names.js';
+import { type Cohort, only, type Open, type Row, type Rows } from '../types.js';
+import type { Prometheus } from './client.js';
+import { readEnded } from './histogram.js';
+import { LOOKBACK_SECONDS, type Metric, PLACE } from './metric.js';
+import type { Metrics } from './metrics.js';
+import { Minutes, numberOf, Table } from './minutes.js';
+import { readFaults } from './trust.js';
 
-const SERVICE = ['job', 'service.namespace', 'service.name'];
-const ENVIRONMENT = [
-  'deployment.environment.name',
-  'deployment.environment',
-  'cluster',
-  'k8s.cluster.name',
-  'namespace',
-  'k8s.namespace.name',
-];
-const PLACE = [...SERVICE, ...ENVIRONMENT];
-const ROUTE = 'http.route';
+const NO_ROWS: Rows = { ended: [], open: [], cohorts: [], faults: [] };
+/** Samples may arrive late, so the last minutes that were read are read again. */
+const MINUTES_READ_AGAIN = 2;
+const HOURS_OF_ARRIVALS = 24;
 
-export async function readTraffic(
-  prometheus: Prometheus,
-  metrics: Metrics,
-  flag: string,
-  scope: Scope,
-): Promise<Traffic> {
-  const minutes = Math.max(0, Math.floor((scope.until - scope.since) / 60 + 1e-6));
-  if (minutes === 0) return { minutes, ended: [], open: [], faults: [] };
-  const reader = new Reader(prometheus, { [KEY]: flag }, scope.since, minutes);
-  const [ended, open, faults] = await Promise.all([
-    Promise.all(metrics.durations.map((metric) => reader.ended(metric))),
-    Promise.all(metrics.open.map((metric) => reader.open(metric))),
-    Promise.all(metrics.durations.map((metric) => reader.faults(metric))),
-  ]);
-  return { minutes, ended: inOneSpelling(ended), open: inOneSpelling(open), faults: faults.flat() };
+/** What has been read of one flag. `watch` keeps it between scans, and so asks only for the new minutes. */
+export class History {
+  private rows = NO_ROWS;
+  private held: { first: number; last: number } | undefined;
+  private arrivals: Row[] | undefined;
+
+  /** @param origin the time at which the minute 1 begins */
+  constructor(
+    private readonly prometheus: Prometheus,
+    readonly flag: string,
+    readonly origin: number,
+  ) {}
+
+  /** The rows of these minutes, and of any earlier ones that it still has. */
+  async read(metrics: Metrics, first: number, last: number): Promise<Rows> {
+    const held = this.held && this.held.last >= first && this.held.last <= last ? this.held : undefined;
+    const parts = held ? [this.rows] : [];
+    if (held && first < held.first) parts.unshift(await this.readMinutes(metrics, first, held.first - 1));
+    if (held?.last !== last) {
+      const from = held ? Math.max(held.first, held.last + 1 - MINUTES_READ_AGAIN) : first;
+      const latest = await this.readMinutes(metrics, from, last);
+      parts.splice(0, parts.length, ...parts.map((rows) => only(rows, ({ minute }) => minute < from)), latest);
+    }
+    this.held = { first: Math.min(first, held?.first ?? first), last };
+    this.rows = {
+      ended: parts.flatMap(({ ended }) => ended),
+      open: parts.flatMap(({ open }) => open),
+      cohorts: parts.flatMap(({ cohorts }) => cohorts),
+      faults: parts.flatMap(({ faults }) => faults),
+    };
+    return this.rows;
+  }
+
+  forgetBefore(first: number): void {
+    this.rows = only(this.rows, ({ minute }) => minute >= first);
+    if (this.held) this.held.first = Math.max(this.held.first, first);
+  }
+
+  /** To the hour, when each variant was first seen in the day up to the minute `last`. This is asked once. */
+  async readArrivals({ durations }: Metrics, last: number): Promise<Row[]> {
+    if (this.arrivals) return this.arrivals;
+    const minutes = new Minutes(this.prometheus, this.flag, this.origin, last - 60 * HOURS_OF_ARRIVALS, last);
+    const arrivals: Row[] = [];
+    for (const metric of durations) {
+      const query = `count ${metric.by([...PLACE, VARIANT])} (${metric.select({ ...minutes.flag, [ERROR_TYPE]: '' })})`;
+      const steps = { start: this.origin + 60 * minutes.first, end: this.origin + 60 * last, step: 3600 };
+      for (const series of await this.prometheus.query(query, steps)) {
+        const minute = minutes.minuteAt(series.values?.[0]?.[0] ?? steps.end);
+        arrivals.push({ place: metric.placeOf(series), variant: metric.labelOf(series, VARIANT), minute });
+      }
+    }
+    return (this.arrivals = arrivals);
+  }
+
+  private async readMinutes(metrics: Metrics, first: number, last: number): Promise<Rows> {
+    if (last < first) return NO_ROWS;
+    const minutes = new Minutes(this.prometheus, this.flag, this.origin, first, last);
+    const [ended, open, cohorts, faults] = await Promise.all([
+      Promise.all(metrics.durations.map((metric) => readEnded(minutes, metric))).then(inOneSpelling),
+      Promise.all(metrics.open.map((metric) => readOpen(minutes, metric))).then(inOneSpelling),
+      readCohorts(minutes, metrics),
+      Promise.all(metrics.durations.map((metric) => readFaults(minutes, metric, metrics.ofPlaces))),
+    ]);
+    const rows = { ended, open, cohorts, faults: faults.flat() };
+    // A matcher on the route also leaves out the services that lack that route.
+    const services = new Set(ended.map(({ place }) => place.service));
+    return metrics.narrowing.length > 0 ? only(rows, ({ place }) => services.has(place.service)) : rows;
+  }
 }
 
 /** A service can be stored in two spellings at once, and must not count twice. */
-function inOneSpelling<Row extends Ended | Open>(spellings: Row[][]): Row[] {
-  const idOf = ({ service, minute }: Row): string => `${minute} ${service}`;
-  return spellings.reduce((kept, rows) => {
+function inOneSpelling<Some extends Row>([first = [], ...others]: Some[][]): Some[] {
+  const idOf = ({ place, minute }: Row): string => `${minute} ${place.service}`;
+  return others.reduce((kept, rows) => {
     const taken = new Set(kept.map(idOf));
     return kept.concat(rows.filter((row) => !taken.has(idOf(row))));
-  }, []);
+  }, first);
 }
 
-function placeOf(metric: Metric, series: Series): Place {
-  const valuesOf = (labels: string[]): string[] => labels.map((label) => metric.labelOf(series, label)).filter(Boolean);
-  const name = distinct(valuesOf(SERVICE)).join('/') || 'an unnamed service';
-  const environment = valuesOf(ENVIRONMENT).join(', ');
-  return { service: environment ? `${name} (${environment})` : name, environment };
-}
-
-function numberOf(text: string): number {
-  const number = Number(text);
-  if (!Number.isFinite(number)) throw new NoReply('The backend has a count that is not a number.');
-  return number;
-}
-
-class Reader {
-  constructor(
-    private readonly prometheus: Prometheus,
-    private readonly flag: Record<string, string>,
-    private readonly since: number,
-    private readonly minutes: number,
-  ) {}
-
-  async ended(metric: Metric): Promise<Ended[]> {
-    const rows = new Map<string, Ended>();
-    const rowsOf = (series: Series): ((time: number) => Ended) => {
-      const labels = {
-        ...placeOf(metric, series),
-        route: metric.labelOf(series, ROUTE),
-        variant: metric.labelOf(series, VARIANT),
-      };
-      const id = JSON.stringify(labels);
-      return (time) => {
-        const minute = this.minuteAt(time);
-        const row = rows.get(minute + id) ?? {
-          ...labels,
-          minute,
-          requests: 0,
-          failures: new Map(),
-          successSeconds: 0,
-          failureSeconds: 0,
-          buckets: [],
-        };
-        rows.set(minute + id, row);
-        return row;
-      };
-    };
-    const gains = (part: Metric, by: string[], labels = this.flag): Promise<Series[]> => {
-      const total = `sum ${part.by([...PLACE, ROUTE, VARIANT, ...by])} (${part.gain(labels, 60)})`;
-      return this.eachMinute(part.isNativeHistogram ? total : `${total} > 0`);
-    };
-    const [counts, sums = [], buckets = []] = await Promise.all([
-      gains(metric, [ERROR_TYPE]),
-      ...(metric.isNativeHistogram
-        ? []
-        : [
-            gains(metric.part('_sum'), [ERROR_TYPE]),
-            gains(metric.part('_bucket'), ['le', 'vmrange'], { ...this.flag, [ERROR_TYPE]: '' }),
-          ]),
-    ]);
-
-    for (const series of counts) {
-      const [rowAt, type] = [rowsOf(series), metric.labelOf(series, ERROR_TYPE)];
-      for (const [time, count] of series.values ?? []) addRequests(rowAt(time), type, numberOf(count));
-      for (const [time, { count, sum, buckets = [] }] of series.histograms ?? []) {
-        addRequests(rowAt(time), type, numberOf(count));
-        addSeconds(rowAt(time), type, numberOf(sum));
-        if (!type) rowAt(time).buckets = buckets.map(([, from, to, count]) => bucketOf(from, to, numberOf(count)));
-      }
-    }
-    for (const series of sums) {
-      const [rowAt, type] = [rowsOf(series), metric.labelOf(series, ERROR_TYPE)];
-      for (const [time, seconds] of series.values ?? []) addSeconds(rowAt(time), type, numberOf(seconds));
-    }
-    addBuckets(buckets, rowsOf);
-    return [...rows.values()].filter(({ requests }) => requests > 0);
-  }
-
-  async open(metric: Metric): Promise<Open[]> {
-    // Three minutes, so that an export every two is never missed.
-    const now = `last_over_time(${metric.select(this.flag)}[3m])`;
-    const before = `last_over_time(${metric.select(this.flag)}[${LOOKBACK_SECONDS}s] offset 2m)`;
-    const total = (query: string): Promise<Series[]> =>
-      this.eachMinute(`sum ${metric.by([...PLACE, VARIANT])} (${query})`, 0);
-    const [counts, growths] = await Promise.all([total(now), total(`clamp_min(${now} - ${before}, 0) or ${now}`)]);
-    const growthBySeries = new Map(growths.map(({ metric, values }) => [JSON.stringify(metric), new Map(values)]));
-    return counts.flatMap((series) => {
-      const labels = { ...placeOf(metric, series), variant: metric.labelOf(series, VARIANT) };
-      const growthAt = growthBySeries.get(JSON.stringify(series.metric));
-      return (series.values ?? []).map(([time, count]) => ({
-        ...labels,
-        minute: this.minuteAt(time),
-        count: numberOf(count),
-        growth: numberOf(growthAt?.get(time) ?? '0'),
-      }));
+async function readOpen(minutes: Minutes, metric: Metric): Promise<Open[]> {
+  const table = new Table<Open>(minutes, VARIANT, ({ place, variant, minute }) => ({
+    place,
+    variant,
+    minute,
+    count: 0,
+    growth: 0,
+  }));
+  const read = (field: 'count' | 'growth', query: string): Promise<void> =>
+    minutes.each(`sum ${metric.by([...PLACE, VARIANT])} (${query})`, (series) => {
+      const rowAt = table.rowsOf(metric, series);
+      for (const [time, value] of series.values ?? []) rowAt(time)[field] += numberOf(value);
     });
-  }
+  // Three minutes, so that an export every two is never missed.
+  const now = `last_over_time(${metric.select(minutes.flag)}[3m])`;
+  const before = `last_over_time(${metric.select(minutes.flag)}[${LOOKBACK_SECONDS}s] offset 1m)`;
+  await Promise.all([read('count', now), read('growth', `${now} - ${before} or ${now}`)]);
+  return table.rows();
+}
 
-  async faults(metric: Metric): Promise<Traffic['faults']> {
-    const gained = metric.gain({ 'otel.metric.overflow': 'true' }, 60);
-    const overflow = `sum ${metric.by(PLACE)} (${metric.isNativeHistogram ? `histogram_count(${gained})` : gained}) > 0`;
-    // A count falls when its process restarts. If most fall all the time, they are deltas, or are shared by replicas.
-    const successes = `${metric.select({ ...this.flag, [ERROR_TYPE]: '' })}[${this.minutes}m]`;
-    const resets = `avg ${metric.by(PLACE)} (resets(${successes}))`;
-    const falls = `${resets} >= 3 and ${resets} > avg ${metric.by(PLACE)} (count_over_time(${successes})) / 3`;
-    const [overflowing, falling] = await Promise.all([this.eachMinute(overflow), this.eachMinute(falls, this.minutes)]);
-    return [
-      ...overflowing.map((series) => ({ ...placeOf(metric, series), fault: 'overflow' as const })),
-      ...falling.map((series) => ({ ...placeOf(metric, series), fault: 'resets' as const })),
-    ];
-  }
-
-  private eachMinute(query: string, first = 1): Promise<Series[]> {
-    return this.prometheus.query(query, {
-      start: this.since + 60 * first,
-      end: this.since + 60 * this.minutes,
-      step: 60,
+async function readCohorts(minutes: Minutes, { cohorts, cohortTimes }: Metrics): Promise<Cohort[]> {
+  async function read(metric: Metric, isTime: boolean): Promise<Cohort[]> {
+    const table = new Table<Cohort>(minutes, COHORT, ({ place, variant, minute }, cohort) => ({
+      place,
+      variant,
+      minute,
+      cohort,
+      ok: 0,
+      failed: 0,
+      rejected: 0,
+      degraded: 0,
+      successSeconds: 0,
+    }));
+    await minutes.gains(metric, [COHORT, OUTCOME], (series) => {
+      const rowAt = table.rowsOf(metric, series);
+      const field = isTime
+        ? 'successSeconds'
+        : (OUTCOMES.find((name) => name === metric.labelOf(series, OUTCOME)) ?? 'ok');
+      for (const [time, value] of series.values ?? []) rowAt(time)[field] += numberOf(value);
     });
+    return table.rows();
   }
-
-  private minuteAt(time: number): number {
-    return Math.round((time - this.since) / 60);
-  }
-}
-
-function addRequests(row: Ended, errorType: string, count: number): void {
-  row.requests += count;
-  if (errorType && count > 0) row.failures.set(errorType, count);
-}
-
-function addSeconds(row: Ended, errorType: string, seconds: number): void {
-  if (errorType) row.failureSeconds += seconds;
-  else row.successSeconds += seconds;
-}
-
-const boundOf = (text = ''): number => Math.max(0, Number(text.replace('Inf', 'Infinity')));
-
-function bucketOf(from: string | undefined, to: string | undefined, count: number): Bucket {
-  return { from: boundOf(from), to: boundOf(to), count: Math.max(0, count) };
-}
-
-/** A bucket with `le` has the counts of all below it too. One with VictoriaMetrics' `vmrange` has only its own. */
-function addBuckets(all: Series[], rowsOf: (series: Series) => (time: number) => Ended): void {
-  const bounds = distinct(all.map(({ metric }) => boundOf(metric.le))).sort((a, b) => a - b);
-  for (const series of all.sort((a, b) => boundOf(a.metric.le) - boundOf(b.metric.le))) {
-    const { le, vmrange } = series.metric;
-    const [from, to] = vmrange?.split('...') ?? [String(bounds[bounds.indexOf(boundOf(le)) - 1] ?? 0), le];
-    const rowAt = rowsOf(series);
-    for (const [time, value] of series.values ?? []) {
-      const { buckets } = rowAt(time);
-      const below = vmrange ? 0 : buckets.reduce((total, { count }) => total + count, 0);
-      if (numberOf(value) > below) buckets.push(bucketOf(from, to, numberOf(value) - below));
-    }
-  }
+  const [counts, times] = await Promise.all([
+    Promise.all(cohorts.map((metric) => read(metric, false))).then(inOneSpelling),
+    Promise.all(cohortTimes.map((metric) => read(metric, true))).then(inOneSpelling),
+  ]);
+  const idOf = ({ place, variant, minute, cohort }: Cohort): string =>
+    [minute, cohort, variant, place.service].join('\0');
+  const seconds = new Map(times.map((row) => [idOf(row), row.successSeconds]));
+  for (const row of counts) row.successSeconds = seconds.get(idOf(row)) ?? 0;
+  // Without their times, the cohorts would pass for users who all take equally long.
+  return times.length > 0 ? counts : counts.map((row) => ({ ...row, cohort: '' }));
 }

@@ -1,0 +1,82 @@
+import { KEY, VARIANT } from '../../names.js';
+import { NoReply } from '../faults.js';
+import type { Row } from '../types.js';
+import type { Prometheus, Series } from './client.js';
+import { type Labels, type Metric, PLACE } from './metric.js';
+
+export function numberOf(text: string): number {
+  const number = Number(text);
+  if (!Number.isFinite(number)) throw new NoReply('The backend has a count that is not a number.');
+  return number;
+}
+
+/** Some minutes of one flag on a backend. The minute 1 begins at `origin`. */
+export class Minutes {
+  readonly flag: Labels;
+
+  constructor(
+    private readonly prometheus: Prometheus,
+    flag: string,
+    private readonly origin: number,
+    readonly first: number,
+    readonly last: number,
+  ) {
+    this.flag = { [KEY]: flag };
+  }
+
+  /** Asks at the end of each minute from `first` on. */
+  each(query: string, take: (series: Series) => void, first = this.first): Promise<void> {
+    return this.prometheus.each(
+      query,
+      { start: this.origin + 60 * first, end: this.origin + 60 * this.last, step: 60 },
+      take,
+    );
+  }
+
+  /** Asks once, at the end. */
+  async atEnd(query: string): Promise<Series[]> {
+    const all: Series[] = [];
+    await this.each(query, (series) => all.push(series), this.last);
+    return all;
+  }
+
+  /** What a counter gained in each minute. The backend adds up the replicas. */
+  gains(metric: Metric, by: string[], take: (series: Series) => void, labels: Labels = {}): Promise<void> {
+    const total = `sum ${metric.by([...PLACE, VARIANT, ...by])} (${metric.gain({ ...this.flag, ...labels }, 60)})`;
+    return this.each(metric.isNativeHistogram ? total : `${total} > 0`, take);
+  }
+
+  minuteAt(time: number): number {
+    return Math.round((time - this.origin) / 60);
+  }
+}
+
+/** Rows that several series add to. They are told apart by place, variant, minute and one more label. */
+export class Table<Some extends Row> {
+  private readonly groups = new Map<string, { row: Omit<Row, 'minute'>; byMinute: Map<number, Some> }>();
+
+  constructor(
+    private readonly minutes: Minutes,
+    private readonly label: string,
+    private readonly create: (row: Row, value: string) => Some,
+  ) {}
+
+  /** Gives the row of a series at each of its times. */
+  rowsOf(metric: Metric, series: Series): (time: number) => Some {
+    const value = metric.labelOf(series, this.label);
+    const row = { place: metric.placeOf(series), variant: metric.labelOf(series, VARIANT) };
+    const id = JSON.stringify([row.place.service, row.variant, value]);
+    const group = this.groups.get(id) ?? { row, byMinute: new Map<number, Some>() };
+    this.groups.set(id, group);
+    return (time) => {
+      const minute = this.minutes.minuteAt(time);
+      const some = group.byMinute.get(minute) ?? this.create({ ...group.row, minute }, value);
+      group.byMinute.set(minute, some);
+      return some;
+    };
+  }
+
+  rows(): Some[] {
+    return [...this.groups.values()].flatMap(({ byMinute }) => [...byMinute.values()]);
+  }
+}

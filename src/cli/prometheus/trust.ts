@@ -1,0 +1,89 @@
+// Whether a flag's data can be trusted. Each check names a way in which the counts would be wrong with no error.
+import { ERROR_TYPE, FAILED, MIXED, OTHER, VARIANT } from '../../names.js';
+import { distinct, groupBy } from '../lists.js';
+import type { Fault, Matcher } from '../types.js';
+import type { Series } from './client.js';
+import { DEPLOYMENT, LOOKBACK_SECONDS, type Metric, PLACE, underscored } from './metric.js';
+import type { Minutes } from './minutes.js';
+
+/** @param ofPlaces the matchers that the overflow series can meet, since it has no route */
+export async function readFaults(minutes: Minutes, metric: Metric, ofPlaces: Matcher[]): Promise<Fault[]> {
+  const faults: Fault[] = [];
+  const note =
+    (fault: Fault['fault']) =>
+    (series: Series): void => {
+      for (const [time] of series.values ?? [])
+        faults.push({ place: metric.placeOf(series), minute: minutes.minuteAt(time), fault });
+    };
+  const successes = metric.select({ ...minutes.flag, [ERROR_TYPE]: '' });
+  const overflow = metric.countOf(metric.matching(ofPlaces).gain({ 'otel.metric.overflow': 'true' }, 60));
+  const lastSamples = `last_over_time(${successes}[${minutes.last - minutes.first + 1}m])`;
+  const [sources] = await Promise.all([
+    minutes.atEnd(`count ${metric.by([...PLACE, 'instance', 'service', 'endpoint'])} (${lastSamples})`),
+    minutes.each(`sum ${metric.by(PLACE)} (${overflow}) > 0`, note('overflow')),
+    minutes.each(falling(metric, successes), note('resets')),
+  ]);
+  doubled(metric, sources).forEach(note('doubled'));
+
+  // OTLP puts a resource's attributes only on this series, unless they are promoted.
+  const unnamed = sources.filter(
+    (series) => series.metric.job && !DEPLOYMENT.some((label) => metric.labelOf(series, label)),
+  );
+  if (unnamed.length > 0) {
+    const infos = `last_over_time(target_info[${minutes.last - minutes.first + 1}m]) and on (job, instance) ${lastSamples}`;
+    const described = await minutes.atEnd(`count ${metric.by(PLACE)} (${infos})`);
+    const environmentsOf = (all: Series[], job: string | undefined): number =>
+      distinct(all.filter((series) => series.metric.job === job).map((series) => metric.placeOf(series).environment))
+        .length;
+    unnamed
+      .filter(({ metric: { job } }) => environmentsOf(described, job) > environmentsOf(sources, job))
+      .forEach(note('environments'));
+  }
+  return faults;
+}
+
+/** A count falls when its process restarts, and then begins anew. These are the places where most counts fall otherwise. */
+function falling(metric: Metric, selector: string): string {
+  const by = metric.by(PLACE);
+  const last = (range: string): string => metric.countOf(`last_over_time(${selector}${range})`);
+  // Deltas fall all the time.
+  const resets = `avg ${by} (resets(${selector}[10m]))`;
+  const isDelta = `${resets} >= 3 and ${resets} > avg ${by} (count_over_time(${selector}[10m])) / 3`;
+  // Where replicas write one series, it falls, and is soon higher than before. A count of under ten does that after any restart.
+  const bounces = [2, 4].map(
+    (span) =>
+      `resets(${selector}[${span}m]) > 0 and ${last(`[${span}m]`)} > (${last(`[${LOOKBACK_SECONDS}s] offset ${span}m`)} >= 10)`,
+  );
+  return `(${isDelta}) or count ${by} (${bounces.join(' or ')}) > count ${by} (${last('[4m]')} >= 10) / 2`;
+}
+
+/** One process under two names may be scraped twice, as through two Kubernetes Services. */
+function doubled(metric: Metric, sources: Series[]): Series[] {
+  const idOf = (series: Series): string => JSON.stringify([series.metric.instance, metric.placeOf(series).environment]);
+  const named = sources.filter((series) => series.metric.instance);
+  return groupBy(named, idOf).flatMap((same) => (same.length > 1 ? same : []));
+}
+
+/** The values of our own labels that a matcher must let through, or it hides harm. The empty one is that of a success. */
+const NEEDED: Record<string, string[]> = {
+  [underscored(ERROR_TYPE)]: ['', OTHER],
+  [underscored(VARIANT)]: ['', FAILED, MIXED, OTHER],
+  le: ['', '+Inf'],
+};
+
+export function hidesHarm({ label, operator, value }: Matcher): boolean {
+  const name = underscored(label.replace(/["'`]/g, ''));
+  const matches = (text: string): boolean => (operator.includes('~') ? matchesWhole(value, text) : text === value);
+  return (
+    Object.hasOwn(NEEDED, name) && NEEDED[name]?.some((text) => matches(text) === operator.startsWith('!')) === true
+  );
+}
+
+function matchesWhole(pattern: string, text: string): boolean {
+  try {
+    return new RegExp(`^(?:${pattern.replaceAll('\\\\', '\\')})$`).test(text);
+  } catch {
+    // PromQL has a few forms that JavaScript lacks. In doubt, a matcher hides what it is asked about.
+    return text !== '';
+  }
+}
