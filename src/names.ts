@@ -58,6 +58,10 @@ export const PROVIDER_EVENTS = 'feature_flag.provider.events';
 export const PROVIDER_READY = 'feature_flag.provider.ready';
 export const TRACKING_EVENTS = 'feature_flag.tracking.events';
 
+// The gauges of the command `watch`.
+export const ROLLOUT_VERDICT = 'feature_flag_rollout_verdict';
+export const LAST_SCAN = 'feature_flag_rollout_last_scan_timestamp_seconds';
+
 // The labels of the cohort counters, and their values. Cohorts are numbered from 0.
 export const COHORT = 'feature_flag.cohort';
 export const COHORTS = 16;

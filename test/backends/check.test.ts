@@ -1,25 +1,27 @@
 // The command and the two everyday queries on each way of storing our metrics. A Collector feeds all the backends the same
 // twenty minutes, and no rules are loaded.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
-import { errors, hangs, onTwentyRoutes, slower } from '../cli/rollouts.js';
+import { errors, hangs, onTwentyRoutes, slower, whenNew } from '../cli/rollouts.js';
 import { createApp, env, tarball } from '../package/app.js';
 import { recipe } from '../support/docs.js';
 import { missesOf, otlpOf, post } from '../simulator/otlp.js';
 import { command } from '../support/command.js';
+import { CHECK, failing, startBackend } from '../cli/backend.js';
 import { eventually, instant } from './clients.js';
 import { adapted } from './documented.js';
 import { createStack, urlOf } from './programs.js';
 
 const MINUTES = 20;
+const SWITCH = 8;
 const ODD = 'a"} or up{b="\\\n\x1b[2J';
 const SERVICES = [
   { flag: 'failing', ...onTwentyRoutes({ errorRate: 0.8 }), restartsAt: 8 },
   { flag: 'failing', environment: 'staging' },
   { flag: 'calm', service: 'calm', exportSeconds: 120 },
-  { flag: 'hanging', service: 'hanging', ...hangs(0.3), exportSeconds: 15 },
+  { flag: 'hanging', service: 'hanging', ...hangs(0.3, 0, { route: '/checkout' }), exportSeconds: 15 },
   { flag: 'native', service: 'native', ...slower(1.3), isNative: true, restartsAt: 8 },
   { flag: ODD, service: 'odd', ...errors(0.2) },
   { flag: 'overflowing', service: 'full', overflowsIf: ({ failed }) => failed },
@@ -27,6 +29,29 @@ const SERVICES = [
   { flag: 'unmeasured', service: 'bare', isMeasured: false },
   { flag: 'everybody', service: 'all', rollout: () => 1 },
   { flag: 'stopped', service: 'stopped', minutes: 9 },
+  { flag: 'lambda', service: 'lambda', sharesOneId: true, takesTurns: true },
+  { flag: 'rejecting', service: 'picky', ...whenNew(({ random }) => random() < 0.1 && { outcome: 'rejected' }) },
+  { flag: 'tenants', service: 'tenants', users: 200, differ: true, perSecond: 40 },
+  { flag: 'undone', service: 'undone', ...errors(0.2), rollout: (minute) => (minute > 4 && minute < 14 ? 0.5 : 0) },
+  // Only target_info has the namespace.
+  ...[
+    { namespace: 'staging', rollout: () => 1 },
+    { namespace: 'production', rollout: () => 0.05, ...errors(0.15) },
+  ].map(({ namespace, ...rollout }) => ({
+    flag: 'blended',
+    service: 'blended',
+    environment: namespace,
+    resource: { 'deployment.environment.name': undefined, 'k8s.namespace.name': namespace },
+    ...rollout,
+  })),
+  ...['first', 'second'].map((service) => ({ flag: 'twice', service, perSecond: 5 })),
+  // These began half an hour before the others.
+  ...[{ flag: 'switched', ...errors(0.05) }, { flag: 'switched-calm' }].map((one) => ({
+    ...one,
+    service: one.flag,
+    before: 30,
+    rollout: (minute) => +(minute > 30 + SWITCH),
+  })),
 ];
 
 const withStrategy = (name) => (text) => text.replace(/^otlp:/m, `$&\n  translation_strategy: ${name}`);
@@ -43,6 +68,7 @@ const BACKENDS = {
     edit: withStrategy('NoUTF8EscapingWithSuffixes'),
   },
   'victoria-metrics': { path: '/opentelemetry', environment: 'deployment_environment_name' },
+  'victoria-metrics-mixed': { path: '/opentelemetry', environment: 'deployment.environment.name' },
   'victoria-metrics-dots': { path: '/opentelemetry', environment: 'deployment.environment.name' },
 };
 
@@ -88,9 +114,11 @@ beforeAll(async () => {
         .replace('processors: [batch], exporters: [otlp_http/prometheus]', `exporters: [${names}]`),
   });
 
-  const all = SERVICES.flatMap((service) =>
-    [...otlpOf({ minutes: MINUTES, ...service }, start)].map((one) => ({ ...one, service })),
-  );
+  const all = SERVICES.flatMap((service) => {
+    const { before = 0 } = service;
+    const exports = [...otlpOf({ minutes: before + MINUTES, ...service }, start - 60 * before)];
+    return exports.map((one) => ({ ...one, at: one.at - 60 * before, service }));
+  });
   for (const { at, exports, service, served: requests } of all.sort((a, b) => a.at - b.at)) {
     served.get(service).push(...requests);
     await post(
@@ -178,6 +206,9 @@ describe.each(Object.entries(BACKENDS))('on %s', (name, { environment }) => {
     { args: ['everybody'], reason: 'no-baseline', says: 'Keep some users' },
     { args: ['stopped'], reason: 'stopped', says: 'still exports' },
     { args: ['shared'], reason: 'resets', says: 'service.instance.id' },
+    { args: ['lambda'], reason: 'resets', says: 'service.instance.id' },
+    { args: ['tenants'], reason: 'no-proof', says: 'Waiting will not help' },
+    { args: ['calm', '--match', 'error_type=""'], reason: 'hidden', says: 'hides some' },
     { args: ['calm', '--match', 'cluster="none"'], reason: 'no-metrics', says: '--match' },
   ])('$args is undecided as $reason', async ({ args, reason, says }) => {
     expect(await check(...args)).toMatchObject({
@@ -186,6 +217,66 @@ describe.each(Object.entries(BACKENDS))('on %s', (name, { environment }) => {
       reason,
       message: expect.stringContaining(says),
     });
+  });
+
+  test('the cohorts are read: it judges by user, and sees rejected requests', async () => {
+    expect(await check('rejecting')).toMatchObject({ code: 2, reason: 'rejected', unit: 'user' });
+    expect(await check('rejecting', '--allow', 'rejected', '--unit', 'request')).toMatchObject({
+      code: 0,
+      unit: 'request',
+    });
+  });
+
+  test('a matcher on the route does not hide the open requests', async () => {
+    const route = environment.replace(/deployment(.)environment.name/, 'http$1route');
+    const result = await check('hanging', '--match', `${route}="/checkout"`);
+    expect(result).toMatchObject({ code: 2, reason: 'hangs', warnings: [expect.stringContaining('whole service')] });
+    expect(await check('overflowing', '--match', `${route}=~".*"`)).toMatchObject({ reason: 'overflow' });
+  });
+
+  test('environments that differ only in the resource are told apart, or it is undecided', async () => {
+    const reason = name.startsWith('victoria') ? 'errors' : 'environments';
+    expect(await check('blended')).toMatchObject({ reason });
+  });
+
+  // VictoriaMetrics gives OTLP's series no label `instance`.
+  if (name.startsWith('prometheus'))
+    test('one instance under two jobs is warned of', async () => {
+      expect((await check('twice')).warnings).toEqual([expect.stringContaining('scraped twice')]);
+      expect((await check('calm')).warnings).toEqual([]);
+    });
+
+  test.each([0, SWITCH, SWITCH + 6])(
+    'a switch is compared with the time before, with --since minute %i',
+    async (minute) => {
+      const inTime = { comparedWith: 'before', baseline: 'old', switchedAt: iso(SWITCH + 1) };
+      expect(await check('switched', '--since', iso(minute))).toMatchObject({ code: 2, reason: 'errors', ...inTime });
+      expect(await check('switched-calm', '--since', iso(minute))).toMatchObject({ code: 0, ...inTime });
+    },
+  );
+
+  test('scan judges each flag that is split or was switched, worst first', async () => {
+    const { code, stdout } = await run('scan', '--json');
+    const { flags } = JSON.parse(stdout);
+    const named = (word) =>
+      flags.flatMap(({ flag, variant, verdict }) => (verdict === word ? `${flag}=${variant}` : []));
+    const worse = [
+      'failing',
+      'hanging',
+      'native',
+      ODD,
+      'rejecting',
+      'switched',
+      ...(name.startsWith('victoria') ? ['blended'] : []),
+    ];
+    expect({ code, worse: named('worse').sort() }).toEqual({
+      code: 2,
+      worse: worse.map((flag) => `${flag}=new`).sort(),
+    });
+    expect(flags.slice(0, worse.length).every(({ verdict }) => verdict === 'worse')).toBe(true);
+    expect(flags.at(-1)).toMatchObject({ flag: 'undone', variant: 'new', reason: 'rolled-back', share: 0 });
+    const asked = await check('hanging');
+    expect({ code: 2, ...flags.find(({ flag }) => flag === 'hanging') }).toEqual(asked);
   });
 
   test('flags lists each flag, and marks those that need a look', async () => {
@@ -197,11 +288,17 @@ describe.each(Object.entries(BACKENDS))('on %s', (name, { environment }) => {
       chekout: ['not found', 'not measured on requests'],
       everybody: ['one variant only'],
       stopped: ['no longer read'],
+
       unmeasured: ['not measured on requests'],
     });
     const { stdout } = await run('flags');
     const evaluations = served.get(SERVICES[2]).length.toLocaleString('en');
-    expect(stdout).toMatch(new RegExp(`^calm +${evaluations} +0 +\\w+ 5\\d\\.\\d%, \\w+ (49|50)\\.\\d%$`, 'm'));
+    expect(stdout).toMatch(
+      new RegExp(
+        `^calm +${evaluations} +0 +${iso(MINUTES).slice(0, 16).replace('T', ' ')} UTC +\\w+ 5\\d\\.\\d%, \\w+ (49|50)\\.\\d%$`,
+        'm',
+      ),
+    );
     expect(stdout).toContain('\\u000a\\u001b[2J');
   });
 
@@ -238,7 +335,7 @@ test.each(['Latency by variant', 'Error rate by variant', 'Requests by variant']
   },
 );
 
-test('the pipeline step raises on fine, rolls back on worse, and stops on undecided', () => {
+test('the pipeline step raises on fine, rolls back on worse, goes on with no proof, and else stops', () => {
   const app = createApp([tarball()]);
   writeFileSync(join(app, 'set-share.sh'), '#!/bin/sh\necho "share $2"\n', { mode: 0o755 });
   function run(flag) {
@@ -253,6 +350,7 @@ test('the pipeline step raises on fine, rolls back on worse, and stops on undeci
     return { status, shares: stdout.match(/(?<=^share )\d+/gm).join(' ') };
   }
   expect(run('calm')).toEqual({ status: 0, shares: '10 50 100' });
+  expect(run('tenants')).toEqual({ status: 0, shares: '10 50 100' });
   expect(run('failing')).toEqual({ status: 2, shares: '10 0' });
   expect(run('unmeasured')).toEqual({ status: 3, shares: '10' });
 });
@@ -268,4 +366,16 @@ test('under the docs’ View, each variant is one series in Prometheus, and chec
     read,
     ['old', 'new'].map((variant) => expect.objectContaining({ variant, ...row })),
   );
+});
+
+test('a private CA is named as the cause, and NODE_EXTRA_CA_CERTS lets it pass', async () => {
+  const [key, cert] = ['key.pem', 'cert.pem'].map((name) => join(stack.folder, name));
+  const request = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
+  execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', cert], { stdio: 'ignore' });
+  const tls = { key: readFileSync(key), cert: readFileSync(cert) };
+  const { host, close } = await startBackend(failing({ old: 6, new: 60 }), undefined, tls);
+  const args = [...CHECK, '--url', `https://${host}`];
+  expect(await command(args)).toMatchObject({ code: 1, stderr: expect.stringContaining('NODE_EXTRA_CA_CERTS') });
+  expect((await command(args, { NODE_EXTRA_CA_CERTS: cert })).code).toBe(2);
+  close();
 });

@@ -1,9 +1,9 @@
 // What a service's replicas would export of some traffic, as OTLP's JSON.
-import { BOUNDS } from './exports.js';
-import { traffic } from './traffic.js';
+import { BOUNDS, traffic } from './traffic.js';
 
 const CUMULATIVE = 2;
 const SCALE = 3;
+const TURNS = 'aababbba';
 
 const toAttributes = (labels) =>
   Object.entries(labels).flatMap(([key, value]) =>
@@ -20,16 +20,21 @@ class Replica {
   durations = new Map();
   open = new Map();
   successes = new Map();
+  cohorts = new Map();
+  cohortTimes = new Map();
 
   constructor(resource, isNative) {
     Object.assign(this, { resource, isNative });
   }
 
-  serve({ flag, variant, route, failed, seconds, overflows }) {
+  serve({ flag, variant, route, failed, seconds, overflows, cohort, outcome }) {
     const labels = { 'feature_flag.key': flag, 'feature_flag.result.variant': variant };
     entryOf(this.successes, labels, { asInt: 0 }).asInt++;
     entryOf(this.open, labels, { asInt: 0 }).asInt += +(seconds === Infinity);
     if (seconds === Infinity) return;
+    const ofCohort = { ...labels, 'feature_flag.cohort': cohort };
+    entryOf(this.cohorts, { ...ofCohort, 'feature_flag.request.outcome': outcome }, { asInt: 0 }).asInt++;
+    if (!failed) entryOf(this.cohortTimes, ofCohort, { asDouble: 0 }).asDouble += seconds;
     const all = overflows
       ? { 'otel.metric.overflow': true }
       : { ...labels, 'http.route': route, 'error.type': failed && '500' };
@@ -63,6 +68,8 @@ class Replica {
         [this.isNative ? 'exponentialHistogram' : 'histogram']: pointsAt(seconds, durations),
       },
       { name: 'feature_flag.request.active', unit: '{request}', sum: pointsAt(seconds, [...this.open.values()]) },
+      { name: 'feature_flag.cohort.requests', unit: '{request}', sum: sumsAt(seconds, [...this.cohorts.values()]) },
+      { name: 'feature_flag.cohort.time', unit: 's', sum: sumsAt(seconds, [...this.cohortTimes.values()]) },
     ];
     return resourceMetrics(this.resource, [
       counter('success', seconds, [...this.successes.values()]),
@@ -75,9 +82,10 @@ const pointsAt = (seconds, points) => ({
   aggregationTemporality: CUMULATIVE,
   dataPoints: points.map((point) => ({ ...point, timeUnixNano: `${Math.round(seconds * 1000)}000000` })),
 });
+const sumsAt = (seconds, points) => ({ ...pointsAt(seconds, points), isMonotonic: true });
 const counter = (kind, seconds, points) => ({
   name: `feature_flag.evaluation_${kind}_total`,
-  sum: { ...pointsAt(seconds, points), isMonotonic: true },
+  sum: sumsAt(seconds, points),
 });
 const resourceMetrics = (resource, metrics) => ({
   resource: { attributes: toAttributes(resource) },
@@ -93,7 +101,7 @@ export function missesOf(flag, count, seconds) {
 /**
  * Yields `{ at, exports, served }` at each export. `at` is in seconds from `start`, and `served` has the requests since the last.
  * Beside those of `traffic`, a scenario has a `flag`, and may have `service`, `environment`, `replicas`, `exportSeconds`,
- * `isNative`, `isMeasured`, `sharesOneId`, `overflowsIf(request)`, and `restartsAt`, the minute at which a replica restarts.
+ * `isNative`, `isMeasured`, `sharesOneId`, `takesTurns`, `resource`, `overflowsIf(request)`, and `restartsAt`, the minute at which a replica restarts.
  */
 export function* otlpOf(scenario, start, seed = 1) {
   const { flag, service = 'shop', environment = 'production', exportSeconds = 60, isMeasured = true } = scenario;
@@ -103,6 +111,7 @@ export function* otlpOf(scenario, start, seed = 1) {
         'service.name': service,
         'service.instance.id': `${flag.length}-${environment}-${scenario.sharesOneId ? 0 : id}`,
         'deployment.environment.name': environment,
+        ...scenario.resource,
       },
       scenario.isNative,
     );
@@ -110,10 +119,16 @@ export function* otlpOf(scenario, start, seed = 1) {
   let at = exportSeconds - 7;
   let served = [];
   let turn = 0;
-  for (const request of traffic({ otherFlags: [], ...scenario }, seed)) {
+  let exported = 0;
+  for (const request of traffic(scenario, seed)) {
     for (; request.at >= at; at += exportSeconds) {
       const exports = replicas.map((replica, id) => replica.exportAt(start + at + id / 100, isMeasured));
-      yield { at, exports, served };
+      // With one id and one time for both, a backend keeps the sample of whichever came first.
+      yield {
+        at,
+        exports: scenario.takesTurns ? [exports[+(TURNS[exported++ % TURNS.length] === 'b')]] : exports,
+        served,
+      };
       served = [];
       if (Math.ceil(at / 60) === scenario.restartsAt) replicas[0] = create(0);
     }

@@ -1,22 +1,23 @@
 // For each reason that there is no verdict: what it means, and what to do.
-import type { Question } from '../types.js';
-import type { Undecided } from '../verdict/verdict.js';
+import type { Finding } from '../verdict/comparison.js';
+import { BEFORE_MINUTES } from '../verdict/constants.js';
+import type { Result, Undecided } from '../verdict/verdict.js';
+import { amountOf, WORDS } from './findings.js';
 import { plural } from './text.js';
 
-export const NO_METRICS =
-  'There are no flag metrics in this window. Check --url and --match, and that the service has a TelemetryHook and exports cumulative metrics.';
+const NEWEST = 'The newest 30 seconds are left out, so a service that has just started needs a minute or two more.';
+export const NO_METRICS = `There are no flag metrics in this window. Check --url and --match, and that the service has a TelemetryHook and exports cumulative metrics. ${NEWEST}`;
+export const NO_REQUEST_METRICS = `No flag is measured on requests in this window. Check --url and --match, and that the service's TelemetryHook has the option requests. ${NEWEST}`;
 
-const HARMS = { errors: 'fail more often', hangs: 'hang more often', time: 'be slower' };
-
-export function describeDoubt(
-  doubt: Undecided['doubt'],
-  { flag, variant, baseline = 'another variant' }: Question,
-): string {
+export function describeDoubt(doubt: Undecided, result: Result): string {
+  const { flag, variant, baseline = 'another variant' } = result.question;
+  const seems = (finding: Finding): string =>
+    `${variant} seems to ${WORDS[finding.measure.name].verb}${finding.part.route ? ` on ${finding.part.route}` : ''}`;
   switch (doubt.reason) {
     case 'no-metrics':
       return NO_METRICS;
     case 'no-flag':
-      return `No flag ${doubt.name} has been evaluated. Check its key, and --match. The nearest: ${doubt.near.join(', ')}.`;
+      return `No flag ${doubt.name} has been evaluated. Check its key, and --match. The nearest: ${doubt.near.filter(Boolean).join(', ') || 'none'}.`;
     case 'no-variant':
       return `Nobody has been given a variant ${doubt.name}. Check its name, or raise its share. The nearest: ${doubt.near.join(', ') || 'none'}.`;
     case 'not-found':
@@ -33,18 +34,39 @@ export function describeDoubt(
       return `No request has had ${variant} in the last minutes. Raise its share, and ask again.`;
     case 'no-baseline':
       return `There is no baseline: no request has had ${baseline} in the last minutes. Keep some users on it, or name an earlier time with --until.`;
+    case 'no-history':
+      return `Everyone has ${variant} now, and there is too little data from before the switch to compare with: that takes ${BEFORE_MINUTES.least} minutes. Put some users back on ${baseline}.`;
+    case 'rolled-back':
+      return `${variant} has been rolled back: it is no longer served.`;
+    case 'overlaps':
+      return `${variant} looks worse, but its users are largely those of ${doubt.flag}, which explains that. Roll ${doubt.flag} back first, and ask again.`;
     case 'too-little': {
       const why = doubt.isNewShare
         ? `There is too little data since the share of ${variant} last changed.`
         : 'There is too little data so far.';
-      const advice =
-        doubt.minutesMore > 45
-          ? 'Read longer with --since or --wait, even out the split, or tolerate more.'
-          : 'Ask again then, or use --wait.';
-      return `${why} At this rate it needs about ${plural(doubt.minutesMore, 'more minute')}. ${advice}`;
+      if (doubt.finding) return `${why} ${describeNoise(doubt.finding, result)}`;
+      const estimate = doubt.minutesMore
+        ? ` At this rate it needs about ${plural(doubt.minutesMore, 'more minute')}.`
+        : '';
+      const isSoon = (doubt.minutesMore ?? 0) <= 45;
+      return `${why}${estimate} ${isSoon ? 'Ask again later, or use --wait.' : 'Read longer with --since or --wait, even out the split, or tolerate more.'}`;
     }
+    case 'no-proof':
+      return `There is no sign of harm, but no proof. ${describeNoise(doubt.finding, result)}`;
     case 'leaning':
-      return `${variant} seems to ${HARMS[doubt.kind]}${doubt.route ? ` on ${doubt.route}` : ''}, but that is not yet sure. Do not raise it, and ask again in a few minutes.`;
+      return result.switchMinute === undefined
+        ? `${seems(doubt.finding)}, but that is not yet sure. Do not raise it, and ask again in a few minutes.`
+        : `${seems(doubt.finding)}, but that cannot yet be put down to the switch. To be sure, put some users back on ${baseline}.`;
+    case 'users-differ':
+      return `${seems(doubt.finding)}, but that may be down to who has it. ${describeNoise(doubt.finding, result)}`;
+    case 'few-users':
+      return `${seems(doubt.finding)}, but a few users have all of that harm. Find them in your traces, and see whether they had it before. ${describeNoise(doubt.finding, result)}`;
+    case 'all-failing':
+      return `Most requests fail under both ${variant} and ${baseline}, so neither can be cleared.`;
+    case 'hidden':
+      return `The matcher ${doubt.matcher} hides some of the failed, slow or unattributed requests, so nothing can be cleared. Leave it out.`;
+    case 'environments':
+      return 'The counts cannot be trusted: this service runs in several environments, which only target_info tells apart. Make deployment.environment.name a label, as with promote_resource_attributes, or pick instances with --match.';
     case 'unmatched-route':
       return `Only ${variant} has requests on ${doubt.route || 'no route'}, and they fail more or take longer than those of ${baseline} elsewhere. Judge them yourself, or leave them out with --match.`;
     case 'unattributed':
@@ -56,4 +78,16 @@ export function describeDoubt(
     case 'resets':
       return 'The counts cannot be trusted: they keep falling. Export cumulative metrics, and give each replica its own service.instance.id.';
   }
+}
+
+/** Why more requests will not make it sure, and what would. */
+function describeNoise(finding: Finding, { question, switchMinute }: Result): string {
+  const { measure, added, high } = finding;
+  const reach = `it could tell a difference only of about ${amountOf(finding, high - added)}`;
+  const tolerance = `a wider ${measure.name === 'time' ? '--max-slowdown' : '--max-added-errors'}`;
+  if (switchMinute !== undefined)
+    return `The service varied so much before the switch that ${reach}. Waiting will not help, but ${tolerance} would, or putting some users back on ${question.baseline}.`;
+  const why =
+    high === Infinity ? 'A side has too few users to tell any difference.' : `Users differ so much that ${reach}.`;
+  return `${why} Waiting will not help, unless new users come. A larger share for the smaller side would, or ${tolerance}, or a flag that splits by request, with --unit request.`;
 }

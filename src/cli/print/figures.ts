@@ -1,49 +1,78 @@
-import { groupBy, sum } from '../lists.js';
-import { type Bucket, isVariant } from '../types.js';
-import { add, NO_REQUESTS, successesOf, tallyOf } from '../verdict/cells.js';
+import { distinct, sum } from '../lists.js';
+import { type Ended, failedOf, inWindow, isVariant, only, type Row } from '../types.js';
+import { byMinute } from '../verdict/cells.js';
+import { isBefore } from '../verdict/switch.js';
+import { quantile } from '../verdict/times.js';
 import type { Result } from '../verdict/verdict.js';
 
-/** `NaN` where a figure is not known, which JSON writes as `null`. Times are those of the successes. */
-interface VariantRow {
+/** A figure is `null` where it is not known. Times are those of the successes. */
+export interface Figures {
   variant: string;
   requests: number;
   failed: number;
-  open: number;
-  meanSeconds: number;
-  p95Seconds: number;
+  open: number | null;
+  meanSeconds: number | null;
+  p95Seconds: number | null;
 }
 
-/** The baseline, the variant, and any label that stands in for a variant. */
-export function rowsOf({ question, services, traffic }: Result): VariantRow[] {
-  const ended = traffic.ended.filter(({ service }) => services.includes(service));
-  const open = traffic.open.filter(({ service, minute }) => services.includes(service) && minute === traffic.minutes);
-  const labels = new Set([...ended, ...open].map(({ variant }) => variant));
-  const sides = [question.baseline ?? question.variant, question.variant].filter((name) => labels.has(name));
-  return [...new Set([...sides, ...[...labels].filter((label) => !isVariant(label))])].map((variant) => {
-    const own = ended.filter((row) => row.variant === variant);
-    const tally = own.map(tallyOf).reduce(add, NO_REQUESTS);
+export interface Point {
+  minute: number;
+  share: number;
+  failed: number;
+  meanSeconds: number | null;
+}
+
+function totalsOf(rows: Ended[]): Pick<Figures, 'requests' | 'failed' | 'meanSeconds'> {
+  const [requests, failed] = [sum(rows, (row) => row.requests), sum(rows, failedOf)];
+  return {
+    requests,
+    failed,
+    meanSeconds: requests > failed ? sum(rows, (row) => row.successSeconds) / (requests - failed) : null,
+  };
+}
+
+/** The baseline, the variant, and any label that stands in for a variant. After a switch, the two are before and since. */
+export function figuresOf({ question, services, traffic, switchMinute }: Result): Figures[] {
+  const { variant, baseline = variant } = question;
+  const all = switchMinute === undefined ? inWindow(traffic) : traffic;
+  const { ended, open } = only(all, ({ place }) => services.includes(place.service));
+  function labelOf(row: Row): string | undefined {
+    if (switchMinute === undefined) return row.variant;
+    if (row.minute > switchMinute) return variant;
+    return isBefore(switchMinute, row.minute) ? baseline : undefined;
+  }
+  const openNow = open.filter(({ minute }) => minute === traffic.last);
+  const labels = distinct([...ended, ...openNow].flatMap((row) => labelOf(row) ?? []));
+  const sides = distinct([baseline, variant]).filter((name) => labels.includes(name));
+  return distinct([...sides, ...labels.filter((label) => !isVariant(label))]).map((label) => {
+    const own = ended.filter((row) => labelOf(row) === label);
+    const { requests, failed, meanSeconds } = totalsOf(own);
+    const isKnown = openNow.length > 0 && (switchMinute === undefined || label === variant);
     return {
-      variant,
-      requests: tally.requests,
-      failed: tally.failed,
-      open: open.length === 0 ? NaN : sum(open, (row) => (row.variant === variant ? row.count : 0)),
-      meanSeconds: tally.seconds / successesOf(tally),
-      p95Seconds: quantile(
-        0.95,
-        own.flatMap(({ buckets }) => buckets),
-      ),
+      variant: label,
+      requests,
+      failed,
+      open: isKnown ? sum(openNow, (row) => (labelOf(row) === label ? row.count : 0)) : null,
+      meanSeconds,
+      p95Seconds:
+        quantile(
+          0.95,
+          own.flatMap(({ buckets }) => buckets),
+        ) ?? null,
     };
   });
 }
 
-/** As PromQL's `histogram_quantile` does it: the times in a bucket are taken to be evenly spread. */
-function quantile(share: number, buckets: Bucket[]): number {
-  let left = share * sum(buckets, ({ count }) => count);
-  for (const group of groupBy(buckets, ({ to }) => to).sort((a, b) => a[0].to - b[0].to)) {
-    const { from, to } = group[0];
-    const inside = sum(group, ({ count }) => count);
-    if (inside >= left) return to === Infinity ? from : from + ((to - from) * left) / inside;
-    left -= inside;
-  }
-  return NaN;
+/** One variant's figures in each minute. Where it has no requests, only its share is known. */
+export function pointsOf({ services, traffic, switchMinute }: Result, variant: string | undefined): Point[] {
+  const rows = (switchMinute === undefined ? inWindow(traffic) : traffic).ended;
+  return byMinute(rows.filter(({ place }) => services.includes(place.service))).map((all) => {
+    const { requests, failed, meanSeconds } = totalsOf(all.filter((row) => row.variant === variant));
+    return {
+      minute: all[0].minute,
+      share: requests / totalsOf(all).requests,
+      failed: failed / Math.max(1, requests),
+      meanSeconds,
+    };
+  });
 }

@@ -1,7 +1,7 @@
 import { sum } from '../lists.js';
 import { type FlagUse, isVariant } from '../types.js';
 import { NO_METRICS } from './doubts.js';
-import { count, percent, table } from './text.js';
+import { count, iso, percent, table } from './text.js';
 
 export function describeFlags(flags: FlagUse[]): string[] {
   if (flags.length === 0) return [NO_METRICS];
@@ -9,10 +9,11 @@ export function describeFlags(flags: FlagUse[]): string[] {
     flag.key,
     count(flag.evaluations),
     count(flag.failed),
+    flag.lastRead === undefined ? '-' : `${iso(flag.lastRead).slice(0, 16).replace('T', ' ')} UTC`,
     sharesOf(flag),
     marksOf(flag).join(', '),
   ]);
-  return table('lrrll', [['flag', 'evaluations', 'failed', 'variants', 'notes'], ...rows]);
+  return table('lrrlll', [['flag', 'evaluations', 'failed evaluations', 'last read', 'variants', 'notes'], ...rows]);
 }
 
 const servedBy = ({ variants }: FlagUse): [string, number][] =>
@@ -24,7 +25,12 @@ function sharesOf(flag: FlagUse): string {
   return served.map(([name, evaluations]) => `${name || '(unnamed)'} ${percent(evaluations / total)}`).join(', ');
 }
 
-export function marksOf(flag: FlagUse): string[] {
+/** What `--json` prints. */
+export function summaryOfFlag(flag: FlagUse): object {
+  return { ...flag, lastRead: flag.lastRead === undefined ? null : iso(flag.lastRead), notes: marksOf(flag) };
+}
+
+function marksOf(flag: FlagUse): string[] {
   const served = servedBy(flag).map(([name]) => name);
   const marks = {
     // A flag that is missed now and then, as while its provider starts, is there.

@@ -6,18 +6,30 @@ export function printable(text: string): string {
   );
 }
 
+export function escapeHtml(text: string): string {
+  return printable(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+export const iso = (seconds: number): string => new Date(1000 * seconds).toISOString();
+
+export const clock = (isoTime: string): string => `${isoTime.slice(11, 16)} UTC`;
+
+export function list(items: string[], last: 'and' | 'or' = 'and'): string {
+  return new Intl.ListFormat('en-GB', { type: last === 'and' ? 'conjunction' : 'disjunction' }).format(items);
+}
+
 export const count = (number: number): string => Math.round(number).toLocaleString('en');
 
 export const plural = (number: number, noun: string): string => `${count(number)} ${noun}${number === 1 ? '' : 's'}`;
 
 /** What is not known is a dash. A share that is not zero never reads as zero. */
-export function percent(share: number): string {
-  if (Number.isNaN(share)) return '-';
+export function percent(share: number | null): string {
+  if (share === null) return '-';
   return share > 0 && share < 0.0005 ? '<0.1%' : `${(100 * share).toFixed(1)}%`;
 }
 
-export function duration(seconds: number): string {
-  if (Number.isNaN(seconds)) return '-';
+export function duration(seconds: number | null): string {
+  if (seconds === null) return '-';
   return seconds >= 1 ? `${seconds.toFixed(1)} s` : `${(1000 * seconds).toFixed(seconds < 0.01 ? 1 : 0)} ms`;
 }
 

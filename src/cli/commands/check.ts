@@ -1,0 +1,114 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Arguments, LAG_SECONDS } from '../arguments.js';
+import { NoReply, WrongArguments } from '../faults.js';
+import { distinct, highest } from '../lists.js';
+import { print, tell } from '../output.js';
+import { describeCheck, describeProgress } from '../print/check.js';
+import type { Report } from '../print/report.js';
+import type { Prometheus } from '../prometheus/client.js';
+import { readFlags } from '../prometheus/flags.js';
+import { LOOKBACK_SECONDS } from '../prometheus/metric.js';
+import { findMetrics, type Metrics } from '../prometheus/metrics.js';
+import { History } from '../prometheus/traffic.js';
+import { inWindow, isVariant, type Question, type Scope, servedIn, type Traffic } from '../types.js';
+import { diagnose } from '../verdict/absence.js';
+import { judge, type Result, servicesOf, undecided } from '../verdict/verdict.js';
+import { answerOf, readTraffic, writePage } from './answer.js';
+import { Forecast } from './forecast.js';
+
+/** An error exits with 1, so no verdict does. */
+const EXIT_CODES = { fine: 0, worse: 2, undecided: 3 };
+const SECONDS_BEFORE_RETRY = 10;
+const MAX_FAILURES_IN_A_ROW = 3;
+
+export async function check(prometheus: Prometheus, args: Arguments): Promise<number> {
+  const report = args.waitSeconds
+    ? await askUntilVerdict(prometheus, args)
+    : await ask(prometheus, args, args.scopeAt(await prometheus.now()));
+  writePage(args.html, { reports: [report], time: report.until });
+  await print(args.json ? [JSON.stringify(report.summary)] : describeCheck(report));
+  return EXIT_CODES[report.summary.verdict];
+}
+
+async function ask(prometheus: Prometheus, asked: Question, scope: Scope, forecast?: Forecast): Promise<Report> {
+  const metrics = await findMetrics(prometheus, scope);
+  const history = new History(prometheus, asked.flag, scope.since);
+  let traffic = await readTraffic(history, metrics, scope, asked.variant);
+  const variant = asStored(asked.variant, traffic);
+  if (variant !== asked.variant) traffic = await readTraffic(history, metrics, scope, variant);
+  const baseline =
+    asked.baseline === undefined ? baselineOf(asked.flag, variant, traffic) : asStored(asked.baseline, traffic);
+  const { flag, tolerance, unit } = asked;
+  const result = await resultOf(prometheus, metrics, { flag, variant, baseline, tolerance, unit }, traffic, scope);
+  return answerOf(forecast?.steadied(result) ?? result, scope.since, metrics, scope);
+}
+
+const variantsIn = (traffic: Traffic): string[] => distinct(servedIn(traffic).map(({ variant }) => variant));
+
+/** Azure Monitor gives every label in lower case. */
+function asStored(name: string, traffic: Traffic): string {
+  const variants = variantsIn(traffic);
+  return !variants.includes(name) && variants.includes(name.toLowerCase()) ? name.toLowerCase() : name;
+}
+
+/** The one other variant in the window. If there is none, the one that was served last before it. */
+function baselineOf(flag: string, variant: string, traffic: Traffic): string | undefined {
+  const isOther = (name: string): boolean => name !== variant && isVariant(name);
+  const served = variantsIn(inWindow(traffic));
+  const others = served.filter(isOther).sort();
+  if (others.length > 1 && served.includes(variant))
+    throw new WrongArguments(
+      `Choose the baseline with --baseline. The other variants of ${flag} are ${others.join(', ')}.`,
+    );
+  if (others.length > 0) return others.length === 1 ? others[0] : undefined;
+  const earlier = servedIn(traffic).filter((row) => isOther(row.variant));
+  const last = highest(earlier, ({ minute }) => minute);
+  return earlier.find(({ minute }) => minute === last)?.variant;
+}
+
+async function resultOf(
+  prometheus: Prometheus,
+  metrics: Metrics,
+  question: Question,
+  traffic: Traffic,
+  scope: Scope,
+): Promise<Result> {
+  const { variant, baseline } = question;
+  const window = inWindow(traffic);
+  const served = variantsIn(window);
+  if (baseline !== undefined && served.includes(variant) && variantsIn(traffic).includes(baseline))
+    return { ...judge(traffic, variant, baseline, question), question, traffic };
+  // A side has no requests. The evaluation metrics tell why, and know names that a short window has not seen.
+  const flags = await readFlags(prometheus, metrics, {
+    ...scope,
+    since: Math.min(scope.since, scope.until - LOOKBACK_SECONDS),
+  });
+  return { ...undecided(diagnose(question, traffic, served, flags), servicesOf(window.ended)), question, traffic };
+}
+
+/** Asks whenever there is a new minute to read, until there is a verdict or the time is up. */
+async function askUntilVerdict(prometheus: Prometheus, args: Arguments): Promise<Report> {
+  const seconds = (): number => performance.now() / 1000;
+  const deadline = seconds() + args.waitSeconds;
+  const forecast = new Forecast();
+  let start: Scope | undefined;
+  for (let failures = 0; ;) {
+    try {
+      const now = await prometheus.now();
+      const askedAt = seconds();
+      start ??= args.scopeAt(now);
+      const until = now - LAG_SECONDS;
+      const report = await ask(prometheus, args, { ...start, until }, forecast);
+      if (report.summary.verdict !== 'undecided') return report;
+      failures = 0;
+      await tell(describeProgress(report));
+      const nextMinuteAt = askedAt + report.until + 60 - until;
+      if (nextMinuteAt > deadline) return report;
+      await sleep(1000 * Math.max(0, nextMinuteAt - seconds()));
+    } catch (error) {
+      if (!(error instanceof NoReply) || ++failures > MAX_FAILURES_IN_A_ROW) throw error;
+      await tell(`${error.message} Trying again.`);
+      await sleep(1000 * Math.max(1, Math.min(SECONDS_BEFORE_RETRY, deadline - seconds())));
+    }
+  }
+}

@@ -1,0 +1,103 @@
+// What a verdict has found, in sentences.
+import { OTHER } from '../../names.js';
+import { distinct, groupBy, highest, lowest, sum } from '../lists.js';
+import type { MeasureName } from '../types.js';
+import { addedIn, weightOf } from '../verdict/cells.js';
+import type { Finding } from '../verdict/comparison.js';
+import { isIn } from '../verdict/parts.js';
+import type { Result } from '../verdict/verdict.js';
+import { count, duration, list, percent, plural } from './text.js';
+
+/** What a variant does more of, and what was examined. */
+export const WORDS: Record<MeasureName, { verb: string; noun: string }> = {
+  errors: { verb: 'fail more often', noun: 'errors' },
+  hangs: { verb: 'hang more often', noun: 'hangs' },
+  time: { verb: 'be slower', noun: 'time' },
+  tail: { verb: 'have more very slow requests', noun: 'the slow tail' },
+  rejected: { verb: 'reject more requests', noun: 'rejected requests' },
+  degraded: { verb: 'make more calls that fail', noun: 'failed calls' },
+};
+
+/** An amount of a measure, such as "2.0% more of its requests". */
+export function amountOf({ measure, base }: Finding, amount: number): string {
+  return measure.name === 'time'
+    ? `${percent(amount / base)} (${duration(amount)}) more time`
+    : `${percent(amount)} more of its requests`;
+}
+
+/** One sentence: how large the harm is, and when and where it shows. */
+export function describeHarm(harm: Finding, { question, traffic, switchMinute }: Result): string {
+  const { measure, part, base, added, low, high } = harm;
+  const { variant } = question;
+  const times = (ratio: number): string => (ratio >= 20 ? count(ratio) : ratio.toFixed(ratio < 2 ? 2 : 1));
+  const routes = groupBy(part.cells, ({ route }) => route).map((cells): [string, number] => [
+    cells[0].route,
+    Math.max(
+      0,
+      sum(cells, (cell) => weightOf(cell) * addedIn(cell)),
+    ),
+  ]);
+  const main = mostOf(routes);
+  const first = lowest(part.cells, ({ minute }) => minute);
+  const when = part.isLatest ? ` in the last ${plural(traffic.last + 1 - first, 'minute')}` : '';
+  const where = `${when}${main ? `, ${routes.length > 1 ? 'mostly ' : ''}on ${main}` : ''}`;
+  const more = `${percent(added)} more of its requests (${percent(low)} to ${percent(Math.min(1, high))})`;
+
+  const failures = traffic.ended.filter((row) => row.variant === variant && row.minute >= first && isIn(part, row));
+  const type = mostOf(
+    failures.flatMap((row) => row.failures.map(({ type, count }): [string, number] => [type, count])),
+  );
+  const how = `${where}${type && type !== OTHER ? `, as ${type}` : ''}`;
+  const none = switchMinute === undefined ? `${question.baseline} fails none` : 'none failed before';
+  const sentences: Record<MeasureName, string> = {
+    errors:
+      base === 0
+        ? `fails ${percent(added)} of its requests where ${none}${how}`
+        : `fails ${times(1 + added / base)} times as often: ${more}${how}`,
+    hangs: `hangs${when}: about ${percent(added)} more of its requests stay open`,
+    time: `takes ${times(1 + added / base)} times as long (${times(1 + low / base)} to ${times(1 + high / base)})${where}`,
+    tail: `has a slow tail: ${more} take about twice the usual p95, or longer${where}`,
+    rejected: `rejects ${more}, as with a 4xx${where}`,
+    degraded: `makes a call that fails in ${more}${where}`,
+  };
+  const allow =
+    measure.needsProof || measure.name === 'hangs' ? '' : ` If that is meant, pass --allow ${measure.name}.`;
+  return `${variant} ${sentences[measure.name]}.${allow}`;
+}
+
+export function describeClearance({ findings, question, switchMinute }: Result): string {
+  const most = (name: MeasureName, of: (finding: Finding) => number): number =>
+    Math.max(
+      0,
+      highest(
+        findings.filter(({ measure }) => measure.name === name),
+        of,
+      ),
+    );
+  const hasTime = findings.some(({ measure }) => measure.name === 'time');
+  const time = hasTime
+    ? `, and they take at most ${percent(most('time', ({ high, base }) => high / base))} longer`
+    : `. Their time was not compared, since ${question.baseline} mostly fails`;
+  const basis =
+    switchMinute === undefined
+      ? 'With 99% confidence, at its present share,'
+      : 'Going by how the service varied before,';
+  const others = distinct(
+    findings.filter(({ measure }) => !measure.needsProof).map(({ measure }) => WORDS[measure.name].noun),
+  );
+  const rises = findings
+    .filter(({ low }) => low > 0)
+    .map(
+      (rise) =>
+        ` It does ${WORDS[rise.measure.name].verb.replace('be slower', 'take longer')}, within the tolerance: about ${amountOf(rise, rise.added)}.`,
+    );
+  const examined = others.length > 0 ? `There is no sign of harm in ${list(others, 'or')}. ` : '';
+  return `${examined}${basis} at most ${percent(most('errors', ({ high }) => high))} more of ${question.variant}'s requests fail${time}.${rises.join('')}`;
+}
+
+/** The name that has over half of the amounts, if one has. */
+function mostOf(amounts: [name: string, amount: number][]): string | undefined {
+  const half = sum(amounts, ([, amount]) => amount) / 2;
+  const groups = groupBy(amounts, ([name]) => name);
+  return groups.find((group) => sum(group, ([, amount]) => amount) > half)?.[0][0];
+}
