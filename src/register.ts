@@ -1,7 +1,9 @@
 // The preload entry. Every Node process may inherit it, npm too. So until the app loads OpenFeature, this loads nothing
 // else and prints nothing.
 import type * as main from './index.js';
+import type { HookContext } from '@openfeature/core';
 import { onServerApi } from './sdks/openfeature.js';
+import { isObject } from './options/is-object.js';
 import { appHasHook, PRELOADED } from './support/copies.js';
 
 // It is built as CommonJS alone, which `--import` loads too.
@@ -19,9 +21,40 @@ function readOptions(): object {
   } catch {
     // The parser's own message would quote the variable.
   }
-  if (typeof options !== 'object' || options === null || Array.isArray(options))
-    throw new Error('it must be a JSON object');
-  return options;
+  if (!isObject(options)) throw new Error('it must be a JSON object');
+  const { requests } = options;
+  return {
+    ...withRegExps(options, 'redactValues', 'valueAsVariant'),
+    ...(isObject(requests) && { requests: withRegExps(requests, 'flags') }),
+  };
+}
+
+/** JSON has no RegExp, so `"/^secret-/i"` stands for one in the options that take them. */
+function withRegExps(options: Record<string, unknown>, ...names: string[]): object {
+  function revive(item: unknown): unknown {
+    const [, source, flags] = (typeof item === 'string' && /^\/(.+)\/([dgimsuvy]*)$/s.exec(item)) || [];
+    return source === undefined ? item : new RegExp(source, flags);
+  }
+  const lists = Object.entries(options).filter(([name, list]) => names.includes(name) && Array.isArray(list));
+  return { ...options, ...Object.fromEntries(lists.map(([name, list]) => [name, (list as unknown[]).map(revive)])) };
+}
+
+function warn(reason: string): void {
+  console.warn(`openfeature-otel-hooks/register records nothing, since ${reason}`);
+}
+
+/** The app did not install this package, so npm has not checked its SDK. One before 1.19 gives a hook no data of its own. */
+function idleOnOldSdk(hook: main.TelemetryHook): object {
+  let hasWarned = false;
+  for (const name of ['before', 'error', 'finally'] as const) {
+    const stage = hook[name].bind(hook) as (hookContext: HookContext, ...more: unknown[]) => void;
+    hook[name] = (hookContext: HookContext, ...more: unknown[]) => {
+      if (hookContext.hookData) return stage(hookContext, ...more);
+      if (!hasWarned) warn('it needs @openfeature/server-sdk 1.19 or later.');
+      hasWarned = true;
+    };
+  }
+  return hook;
 }
 
 /** `undefined` if the options are wrong. They may have been about privacy, so the defaults do not stand in. */
@@ -30,10 +63,11 @@ function buildHook(): object | undefined {
   try {
     const { TelemetryHook } = require('openfeature-otel-hooks');
     step = `reading ${VARIABLE}`;
-    return new TelemetryHook({ ...DEFAULTS, ...readOptions(), [PRELOADED]: true } as main.TelemetryHookOptions);
+    const options = { ...DEFAULTS, ...readOptions(), [PRELOADED]: true };
+    return idleOnOldSdk(new TelemetryHook(options as main.TelemetryHookOptions));
   } catch (error) {
     const [reason] = String((error as Error).message).split('\n');
-    console.warn(`openfeature-otel-hooks/register records nothing, since ${step} failed: ${reason}`);
+    warn(`${step} failed: ${reason}`);
     return undefined;
   }
 }

@@ -1,3 +1,4 @@
+import { isObject } from './is-object.js';
 import type {
   BaggageHookOptions,
   FlagLogRecordProcessorOptions,
@@ -16,9 +17,6 @@ interface Rule {
   parts?: Rules;
 }
 type Rules = Record<string, Rule>;
-
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 const ofType = (type: string): Rule => ({ accepts: `a ${type}`, test: (value) => typeof value === type });
 

@@ -1,4 +1,5 @@
 import type { Attributes, AttributeValue } from '@opentelemetry/api';
+import { isObject } from '../options/is-object.js';
 import { boundedJson } from './json.js';
 import { cut } from './text.js';
 
@@ -17,9 +18,7 @@ export function toValue(value: unknown, limit: number): Primitive | undefined {
 
 /** Copies what a callback returned as attributes, bounded and valid. Throws if it is not an object. */
 export function toAttributes(source: unknown, limit: number): Attributes {
-  if (typeof source !== 'object' || source === null || Array.isArray(source)) {
-    throw new TypeError('attributes must be an object');
-  }
+  if (!isObject(source)) throw new TypeError('attributes must be an object');
   const attributes: Attributes = {};
   for (const [name, raw] of Object.entries(source)) {
     const value = raw === null ? undefined : (toList(raw, limit) ?? toValue(raw, limit));

@@ -74,15 +74,33 @@ describe.concurrent('the preload', () => {
     expect(JSON.stringify(records)).toContain('ann-1984');
   });
 
-  test.each(['{"redactValues": hunter2', '[]', 'null', '{"redactValue":["a"]}', '{"requests":{"flags":"a"}}'])(
-    'with %s, warns once and records nothing',
-    async (options) => {
-      const { stderr, ...exported } = await exportOf('await serve()', withOptions(options));
-      expect(exported).toEqual(NOTHING);
-      expect(stderr).toMatch(/^.*OPENFEATURE_OTEL_OPTIONS.*\n$/);
-      expect(stderr).not.toContain('hunter2');
-    },
-  );
+  test.each([
+    '{"redactValues": hunter2',
+    '[]',
+    'null',
+    '{"redactValue":["a"]}',
+    '{"requests":{"flags":"a"}}',
+    '{"redactValues":["/(/"]}',
+  ])('with %s, warns once and records nothing', async (options) => {
+    const { stderr, ...exported } = await exportOf('await serve()', withOptions(options));
+    expect(exported).toEqual(NOTHING);
+    expect(stderr).toMatch(/^.*OPENFEATURE_OTEL_OPTIONS.*\n$/);
+    expect(stderr).not.toContain('hunter2');
+  });
+
+  test('takes /…/ for a RegExp in redactValues, valueAsVariant and flags', async () => {
+    const options = { redactValues: ['/^BROK/i'], valueAsVariant: ['/^plain$/'], requests: { flags: ['/^[ap]/'] } };
+    const story = `
+      OpenFeature.setProvider({ metadata: { name: 'test' }, resolveStringEvaluation: async () => ({ value: 'hunter2' }) });
+      await serve();
+      await OpenFeature.getClient().getStringValue('plain', '');
+      records.push(JSON.stringify(await reader.collect()).includes('"feature_flag.result.variant":"hunter2"'))`;
+    const { counts, records } = await exportOf(story, withOptions(JSON.stringify(options)));
+    expect({ requests: counts.requests, records }).toMatchObject({
+      requests: 1,
+      records: [{ 'flag.evaluation.broken': '[REDACTED]' }, {}, true],
+    });
+  });
 
   test.each(['true', 'TRUE'])('is idle with OTEL_SDK_DISABLED=%s', async (disabled) => {
     expect(await exportOf('await serve()', { OTEL_SDK_DISABLED: disabled, ...withOptions('{') })).toEqual({

@@ -1,11 +1,13 @@
 // The agent and the package in one folder, as an operator installs them, and an app in another.
+import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { build } from 'vite';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { createApp } from '../package/app.js';
-import { QUICK_EXPORT, requestCounts, sharedStack, tenOfEach } from './stack.js';
+import { createApp, env, run, tarball, temporaryFolder } from '../package/app.js';
+import { recipe } from '../support/docs.js';
+import { AGENT, createStack, QUICK_EXPORT, requestCounts, sharedStack, tenOfEach, UNDER_AGENT } from './stack.js';
 
 const COMMONJS = readFileSync('test/stacks/apps/unaware/app.cjs', 'utf8');
 const cleanUps = [];
@@ -62,5 +64,60 @@ describe.each([
     const { stdout, stderr } = await stack.run(['npm', '--version'], env);
     expect(stdout).toMatch(/^[\d.]+\n$/);
     expect(stderr).not.toContain('openfeature-otel-hooks');
+  });
+});
+
+test('on server SDK 1.13, it warns once and records nothing', async () => {
+  const old = createApp(['@openfeature/server-sdk@1.13']);
+  writeFileSync(join(old, 'app.cjs'), COMMONJS);
+  const { serve, exported, folder } = await createStack([AGENT]);
+  const NODE_OPTIONS = `--require ${createRequire(`${folder}/`).resolve('openfeature-otel-hooks/register')}`;
+  const { url, output } = await serve([...UNDER_AGENT, join(old, 'app.cjs')], { ...QUICK_EXPORT, NODE_OPTIONS });
+  for (const variant of tenOfEach('good')) expect((await fetch(`${url}/${variant}`)).status).toBe(200);
+
+  const served = () => exported.points.find(({ name }) => name.startsWith('http.server'))?.value;
+  await expect.poll(served, { timeout: 30_000 }).toBe(10);
+  expect(exported.points.filter(({ name }) => name.startsWith('feature_flag'))).toEqual([]);
+  expect(output().match(/.*(Hook|Error|openfeature-otel-hooks).*/g)).toEqual([
+    expect.stringContaining('1.19 or later'),
+  ]);
+});
+
+describe('the docs’ NODE_OPTIONS', () => {
+  /** Prints the app's hooks, and then starts a process in another folder. */
+  const PROGRAM = `console.log(require('@openfeature/server-sdk').OpenFeature.getHooks().length);
+    require('node:child_process').execSync('node -p 2', { cwd: '/', stdio: 'inherit' });`;
+
+  function outputOf(folder, script, more = {}) {
+    writeFileSync(join(folder, 'app.cjs'), PROGRAM);
+    const { stdout, stderr } = spawnSync('bash', ['-ec', script], {
+      cwd: folder,
+      env: { ...env, ...more },
+      encoding: 'utf8',
+    });
+    return stdout + stderr;
+  }
+
+  test('let a child process start in another folder', () => {
+    expect(outputOf(createApp([tarball(), '@openfeature/server-sdk@1.23']), `${recipe('Preload')}node app.cjs`)).toBe(
+      '1\n2\n',
+    );
+  });
+
+  test('work under Yarn’s Plug’n’Play', () => {
+    const yarn = createApp(['@yarnpkg/cli-dist@4']);
+    const folder = temporaryFolder();
+    writeFileSync(join(folder, 'package.json'), '{}');
+    const registry = run(yarn, 'npm', 'config', 'get', 'registry').trim();
+    const settings = {
+      PATH: `${join(yarn, 'node_modules/.bin')}:${env.PATH}`,
+      YARN_ENABLE_TELEMETRY: '0',
+      YARN_GLOBAL_FOLDER: join(yarn, 'cache'),
+      YARN_NPM_REGISTRY_SERVER: registry,
+      YARN_UNSAFE_HTTP_WHITELIST: new URL(registry).hostname,
+    };
+    const packages = `openfeature-otel-hooks@${tarball()} @openfeature/server-sdk@1.23 @openfeature/core@1 @opentelemetry/api@1.9`;
+    const install = `yarn add ${packages} >install.log || cat install.log\n`;
+    expect(outputOf(folder, `${install}${recipe('Preload under Yarn')}`, settings)).toBe('1\n2\n');
   });
 });
