@@ -26,7 +26,7 @@ export interface ClosedResponse {
   status: number;
   /** Whether the app had ended it, or had written as much as its headers announced. */
   wasComplete: boolean;
-  /** Whether it was an event stream that had opened, and that the caller closed. */
+  /** Whether it was an event stream or a WebSocket that had opened, and that the caller closed. */
   wasLeftByReader: boolean;
 }
 
@@ -72,10 +72,13 @@ function describe(exchange: Exchange, bytesBefore: number): ClosedResponse {
   const hasOpened = head !== '' && bodyBytes >= 0;
   const hasNoBody = request.method === 'HEAD' || status === 204 || status === 304;
   const announced = hasNoBody ? 0 : Number(/^content-length: *(\d+)/im.exec(head)?.[1] ?? Infinity);
+  // A handler accepts a WebSocket by writing to the socket itself.
+  const wasUpgraded = request.headers.upgrade !== undefined && (head === '' ? bodyBytes > 0 : status === 101);
+  const isStream = wasUpgraded || (hasOpened && /^content-type: *text\/event-stream/im.test(head));
   return {
     status,
     wasComplete: hasOpened && bodyBytes >= announced,
-    wasLeftByReader: hasOpened && /^content-type: *text\/event-stream/im.test(head) && hasCallerLeft(exchange),
+    wasLeftByReader: isStream && hasCallerLeft(exchange),
   };
 }
 

@@ -45,6 +45,17 @@ describe('gRPC', () => {
     expect(await outcomeOf(SERVER, byNumber(code), { isError: () => true })).toBe('_OTHER');
   });
 
+  test.each(Object.entries({ OK: 'success', NOT_FOUND: 'success', INTERNAL: 'INTERNAL' }))(
+    'with rpc.status_code %s, as the conventions 1.45 call it, it is %s',
+    async (name, outcome) => {
+      const answer = (span) => {
+        span.setAttributes({ 'rpc.system.name': 'grpc', 'rpc.status_code': name });
+        span.instrumentationScope = { name: '@opentelemetry/instrumentation-grpc' };
+      };
+      expect(await outcomeOf(SERVER, answer)).toBe(outcome);
+    },
+  );
+
   test.each([
     ['a plain Error', (span) => span.setAttributes({ 'rpc.system': 'grpc', 'grpc.error_name': 'Error' })],
     ['a system error', byNumber('ECONNREFUSED')],

@@ -10,7 +10,7 @@ import { countsOf, REQUEST_DURATION, sdkWarnings, startTelemetry } from '../supp
 const instrumentations = [new HttpInstrumentation()];
 
 /** Serves one request, which reads a flag. Then `answer` gets the response, and a function that makes the caller leave. */
-async function serve(answer, { requests = true, config } = {}) {
+async function serve(answer, { requests = true, config, headers } = {}) {
   const { providers, series, spans } = startTelemetry(config);
   registerInstrumentations({ instrumentations, ...providers });
   const client = clientOf({ a: ON }, [new TelemetryHook({ requests })]);
@@ -20,7 +20,7 @@ async function serve(answer, { requests = true, config } = {}) {
     await client.getBooleanValue('a', false);
     answer(response, leave);
   });
-  await send('/', { leaves });
+  await send('/', { leaves, headers });
   expect(sdkWarnings).toEqual([]);
   return { counts: countsOf(await series(REQUEST_DURATION)), status: spans[0].status };
 }
@@ -84,6 +84,22 @@ test.each([
   ],
 ])('a response is aborted if it %s', async (_name, answer) => {
   expect((await serve(answer)).counts).toEqual(['a on aborted 1']);
+});
+
+describe('a WebSocket that the handler accepts', () => {
+  const headers = 'Connection: Upgrade\r\nUpgrade: websocket\r\n';
+  const ACCEPTED = `HTTP/1.1 101 Switching Protocols\r\n${headers}\r\n`;
+
+  test.each([
+    ['is a success if the caller closes it', ({ socket }, leave) => socket.write(ACCEPTED, leave), 'a on 1'],
+    ['is a success if the server closes it in order', ({ socket }) => socket.end(ACCEPTED), 'a on 1'],
+    [
+      'is aborted if the server destroys it',
+      ({ socket }) => socket.write(ACCEPTED, () => socket.destroy()),
+      'a on aborted 1',
+    ],
+    ['too late is aborted', hang, 'a on aborted 1'],
+  ])('%s', async (_name, answer, count) => expect((await serve(answer, { headers })).counts).toEqual([count]));
 });
 
 test('what a connection has carried before does not complete a response', async () => {

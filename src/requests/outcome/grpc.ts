@@ -26,12 +26,13 @@ export const SERVER_FAULTS = ['UNKNOWN', 'DEADLINE_EXCEEDED', 'UNIMPLEMENTED', '
 
 /** The name of the status that a gRPC call was answered with. `undefined` for any other span. */
 export function grpcStatusOf({ attributes, instrumentationScope }: EndedSpan): string | undefined {
-  // Other kinds of RPC have the newer attribute too, with codes of their own.
-  const isGrpc = (attributes['rpc.system.name'] ?? attributes['rpc.system']) === 'grpc';
-  const status = (isGrpc ? attributes['rpc.response.status_code'] : undefined) ?? attributes['rpc.grpc.status_code'];
+  const isInstrumented = instrumentationScope?.name === '@opentelemetry/instrumentation-grpc';
+  // Other kinds of RPC have the newer attributes too, with codes of their own.
+  const isGrpc = isInstrumented || (attributes['rpc.system.name'] ?? attributes['rpc.system']) === 'grpc';
+  const named = isGrpc ? (attributes['rpc.status_code'] ?? attributes['rpc.response.status_code']) : undefined;
+  const status = named ?? attributes['rpc.grpc.status_code'];
   // An error's own code, such as `ECONNREFUSED`, is no status, and the caller gets UNKNOWN for it.
   if (status !== undefined) return STATUSES.find((name, number) => status === name || status === number) ?? 'UNKNOWN';
   // The instrumentation sets a status for every answer but an error with no code.
-  const isInstrumented = instrumentationScope?.name === '@opentelemetry/instrumentation-grpc';
   return isInstrumented || 'grpc.error_name' in attributes ? 'UNKNOWN' : undefined;
 }
