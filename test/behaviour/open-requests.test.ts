@@ -8,7 +8,8 @@ import { idleProcessor, inSpan, REQUEST_ACTIVE, startTelemetry } from '../suppor
 
 function start(options = {}, config = {}) {
   const telemetry = startTelemetry(config);
-  const hook = new TelemetryHook({ requests: true, ...options }, memoryLogger());
+  const logger = memoryLogger();
+  const hook = new TelemetryHook({ requests: true, ...options }, logger);
   const client = clientOf(({ variant }) => (variant ? { value: variant, variant } : { errorCode: 'GENERAL' }), [hook]);
   const readIn = (span, variant, key = 'a') =>
     context.with(trace.setSpan(context.active(), span), () =>
@@ -16,6 +17,7 @@ function start(options = {}, config = {}) {
     );
   return {
     ...telemetry,
+    logger,
     client,
     readIn,
     /** Starts a request that reads these variants, and returns its span. */
@@ -87,6 +89,16 @@ test('past a flag’s 100 variants, it counts as _OTHER', async () => {
     ['a v99', 1],
     ['a _OTHER', 3],
   ]);
+});
+
+test('past the SDK’s limit on series, flags are folded with a warning, and every count is back at 0', async () => {
+  const { readIn, open, logger } = start({ signals: [] });
+  const spans = ['old', 'new'].map(() => trace.getTracer('app').startSpan('request'));
+  for (const [index, span] of spans.entries()) await repeat(1001, (id) => readIn(span, `v${index}`, `flag-${id}`));
+  expect(await open()).toMatchObject({ 'flag-0 v0': 1, 'flag-0 v1': 1, '_OTHER _OTHER': 4 });
+  for (const span of spans.reverse()) span.end();
+  expect(new Set(Object.values(await open()))).toEqual(new Set([0]));
+  expect(logger.lines).toContainEqual(['warn', expect.stringContaining('too many series')]);
 });
 
 test('a request that is not recorded is not counted, since its end reaches no processor', async () => {

@@ -75,6 +75,13 @@ test('it also works beside a listed processor, and wraps the sampler once', asyn
   expect(sampler.shouldSample).toBe(wrapped);
 });
 
+test('it applies if any hook asks for it, unlike the other settings', async () => {
+  const { serve, counts, warnings } = start(new AlwaysOffSampler(), true);
+  new TelemetryHook({ requests: ALL });
+  await serve();
+  expect({ counts: await counts(), warnings }).toEqual({ counts: ['a on 1'], warnings: [] });
+});
+
 test('a sampler that cannot be changed gives one warning', async () => {
   const { serve, warnings } = start(Object.freeze(new AlwaysOffSampler()), ALL);
   await repeat(3, () => serve());

@@ -6,7 +6,9 @@ import { type Series, seriesOf } from '../../sdks/held-counters.js';
 import { wholeNumbers } from '../../sdks/otel-providers.js';
 import { seriesLimitsOf } from '../../sdks/sdk-internals.js';
 import type { Label, Labels } from '../../support/attributes.js';
+import { getOrCreate } from '../../support/memo.js';
 import { SeriesCache, type SeriesLabels } from '../../support/series-cache.js';
+import { digest } from '../../support/text.js';
 import type { Flag } from '../flags.js';
 import type { Outcome } from '../outcome/outcome.js';
 import { CohortCounters } from './cohorts.js';
@@ -18,7 +20,7 @@ const BUCKETS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 
 const SPAN_SCOPE = Symbol.for(REQUEST_DURATION);
 
 const TOO_MANY_SERIES =
-  'the request histogram has too many series for the metrics SDK, so new ones may have _OTHER in place of a label. ' +
+  'the request metrics have too many series for the metrics SDK, so new ones may have _OTHER in place of a label. ' +
   'List the flags to measure in the option "flags", or raise aggregationCardinalityLimit with a View.';
 const TOO_MANY_COHORTS =
   'the cohort counters have no room for more flags under the limit of the metrics SDK, so further flags are judged by ' +
@@ -55,12 +57,20 @@ export class RequestInstruments {
     this.hasReader = sdkLimits.length > 0;
     this.series = new RequestSeries(Math.min(...sdkLimits), () => this.warnings.set('series', TOO_MANY_SERIES));
     const options = wholeNumbers(meter, 'Requests that have read a flag and not ended, once for each flag');
-    const counter = seriesOf(meter, meter.createUpDownCounter(REQUEST_ACTIVE, { ...options, unit: '{request}' }));
+    const active = meter.createUpDownCounter(REQUEST_ACTIVE, { ...options, unit: '{request}' });
+    const counter = seriesOf(meter, active);
+    // In the SDK's overflow series, a request could be added there and taken off elsewhere. One more is for the folded ones.
+    const maxOpenSeries = Math.min(...seriesLimitsOf(active)) - 2;
+    const openSeries = new Map<string, Series>();
     this.cohorts = new CohortCounters(meter, () => this.warnings.set('cohorts', TOO_MANY_COHORTS));
     this.open = new SeriesCache((wanted) => {
       const labels = this.series.admitVariant(this.flagLabels(wanted));
       this.cohorts.noteVariant(labels);
-      return counter(labels);
+      const id = digest(JSON.stringify(labels));
+      if (openSeries.has(id) || openSeries.size < maxOpenSeries)
+        return getOrCreate(openSeries, id, () => counter(labels));
+      this.warnings.set('series', TOO_MANY_SERIES);
+      return counter({ [KEY]: OTHER, [VARIANT]: OTHER });
     });
   }
 
