@@ -11,4 +11,5 @@ OpenFeature.setProvider({
 exports.handler = async () => {
   await OpenFeature.getClient().getStringValue('algorithm', '');
   logs.getLogger('app').emit({ severityNumber: 17, body: 'it failed' });
+  return { statusCode: Number(process.env.STATUS ?? 200) };
 };
