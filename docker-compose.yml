@@ -1,5 +1,5 @@
 # The example service under steady traffic. It sends OTLP to a Collector, which feeds four backends.
-# See docs/backends.md. The backend tests start their programs from this file.
+# The command `watch` judges its flags. See docs/backends.md. The backend tests start their programs from this file.
 services:
   service:
     build: &example
@@ -28,6 +28,15 @@ services:
     environment:
       SERVICE_URL: http://service:8080
     depends_on: [service]
+
+  watch:
+    build: *example
+    entrypoint: [node, dist/cli.js, watch]
+    command: ['--listen=0.0.0.0:9465']
+    environment:
+      PROMETHEUS_URL: http://prometheus:9090
+    ports: ['127.0.0.1:9465:9465']
+    depends_on: [prometheus]
 
   flagd:
     image: ghcr.io/open-feature/flagd:v0.16.0

@@ -33,7 +33,7 @@ import {
 const datasource = { type: 'prometheus', uid: '${datasource}' };
 const EVALUATIONS = 'feature_flag_evaluation_requests_total';
 const ERRORS = 'feature_flag_evaluation_error_total';
-const SCORE = 'The last ten minutes, in standard deviations. Under 4 may be chance. A missing score clears no flag.';
+const RANKING = 'The verdicts of openfeature-otel-hooks watch, worst first. Without that command, this is empty.';
 
 const target = (expr: string): DataqueryBuilder => new DataqueryBuilder().datasource(datasource).refId('A').expr(expr);
 /** Names a line or a mark. A label that is absent leaves no text. */
@@ -101,8 +101,7 @@ export const dashboard = new DashboardBuilder('Feature flags')
   .annotation(marks('Split of the flag changed', 'orange', splitChanged(), `More requests get ${nameBy([VARIANT])}`))
   .annotation(marks('Provider configuration changed', 'blue', configurationChanged(), nameBy([PROVIDER])))
   .withRow(new RowBuilder('All flags'))
-  .withPanel(table('Flags to blame for errors', ranking('errors')).description(SCORE))
-  .withPanel(table('Flags to blame for latency', ranking('slow')).description(SCORE))
+  .withPanel(table('Flags to blame', ranking()).description(RANKING).span(16))
   .withPanel(table('Missing flags in the last hour', missing))
   .withPanel(graph('Evaluations in 5 minutes', 'short', [KEY], gained([KEY], [EVALUATIONS])))
   .withPanel(

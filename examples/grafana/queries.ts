@@ -1,4 +1,4 @@
-// The dashboard's PromQL. Only the rankings need the recording rules.
+// The dashboard's PromQL. Only the ranking needs the command `watch`.
 export const KEY = 'feature_flag_key';
 export const VARIANT = 'feature_flag_result_variant';
 export const PROVIDER = 'feature_flag_provider_name';
@@ -50,9 +50,13 @@ export function errorRate(): string {
   return `(${gained([VARIANT], durations('count'), [CHOSEN, 'error_type!=""'])} or 0 * ${all}) / (${all} > 0)`;
 }
 
-export function ranking(harm: 'errors' | 'slow'): string {
-  const scores = sumBy(['job', KEY, VARIANT], `flag_variant:blame{${PICKED}, harm="${harm}"} > 1`);
-  return `topk by (${ENVIRONMENT.join(', ')}) (10, ${scores})`;
+/** The verdicts of `watch`: 2 for worse, 1 for undecided and 0 for fine. */
+export function ranking(): string {
+  const ranks = ['fine', 'undecided', 'worse'].map(
+    (verdict, rank) => `${rank} * ${select('feature_flag_rollout_verdict', [`verdict="${verdict}"`])}`,
+  );
+  const labels = [...ENVIRONMENT, 'job', KEY, VARIANT, 'verdict', 'reason'];
+  return `sort_desc(max by (${labels.join(', ')}) (${ranks.join(' or ')}))`;
 }
 
 export function latency(quantile: number): string {

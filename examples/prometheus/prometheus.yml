@@ -2,10 +2,18 @@
 global:
   evaluation_interval: 15s
 
-rule_files: [alerts.yml]
+rule_files: [flags.rules.yml]
+
+scrape_configs:
+  - job_name: watch
+    # Each verdict has the job and the environment of the service that it speaks of.
+    honor_labels: true
+    scrape_interval: 15s
+    static_configs:
+      - targets: ['watch:9465']
 
 otlp:
-  # As a label, this keeps staging's requests out of production's alerts.
+  # As a label, this keeps staging's requests out of production's verdicts.
   promote_resource_attributes: [deployment.environment.name]
 
 storage:

@@ -3,10 +3,16 @@ global:
   scrape_interval: 5s
   evaluation_interval: 15s
 
-rule_files: [alerts.yml]
+rule_files: [flags.rules.yml]
 
 scrape_configs:
   - job_name: fibonacci
     static_configs:
       - targets: ['service:9464']
         labels: { deployment_environment_name: production }
+  - job_name: watch
+    # Each verdict has the job and the environment of the service that it speaks of.
+    honor_labels: true
+    scrape_interval: 15s
+    static_configs:
+      - targets: ['watch:9465']

@@ -1,4 +1,4 @@
-rule_files: [../../examples/prometheus/alerts.yml]
+rule_files: [../../examples/prometheus/flags.rules.yml]
 
 tests:
   - name: only a flag with over 5% of real failures pages, and a missing flag opens a ticket
@@ -107,7 +107,7 @@ tests:
       - series: feature_flag_provider_ready{job="shop",deployment_environment_name="staging",instance="pod-0"}
         values: 0x30
     promql_expr_test:
-      - expr: count by (alertname, deployment_environment_name) (ALERTS{alertstate="firing"})
+      - expr: count by (alertname, deployment_environment_name) (ALERTS{alertstate="firing", alertname!="FlagWatchNotWorking"})
         eval_time: 20m
         exp_samples:
           - { labels: '{alertname="FlagEvaluationsFailing",deployment_environment_name="staging"}', value: 1 }
@@ -135,7 +135,7 @@ tests:
           - exp_labels: { job: shop, deployment_environment_name: production, severity: ticket }
             exp_annotations:
               summary: >-
-                shop in production: the request histogram has overflowed, so its error rates and variant alerts cannot be
+                shop in production: the request histogram has overflowed, so its error rates and verdicts cannot be
                 trusted. List fewer flags in the option requests.flags, or raise aggregationCardinalityLimit with a View.
           - exp_labels: { job: scraped, severity: ticket }
             exp_annotations:

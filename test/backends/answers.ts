@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { eventually, instant, prometheus, zipkinTraces } from './clients.js';
 import { adapted, menus, promql, searchesIn } from './documented.js';
-import { BOUNDS } from '../simulator/exports.js';
+import { BOUNDS } from '../simulator/traffic.js';
 
 const FINDS = {
   'got that variant': ({ variant }) => variant === 'slow',
@@ -44,26 +44,17 @@ async function expectedOf({ sent, conversions, changes, ready }) {
   const near = (value) => expect.closeTo(value, 9);
   const split = { slow: near(slow / accepted), fast: near(1 - slow / accepted) };
   const errorRates = { slow: near(failed / slow), fast: 0 };
-  const score = between(3, Infinity);
-  // Whether the slow variant is past a bucket's bound depends on the machine. The simulator's tests have exact times.
-  const notFast = expect.toSatisfy((scores) =>
-    Object.entries(scores).every(([name, value]) => name.includes('fib-algorithm slow') || value < 4),
-  );
   const p95 = await bucketsAt(0.95, sent);
   return {
     'Latency by variant': p95,
     'Error rate by variant': errorRates,
-    'Flags to blame for errors': { 'flag_variant:blame fib-algorithm slow errors': score },
-    'Flags to blame for latency': notFast,
     'Provider health': ready,
     // Only that it is a time in seconds. How fast it is belongs to the benchmark.
     'p99 evaluation time': { flagd: between(1e-6, 10) },
     'Conversions by name': { subscribed: conversions },
     'Requests by variant': { slow, fast: accepted - slow },
-    // One minute of failures makes no suspect. live.test.ts has one.
-    Suspects: {},
-    'Panel: Flags to blame for errors': { 'fib-algorithm slow': score },
-    'Panel: Flags to blame for latency': notFast,
+    // No watch runs here. test/live has one.
+    'Panel: Flags to blame': {},
     'Panel: Missing flags in the last hour': { 'fib-as-text': accepted },
     'Panel: Evaluations in 5 minutes': {
       'fib-limits': sent.length,
@@ -105,8 +96,9 @@ export function testPrometheus(spelling, run) {
     });
   });
 
-  test('the alert for the missing flag is on its way, and one minute of failures raises no other', () =>
-    eventually(() => instant('ALERTS{alertname=~"FlagNotFound|FlagVariant.*|FlagFlip.*"} * 1'), {
+  test('the alert for the missing flag and that for the missing watch are on their way', () =>
+    eventually(() => instant('ALERTS{alertname=~"FlagNotFound|FlagVariantWorse|FlagWatchNotWorking"} * 1'), {
       'FlagNotFound pending fib-as-text ticket': 1,
+      'FlagWatchNotWorking pending ticket': 1,
     }));
 }

@@ -7,7 +7,7 @@ async function call(name, path, query = {}) {
   return response;
 }
 
-/** Telemetry takes an export interval to arrive, and the recording rules up to 90 seconds more. */
+/** Telemetry takes an export interval to arrive. */
 export const eventually = (read, expected) =>
   vi.waitFor(async () => expect(await read()).toEqual(expected), { timeout: 120_000, interval: 500 });
 

@@ -7,7 +7,6 @@ import { counter, expectResults, histogram, requests, variant, withLabel } from 
 const KEY = 'feature_flag_key';
 const VARIANT = 'feature_flag_result_variant';
 const SHOP = 'job="shop"';
-const rules = ['examples/prometheus/alerts.yml'];
 const by = (label, values, more = {}) =>
   Object.entries(values).map(([name, value]) => [{ ...more, [label]: name }, value]);
 
@@ -21,15 +20,10 @@ function history(unit, isBusy, length) {
   return [
     measured('fib-algorithm', 'slow', 20, { failing: 10, seconds: 0.7 }),
     measured('fib-algorithm', 'fast', 60),
-    // These see the same failures, and are not their cause.
-    ...['on', 'off'].map((name) => measured('bystander', name, 40, { failing: 5 })),
-    ...[
-      ['x', 2],
-      ['y', 3],
-      ['z', 4],
-      ['_ERROR', 20],
-    ].map(([name, failing]) => measured('three-way', name, 20, { failing })),
-    measured('bystander', 'rare', 1, { failing: 1 }),
+    ...Object.entries({ 'fib-algorithm': 'worse', calm: 'fine', young: 'undecided' }).map(([key, verdict]) => ({
+      series: `feature_flag_rollout_verdict{job="shop",instance="watch",${KEY}="${key}",${VARIANT}="new",verdict="${verdict}"}`,
+      values: `1x${length}`,
+    })),
     count('evaluation_success', { [KEY]: 'fib-algorithm', [VARIANT]: 'slow' }, 20),
     count('evaluation_success', { [KEY]: 'fib-algorithm', [VARIANT]: 'fast' }, 60),
     count('evaluation_requests', { [KEY]: 'gone' }, 50),
@@ -48,15 +42,7 @@ function history(unit, isBusy, length) {
 
 /** `short` and `long` are the busy minutes in five minutes and in an hour. */
 function expectedOf(short, long) {
-  // The excess of ten minutes over the root of one more than its variance, worked out from `history`. One minute of it
-  // is under the floor of 30 requests.
-  const score = (key, name, excess, variance) => [
-    { job: 'shop', [KEY]: key, [VARIANT]: name },
-    Math.round(((10 * excess) / Math.sqrt(1 + 10 * variance)) * 1e6) / 1e6,
-  ];
-  const byErrors = short < 5 ? [] : [score('fib-algorithm', 'slow', 7.5, 1.875), score('three-way', 'z', 1, 2)];
-  const byLatency = short < 5 ? [] : [score('fib-algorithm', 'slow', 60 / 7, 60 / 49)];
-  const withHarm = (scores, harm) => scores.map(([labels, value]) => [{ ...labels, harm }, value]);
+  const rank = (key, verdict, value) => [{ job: 'shop', [KEY]: key, [VARIANT]: 'new', verdict }, value];
   const split = by(VARIANT, { slow: 0.25, fast: 0.75 });
   const errorRates = by(VARIANT, { slow: 0.5, fast: 0 });
   const p95 = by(VARIANT, { slow: 0.7375, fast: 0.04875 });
@@ -65,15 +51,15 @@ function expectedOf(short, long) {
   return {
     'Latency by variant': p95,
     'Error rate by variant': errorRates,
-    'Flags to blame for errors': withHarm(byErrors, 'errors'),
-    'Flags to blame for latency': withHarm(byLatency, 'slow'),
     'Provider health': by('instance', { a: 1 }),
     'p99 evaluation time': by('feature_flag_provider_name', { p: 0.2485 }),
     'Conversions by name': by('feature_flag_tracking_name', { paid: 3 * long }),
     'Requests by variant': counts,
-    Suspects: withHarm(byErrors, 'errors'),
-    'Panel: Flags to blame for errors': byErrors,
-    'Panel: Flags to blame for latency': byLatency,
+    'Panel: Flags to blame': [
+      rank('fib-algorithm', 'worse', 2),
+      rank('young', 'undecided', 1),
+      rank('calm', 'fine', 0),
+    ],
     'Panel: Missing flags in the last hour': missing,
     'Panel: Evaluations in 5 minutes': by(KEY, { gone: 50 * short }),
     'Panel: Failed evaluations in 5 minutes': by(KEY, { gone: 50 * short }, { error_type: 'flag_not_found' }),
@@ -88,21 +74,12 @@ function expectedOf(short, long) {
   };
 }
 
-/** `expected` has the results of every query, by its title. Only the rankings get the recording rules, which take a minute more. */
+/** `expected` has the results of every query, by its title. */
 function expectAnswers(series, minutes, expected, adaptations) {
   expect(Object.keys(expected).sort()).toEqual(Object.keys(promql).sort());
-  const checksOf = (needsRules) =>
-    Object.keys(promql)
-      .filter((title) => /blame|Suspects/.test(title) === needsRules)
-      .flatMap((title) =>
-        minutes.map((minute) => [
-          `round((${adapted(title, adaptations)}) * 1e6) / 1e6`,
-          minute + needsRules,
-          expected[title],
-        ]),
-      );
-  expectResults(series, checksOf(false));
-  expectResults(series, checksOf(true), { rules });
+  const checksOf = (title) =>
+    minutes.map((minute) => [`round((${adapted(title, adaptations)}) * 1e6) / 1e6`, minute, expected[title]]);
+  expectResults(series, Object.keys(promql).flatMap(checksOf));
 }
 
 const steady = () => true;
@@ -126,14 +103,14 @@ test.each(ENVIRONMENT)('no query mixes two values of %s', (label) => {
     expected[title].map(([labels, value]) => [{ ...labels, [label]: place }, value]);
   // The dashboard has lines for each environment, and the docs match one.
   function resultsOf(title) {
-    if (title.startsWith('Panel') || title === 'Suspects') return places.flatMap((place) => placed(title, place));
-    return title.includes('blame') ? placed(title, places[0]) : places[0].expected[title];
+    if (title.startsWith('Panel')) return places.flatMap((place) => placed(title, place));
+    return places[0].expected[title];
   }
   const expected = Object.fromEntries(Object.keys(promql).map((title) => [title, resultsOf(title)]));
   expectAnswers(series, [70.5], expected, { service: `${SHOP}, ${label}="production"`, unit: '' });
 });
 
-test('the runbook’s queries show which variant is new, and that its rollback has worked', () => {
+test('the queries show which variant is new, and that its rollback has worked', () => {
   const isRolledOut = (minute) => minute >= 10 && minute < 30;
   const series = [
     variant('', 'fib-algorithm', 'fast', (minute) => requests(isRolledOut(minute) ? 50 : 100)),

@@ -25,6 +25,12 @@ const service = {
   compose: 'service',
 };
 const prometheus = { start: () => [`${bin}/prometheus`], port: 9090, ready: '/-/ready', compose: 'prometheus' };
+const watch = {
+  start: () => [process.execPath, ...services.watch.entrypoint.slice(1)],
+  port: 9465,
+  cwd: resolve('.'),
+  compose: 'watch',
+};
 const victoriaMetrics = (...flags) => ({
   start: (ip) => [`${bin}/victoria-metrics`, `-httpListenAddr=${ip}:8428`, ...flags],
   port: 8428,
@@ -34,12 +40,26 @@ const PROGRAMS = {
   collector: { start: () => [`${bin}/otelcol`], port: 4318 },
   jaeger: { start: () => [`${bin}/jaeger`], port: 16686 },
   prometheus,
-  'prometheus-no-rules': prometheus,
   'prometheus-no-unit': prometheus,
   'prometheus-dots': prometheus,
   'victoria-metrics': victoriaMetrics('-opentelemetry.usePrometheusNaming'),
+  'victoria-metrics-mixed': victoriaMetrics('-opentelemetry.convertMetricNamesToPrometheus'),
   'victoria-metrics-dots': victoriaMetrics(),
   'victoria-logs': { start: () => [`${bin}/victoria-logs`], port: 9428 },
+  vmalert: {
+    start: (ip) => [
+      `${bin}/vmalert`,
+      `-httpListenAddr=${ip}:8880`,
+      `-datasource.url=${urlOf('victoria-metrics')}`,
+      `-rule=${resolve('examples/prometheus/flags.rules.yml')}`,
+      '-evaluationInterval=15s',
+      '-notifier.blackhole',
+    ],
+    port: 8880,
+    ready: '/health',
+  },
+  watch,
+  'second-watch': watch,
   zipkin: {
     start: (ip) => [
       'java',
@@ -57,15 +77,16 @@ const PROGRAMS = {
 
 // The process id keeps two runs on one machine apart.
 const NAMES = [...Object.keys(PROGRAMS), 'flagd', 'alertmanager'];
-export const addressOf = (name) => `127.${1 + (process.pid % 250)}.0.${1 + NAMES.indexOf(name)}`;
+export const addressOf = (name) =>
+  `127.${1 + (process.pid % 250)}.${Math.floor(process.pid / 250) % 250}.${1 + NAMES.indexOf(name)}`;
 export const urlOf = (name) => `http://${addressOf(name)}:${PROGRAMS[name].port}`;
 
 export function createStack() {
   const folder = mkdtempSync(join(tmpdir(), 'hooks-stack-'));
   const stops = [];
 
-  /** `edit` may change the text of its command line, variables and files. */
-  async function start(name, { edit = (text) => text, env = {} } = {}) {
+  /** `edit` may change the text of its command line, variables and files. It gives the process. */
+  async function start(name, { edit = (text) => text, env = {}, flags = [], cwd } = {}) {
     const program = PROGRAMS[name];
     const { command = [], environment = {}, volumes = [] } = services[program.compose ?? name] ?? {};
     const home = join(folder, name);
@@ -81,10 +102,10 @@ export function createStack() {
         writeFileSync(join(home + to, file), local(readFileSync(join(from, file), 'utf8')));
     }
 
-    const [file, ...args] = [...program.start(addressOf(name)), ...command.map(local)];
+    const [file, ...args] = [...program.start(addressOf(name)), ...command.map(local), ...flags];
     const variables = Object.entries(environment).map(([key, value]) => [key, local(value)]);
     const child = spawn(file, args, {
-      cwd: program.cwd ?? home,
+      cwd: cwd ?? program.cwd ?? home,
       env: { PATH: process.env.PATH, TMPDIR: home, ...Object.fromEntries(variables), ...env },
     });
     const exited = once(child, 'exit');
@@ -100,6 +121,7 @@ export function createStack() {
       vi.waitFor(answers, { timeout: 100_000, interval: 250 }),
       exited.then(() => Promise.reject()),
     ]).catch((cause) => Promise.reject(new Error(`${name} did not start:\n${output.slice(-3000)}`, { cause })));
+    return child;
   }
 
   async function stop() {

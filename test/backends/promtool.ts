@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { BOUNDS } from '../simulator/exports.js';
+import { BOUNDS } from '../simulator/traffic.js';
 import { bin } from './bin.js';
 
 const braces = (labels) =>
@@ -63,7 +63,7 @@ export function expectAccepted(...command) {
 export const expectPasses = (file) => expectAccepted('test', 'rules', file);
 
 /** Runs one test in promtool's own format. */
-export function expectTestPasses(test, rules) {
+function expectTestPasses(test, rules) {
   const folder = mkdtempSync(join(tmpdir(), 'hooks-promtool-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   const config = { rule_files: rules.map((file) => resolve(file)), tests: [test] };

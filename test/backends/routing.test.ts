@@ -1,9 +1,9 @@
-// The Alertmanager recipe of docs/alerts.md, on the real Alertmanager.
+// The Alertmanager recipe of docs/rollouts.md, on the real Alertmanager.
 import { expect, test } from 'vitest';
 import { ALERTMANAGER, startAlertmanager } from './alertmanager.js';
 
 const LISTED = {
-  alertname: 'FlagVariantFailing',
+  alertname: 'FlagVariantWorse',
   severity: 'ticket',
   job: 'fibonacci',
   deployment_environment_name: 'production',
@@ -16,7 +16,7 @@ const ALERTS = {
   'an unlisted flag': { ...LISTED, feature_flag_key: 'heavy-tenants' },
   staging: { ...LISTED, deployment_environment_name: 'staging' },
   'another service': { ...LISTED, job: 'search' },
-  'a flip': { ...LISTED, alertname: 'FlagFlipSuspect' },
+  'another alert': { ...LISTED, alertname: 'FlagNotFound' },
   'failing evaluations': { ...LISTED, alertname: 'FlagEvaluationsFailing', severity: 'page' },
 };
 
@@ -34,7 +34,7 @@ test('only the listed variant is rolled back and pages, and every other ticket s
   // The tickets wait for their group, and so come last.
   await expect
     .poll(() => at('/ticket').sort(), { timeout: 60_000 })
-    .toEqual(['a flip', 'an unlisted flag', 'another service', 'its flag’s other variant', 'staging']);
+    .toEqual(['an unlisted flag', 'another alert', 'another service', 'its flag’s other variant', 'staging']);
   await expect.poll(() => at('/page').sort()).toEqual(['failing evaluations', 'the listed variant']);
   expect(at('/rollback')).toEqual(['the listed variant']);
 });
