@@ -20,6 +20,7 @@ export const hangs = (share, from?, usual?) => whenNew(some(share, HANG), from, 
 /** 8% take five times as long, and the others so much less that the mean stays. */
 export const tail = (from?) => whenNew(some(0.08, { slowdown: 5 }, { slowdown: 0.6 / 0.92 }), from);
 const taking = (seconds) => ({ slowdown: seconds / 0.048 });
+const always = (usual) => ({ shape: () => usual });
 const canary = { rollout: () => 0.05 };
 const ramp = { rollout: (minute) => Math.min(0.9, 0.05 + minute / 30) };
 const during = (from, to, harm) => ({ shape: ({ minute }) => minute >= from && minute < to && harm });
@@ -99,7 +100,7 @@ export const MISLEADING = {
   },
   'Requests take 90 seconds, and it is lowered': {
     rollout: (minute) => (minute < 20 ? 0.7 : 0.1),
-    shape: () => taking(90),
+    ...always(taking(90)),
   },
   'Staging has it for everyone, and fails': { staging: { rollout: () => 1, shape: () => ({ errorRate: 0.3 }) } },
   '20 users make all the failures, which are 5%': {
@@ -142,4 +143,75 @@ export const MISLEADING_SWITCHES = {
   'A switch, 10 minutes into an outage': switched(during(35, 90, OUTAGE)),
   'A switch, 10 minutes before an outage': switched(during(55, 90, OUTAGE)),
   'A switch, and speed that wanders by 30% an hour': switched({ wander: 0.3 }),
+};
+
+/** With `checkout`, that makes 20 flags. */
+export const NINETEEN_FLAGS = { otherFlags: [...Array(13).fill(0.5), 0.25, 0.25, 0.1, 0.1, 0.05, 0.05] };
+
+const both = (...rollouts) => ({
+  ...Object.assign({}, ...rollouts),
+  shape: (request) => Object.assign({}, ...rollouts.map(({ shape }) => shape?.(request))),
+});
+const steps = { rollout: (minute) => [0.05, 0.25, 0.5][Math.min(2, Math.floor(minute / 15))] };
+/** A cache hit, an ordinary page and a report. */
+const threeRoutes = {
+  shape: ({ random }) =>
+    [{ route: '/ping', slowdown: 0.05 }, { route: '/page' }, { route: '/report', slowdown: 25 }][
+      Math.floor(2.1 * random())
+    ],
+};
+
+export const EVERYDAY_HARMLESS = {
+  'Raised in three steps': steps,
+  'Lowered from 70% to 10%': { rollout: (minute) => (minute < 20 ? 0.7 : 0.1) },
+  'At 95%': { rollout: () => 0.95 },
+  'Traffic grows tenfold in the morning': { perSecond: (minute) => 4 + 0.6 * minute },
+  'Its cache is cold for 90 seconds': { shape: ({ isNew, minute }) => isNew && minute < 1.5 && { slowdown: 5 } },
+  'Its cache is cold for five minutes': { shape: ({ isNew, minute }) => isNew && minute < 5 && { slowdown: 2 } },
+  '10% slower': slower(1.1),
+  'Twice as fast': slower(0.5),
+  'Times have a heavy tail': always({ spread: 1.5 }),
+  'Nine in ten hit a cache': { shape: some(0.9, { slowdown: 0.05, spread: 0.2 }, { slowdown: 5 }) },
+  'Routes of 2 ms, 40 ms and 1 s': threeRoutes,
+  'A fifth of all requests are 404s': { shape: some(0.2, { outcome: 'rejected' }) },
+  'A dependency is down for both, for five minutes': during(3, 8, { outcome: 'degraded', slowdown: 8 }),
+  'One broken client fails all the time': { users: 50, shape: ({ user }) => user.id === 0 && { errorRate: 1 } },
+  'One broken client on a route of its own': {
+    users: 400,
+    shape: ({ user, random }) =>
+      (user.id === 0 || random() < 0.01) && { route: '/export', errorRate: user.id === 0 ? 1 : 0.01 },
+  },
+  'One request in 50 is a stream of two minutes': { shape: some(0.02, { route: '/events', ...taking(120) }) },
+  'Both sides leak 0.5% of their requests': { shape: some(0.005, HANG) },
+  'Replicas are replaced every ten minutes': { restartMinutes: 10, ...always(taking(2)) },
+  'Only paying users get it, who do more': {
+    rollout: (_minute, user) => (user.id % 5 ? 0 : 1),
+    shape: ({ user }) => user.id % 5 === 0 && { slowdown: 1.5 },
+  },
+  'It has five tenants': { users: 10, differ: true },
+};
+
+export const EVERYDAY_HARMFUL = {
+  'It fails fast in 10%': whenNew(some(0.1, { errorRate: 1, slowdown: 0.01 })),
+  'It fails for one user in 20': whenNew(({ user }) => user.id % 20 === 0 && { errorRate: 1 }),
+  'It fails for a minute in every five': whenNew(({ minute }) => minute % 5 < 1 && { errorRate: 0.3 }),
+  'It grows 2% slower each minute': whenNew(({ minute }) => ({ slowdown: 1 + minute / 50 })),
+  'It takes ten times as long on the quickest of three routes': {
+    shape(request) {
+      const usual = threeRoutes.shape(request);
+      return request.isNew && usual.route === '/ping' ? { ...usual, slowdown: 0.5 } : usual;
+    },
+  },
+  'It times out after 30 s in 3%': whenNew(some(0.03, { errorRate: 1, ...taking(30) })),
+  'It fails 5% while it is raised in steps': both(steps, errors(0.05)),
+  'It fails 10% on a 1% canary': { rollout: () => 0.01, ...errors(0.1) },
+  'It fails 5% at one request a second': { perSecond: 1, ...errors(0.05) },
+  'It is quicker, but fails 4%': whenNew({ errorRate: 0.04, slowdown: 0.5 }),
+  'It takes twice as long, with a heavy tail': both(always({ spread: 1.5 }), slower(2)),
+  'A tenth hang, beside the baseline’s old leak': {
+    since: 20,
+    from: 20,
+    rollout: (minute) => (minute < 20 ? 0 : 0.5),
+    shape: ({ isNew, minute, random }) => (isNew || minute < 20) && random() < 0.1 && HANG,
+  },
 };

@@ -1,4 +1,6 @@
 // Seeded traffic as the command would read it from a backend, and its verdict after each minute.
+import { only } from '../../src/cli/types.js';
+import { judgeFlag, withoutOverlaps } from '../../src/cli/verdict/suspects.js';
 import { judge } from '../../src/cli/verdict/verdict.js';
 import { BOUNDS, traffic } from '../simulator/traffic.js';
 
@@ -160,3 +162,31 @@ export function firstMinutes(scenario, seed, until = 'worse') {
 export const seeds = (length) => Array.from({ length }, (_, index) => index + 1);
 
 export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+
+/** Yields what `scan` says after each minute from `asksFrom` on, of the last hour. */
+export function* scansOf({ asksFrom = 1, asksEach = 1, ...scenario }, seed) {
+  const histories = new Map();
+  let last = 0;
+  for (const flags of minutesOf(scenario, seed)) {
+    const first = Math.max(1, ++last - 59);
+    for (const [flag, rows] of flags) {
+      const history = entryOf(histories, flag, () => ({ ended: [], open: [], cohorts: [], faults: [] }));
+      for (const kind of ['ended', 'open', 'cohorts']) history[kind].push(...rows[kind]);
+      if (last % 10 === 0)
+        histories.set(
+          flag,
+          only(history, ({ minute }) => minute >= first - 60),
+        );
+    }
+    if (last < asksFrom || last % asksEach) continue;
+    const criteria = { unit: 'user', tolerance: USUAL };
+    const results = [...histories].flatMap(([flag, rows]) => judgeFlag(flag, { ...rows, first, last }, [], criteria));
+    yield { minute: last, results: withoutOverlaps(results) };
+  }
+}
+
+/** Such as `checkout=new`. */
+export const namedIn = ({ results }) =>
+  results
+    .flatMap(({ verdict, question }) => (verdict === 'worse' ? `${question.flag}=${question.variant}` : []))
+    .sort();

@@ -1,16 +1,17 @@
 // How soon the verdict comes on seeded traffic, and how often it is wrong or undecided. It prints the figures of
-// docs/rollouts.md. An argument picks the rollouts by a RegExp.
+// docs/rollouts.md. `ONLY` picks rows by a RegExp.
 import * as rollouts from './rollouts.js';
-import { firstMinutes, median, seeds } from './simulate.js';
+import { firstMinutes, median, namedIn, scansOf, seeds } from './simulate.js';
 
 const SEEDS = seeds(Number(process.env.SEEDS ?? 100));
+const ONLY = new RegExp(process.env.ONLY ?? '');
 const EXPORTS = (process.env.EXPORTS ?? '15,120').split(',').map(Number);
 const { HARMFUL, HARMFUL_LATER, HARD_TO_TELL, HARMFUL_SWITCHES } = rollouts;
 const { HARMLESS, MISLEADING, HARMLESS_SWITCHES, MISLEADING_SWITCHES } = rollouts;
 
 function print(all, right, wrong) {
   console.log(`\nMedian minutes to "${right}", and runs of ${SEEDS.length}, with exports each ${EXPORTS.join(', ')} s`);
-  for (const [name, rollout] of Object.entries(all).filter(([name]) => new RegExp(process.argv[2] ?? '').test(name))) {
+  for (const [name, rollout] of Object.entries(all).filter(([name]) => ONLY.test(name))) {
     const { from = 0 } = rollout;
     const cells = EXPORTS.map((exportSeconds) => {
       // It cannot foresee harm, and an export takes up to two minutes to show it.
@@ -20,9 +21,40 @@ function print(all, right, wrong) {
       const undecided = runs.filter((run) => run.fine === Infinity && run.worse === Infinity).length;
       return `${Math.ceil(median(runs.map((run) => run[right])) - from)} (${wrongs} wrong, ${undecided} undecided)`;
     });
-    console.log(name.padEnd(56) + cells.map((cell) => cell.padEnd(36)).join(''));
+    console.log(name.padEnd(72) + cells.map((cell) => cell.padEnd(36)).join(''));
   }
 }
 
 print({ ...HARMFUL, ...HARMFUL_LATER, ...HARD_TO_TELL, ...HARMFUL_SWITCHES }, 'worse', 'fine');
 print({ ...HARMLESS, ...MISLEADING, ...HARMLESS_SWITCHES, ...MISLEADING_SWITCHES }, 'fine', 'worse');
+const everyday = (all) => Object.fromEntries(Object.entries(all).map(([name, one]) => [`Everyday: ${name}`, one]));
+print(everyday(rollouts.EVERYDAY_HARMFUL), 'worse', 'fine');
+print(everyday(rollouts.EVERYDAY_HARMLESS), 'fine', 'worse');
+
+for (const differ of [false, true].filter(() => ONLY.test('scan'))) {
+  const scenario = {
+    ...rollouts.NINETEEN_FLAGS,
+    ...rollouts.whenNew({ addedErrors: 0.04 }),
+    differ,
+    minutes: 7,
+    asksFrom: 7,
+  };
+  const right = SEEDS.filter((seed) => String([...scansOf(scenario, seed)].map(namedIn)) === 'checkout=new');
+  console.log(
+    `scan: users ${differ ? 'differ' : 'are alike'}, and the one bad flag of 20 is named alone at minute 7 in ${right.length}`,
+  );
+}
+
+for (const seed of ONLY.test('watch') ? SEEDS.slice(0, Number(process.env.DAYS ?? 5)) : []) {
+  const alerts = [];
+  let firing = [];
+  for (const scan of scansOf({ ...rollouts.NINETEEN_FLAGS, users: 2000, differ: true, minutes: 24 * 60 }, seed)) {
+    alerts.push(
+      ...namedIn(scan)
+        .filter((name) => !firing.includes(name))
+        .map((name) => `${name} at ${scan.minute}`),
+    );
+    firing = namedIn(scan);
+  }
+  console.log(`watch: a day of 20 harmless flags for 2,000 users who differ raises ${alerts.length} alerts ${alerts}`);
+}

@@ -8,7 +8,7 @@ export const TUNED_FOR = { requests: 500, failures: 5 };
 export const SURE_ERRORS = 2.8;
 /** So many standard errors are a sign of harm in a part: too little for `worse`, and too much for `fine`. */
 export const SIGN_ERRORS = 2;
-/** Two sets of users are never quite alike, so harm must surely be more than this share of the baseline's own level. */
+/** Where no cohorts tell how unlike two sets of users are, harm must surely be over this share of the baseline's level. */
 export const NEVER_ALIKE = 0.05;
 
 /** Fewer cohorts say too little of how much users differ. */
@@ -31,6 +31,11 @@ export const MAX_GAP_MINUTES = 3;
 export const SHARE_CHANGE = { part: 0.15, timesChance: 4 };
 /** A variant is gone if it has had no request where so many were due. Chance does that once in 20,000 times. */
 export const MISSED_REQUESTS = 10;
+
+/** The open requests that move over to a variant may be so many times those that are seen to leave or to be under way. */
+export const MOVING_OVER = 3;
+/** Past this share of what ends, a side's open requests are draining, as after its share was lowered. */
+export const DRAINING = 0.1;
 
 /** Buckets are coarse, so times are taken to vary by at least this share of their mean. */
 export const MIN_TIME_SPREAD = 0.3;

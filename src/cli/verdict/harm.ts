@@ -34,7 +34,8 @@ export function findHarm(comparison: Comparison, measure: Measure): Finding | un
     if (!exceeds(comparison, measure, lasting.cells)) continue;
     const look: Look = { strength: 'sure', parts: index === 0 ? 1 : parts.length };
     const { base, added, leeway, low, tolerated } = find(comparison, measure, lasting, look);
-    if (low <= NEVER_ALIKE * Math.abs(base) || added - leeway <= tolerated) continue;
+    const hasOwnCohorts = index === 0 && comparison.unit === 'user' && measure.ofCohort;
+    if (low <= (hasOwnCohorts ? 0 : NEVER_ALIKE * Math.abs(base)) || added - leeway <= tolerated) continue;
     if (measure === ERRORS && !holdsWithoutRoutes(comparison, part, look)) continue;
     const finding = find(comparison, measure, part, look);
     return { ...finding, low: Math.max(low, finding.low) };

@@ -1,24 +1,40 @@
 // The measures `time` and `tail`. Both are of the successes, or a variant that fails fast would look quick.
 import { groupBy, highest, sum } from '../lists.js';
-import { type Bucket, type Ended, failedOf, type Rows, type Tolerance } from '../types.js';
-import { byMinute, byRoute, type Cell, cellsOf, NO_REQUESTS, type Sample, sampleOf, type SideOf } from './cells.js';
-import { MIN_TIME_SPREAD, TAIL } from './constants.js';
+import { type Bucket, type Ended, failedOf, type Open, type Rows, type Tolerance } from '../types.js';
+import {
+  byMinute,
+  byRoute,
+  byService,
+  type Cell,
+  cellsOf,
+  NO_REQUESTS,
+  type Sample,
+  sampleOf,
+  type SideOf,
+} from './cells.js';
+import { DRAINING, MIN_TIME_SPREAD, TAIL } from './constants.js';
 
 const successesOf = (row: Ended): number => row.requests - failedOf(row);
 
 const countOf = (buckets: readonly Bucket[]): number => sum(buckets, ({ count }) => count);
 
-/** Where the baseline mostly fails, its successes are the easy requests, and a fix would look slow beside them. */
-function comparable(ended: Ended[], sideOf: SideOf): Ended[] {
+/** Without the cells in which the requests that succeed are not the usual ones. */
+function comparable({ ended, open }: Rows, sideOf: SideOf): Ended[] {
+  // Where the baseline mostly fails, its successes are the easy requests, and a fix would look slow beside them.
   const mostlyFails = (rows: Ended[]): boolean => sum(rows, failedOf) > sum(rows, successesOf);
-  return byRoute(ended)
+  // Where a side's requests from an earlier share are draining, those that end are the long ones.
+  const isDraining = (rows: (Ended | Open)[]): boolean =>
+    sum(rows, (row) => ('growth' in row ? row.growth : DRAINING * row.requests)) < 0;
+  return byService<Ended | Open>([...ended, ...open].filter(sideOf))
     .flatMap(byMinute)
+    .filter((rows) => !groupBy(rows, sideOf).some((side) => sideOf(side[0]) !== 'unknown' && isDraining(side)))
+    .flatMap((rows) => byRoute(rows.filter((row) => 'requests' in row)))
     .filter((rows) => !mostlyFails(rows.filter((row) => sideOf(row) === 'baseline')))
     .flat();
 }
 
-export function timeCells({ ended }: Rows, sideOf: SideOf): Cell[] {
-  return cellsOf(comparable(ended, sideOf), sideOf, (route) => {
+export function timeCells(rows: Rows, sideOf: SideOf): Cell[] {
+  return cellsOf(comparable(rows, sideOf), sideOf, (route) => {
     // A cell has too few requests to tell how much they vary, and so may a side.
     const spread = Math.max(MIN_TIME_SPREAD ** 2, highest(groupBy(route, sideOf), relativeVarianceOf));
     return (row) =>
@@ -40,8 +56,8 @@ function relativeVarianceOf(rows: Ended[]): number {
   return total.seconds > 0 ? (total.squares * total.count) / total.seconds ** 2 - 1 : 0;
 }
 
-export function tailCells({ ended }: Rows, sideOf: SideOf, { slowdown, slowdownSeconds }: Tolerance): Cell[] {
-  return cellsOf(comparable(ended, sideOf), sideOf, (route) => {
+export function tailCells(rows: Rows, sideOf: SideOf, { slowdown, slowdownSeconds }: Tolerance): Cell[] {
+  return cellsOf(comparable(rows, sideOf), sideOf, (route) => {
     const usual = route.flatMap((row) => (sideOf(row) === 'baseline' ? row.buckets : []));
     const [median, p95] = [0.5, TAIL.quantile].map((share) => quantile(share, usual));
     if (median === undefined || p95 === undefined) return () => NO_REQUESTS;
