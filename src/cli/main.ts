@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from 'node:v8';
 import { version } from '../../package.json';
 import { readArguments, USAGE } from './arguments.js';
 import { check } from './commands/check.js';
@@ -17,6 +18,9 @@ async function run(): Promise<number> {
   await print(args === 'help' ? USAGE.split('\n') : [version]);
   return 0;
 }
+
+// Left alone, V8 takes three times the memory that the traffic needs. The benchmark's row for 50 services pays for this.
+for (const flag of ['--heap-growing-percent=20', '--semi-space-growth-factor=1']) setFlagsFromString(flag);
 
 // A pipeline reads 0 as "go on". So however the process may end, only a whole answer changes this.
 process.exitCode = 1;

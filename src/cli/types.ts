@@ -57,7 +57,7 @@ export interface Row {
   minute: number;
 }
 
-/** How many successes took between two times, in seconds. The range is shared, since a large reply has a million of these. */
+/** How many successes took between two times, in seconds. */
 export interface Bucket {
   range: { from: number; to: number };
   count: number;

@@ -73,7 +73,7 @@ tests:
       - { series: 'feature_flag_provider_ready{job="shop",instance="twice"}', values: 1 0 0 }
       - { series: 'feature_flag_provider_ready{job="shop",instance="seldom-exported"}', values: 1 _ 0 _ 0 _ 0 _ 0 }
     promql_expr_test:
-      - expr: count by (instance) (max_over_time(ALERTS{alertstate="firing"}[1h]))
+      - expr: count by (instance) (max_over_time(ALERTS{alertstate="firing", alertname!="FlagWatchNotWorking"}[1h]))
         eval_time: 15m
         exp_samples: [{ labels: '{instance="seldom-exported"}', value: 1 }]
 
@@ -140,5 +140,5 @@ tests:
           - exp_labels: { job: scraped, severity: ticket }
             exp_annotations:
               summary: >-
-                scraped: the request histogram has overflowed, so its error rates and variant alerts cannot be
+                scraped: the request histogram has overflowed, so its error rates and verdicts cannot be
                 trusted. List fewer flags in the option requests.flags, or raise aggregationCardinalityLimit with a View.

@@ -31,7 +31,7 @@ const SERVICES = [
   { flag: 'stopped', service: 'stopped', minutes: 9 },
   { flag: 'lambda', service: 'lambda', sharesOneId: true, takesTurns: true },
   { flag: 'rejecting', service: 'picky', ...whenNew(({ random }) => random() < 0.1 && { outcome: 'rejected' }) },
-  { flag: 'tenants', service: 'tenants', users: 200, differ: true, perSecond: 40 },
+  { flag: 'tenants', service: 'tenants', users: 200, differ: true, perSecond: 40, ...slower(0.8) },
   { flag: 'undone', service: 'undone', ...errors(0.2), rollout: (minute) => (minute > 4 && minute < 14 ? 0.5 : 0) },
   // Only target_info has the namespace.
   ...[

@@ -7,6 +7,10 @@ import type { Series } from './client.js';
 /** A series is new if it had no sample for this long. After a shorter gap, its old counts do not come back. */
 export const LOOKBACK_SECONDS = 3600;
 
+/** A range that never misses an export every two minutes. */
+export const RECENT = '3m';
+
+export const SUCCESSES = { [ERROR_TYPE]: '' };
 export const ROUTE = 'http.route';
 export const DEPLOYMENT = ['deployment.environment.name', 'deployment.environment'];
 export const ENVIRONMENT = [...DEPLOYMENT, 'cluster', 'k8s.cluster.name', 'namespace', 'k8s.namespace.name'];

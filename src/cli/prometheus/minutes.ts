@@ -16,12 +16,16 @@ export class Minutes {
 
   constructor(
     private readonly prometheus: Prometheus,
-    flag: string,
+    private readonly key: string,
     private readonly origin: number,
     readonly first: number,
     readonly last: number,
   ) {
-    this.flag = { [KEY]: flag };
+    this.flag = { [KEY]: key };
+  }
+
+  between(first: number, last: number): Minutes {
+    return new Minutes(this.prometheus, this.key, this.origin, first, last);
   }
 
   /** Asks at the end of each minute from `first` on. */

@@ -1,9 +1,9 @@
 // Reads one flag's requests, minute by minute.
-import { COHORT, ERROR_TYPE, OUTCOME, OUTCOMES, VARIANT } from '../../names.js';
+import { COHORT, OUTCOME, OUTCOMES, VARIANT } from '../../names.js';
 import { type Cohort, only, type Open, type Row, type Rows } from '../types.js';
 import type { Prometheus } from './client.js';
 import { readEnded } from './histogram.js';
-import { LOOKBACK_SECONDS, type Metric, PLACE } from './metric.js';
+import { LOOKBACK_SECONDS, type Metric, PLACE, RECENT, SUCCESSES } from './metric.js';
 import type { Metrics } from './metrics.js';
 import { Minutes, numberOf, Table } from './minutes.js';
 import { readFaults } from './trust.js';
@@ -57,7 +57,7 @@ export class History {
     const minutes = new Minutes(this.prometheus, this.flag, this.origin, last - 60 * HOURS_OF_ARRIVALS, last);
     const arrivals: Row[] = [];
     for (const metric of durations) {
-      const query = `count ${metric.by([...PLACE, VARIANT])} (${metric.select({ ...minutes.flag, [ERROR_TYPE]: '' })})`;
+      const query = `count ${metric.by([...PLACE, VARIANT])} (${metric.select({ ...minutes.flag, ...SUCCESSES })})`;
       const steps = { start: this.origin + 60 * minutes.first, end: this.origin + 60 * last, step: 3600 };
       for (const series of await this.prometheus.query(query, steps)) {
         const minute = minutes.minuteAt(series.values?.[0]?.[0] ?? steps.end);
@@ -105,8 +105,7 @@ async function readOpen(minutes: Minutes, metric: Metric): Promise<Open[]> {
       const rowAt = table.rowsOf(metric, series);
       for (const [time, value] of series.values ?? []) rowAt(time)[field] += numberOf(value);
     });
-  // Three minutes, so that an export every two is never missed.
-  const now = `last_over_time(${metric.select(minutes.flag)}[3m])`;
+  const now = `last_over_time(${metric.select(minutes.flag)}[${RECENT}])`;
   const before = `last_over_time(${metric.select(minutes.flag)}[${LOOKBACK_SECONDS}s] offset 1m)`;
   await Promise.all([read('count', now), read('growth', `${now} - ${before} or ${now}`)]);
   return table.rows();

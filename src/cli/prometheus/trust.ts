@@ -3,7 +3,7 @@ import { ERROR_TYPE, FAILED, MIXED, OTHER, VARIANT } from '../../names.js';
 import { distinct, groupBy } from '../lists.js';
 import type { Fault, Matcher } from '../types.js';
 import type { Series } from './client.js';
-import { DEPLOYMENT, LOOKBACK_SECONDS, type Metric, PLACE, underscored } from './metric.js';
+import { DEPLOYMENT, LOOKBACK_SECONDS, type Metric, PLACE, SUCCESSES, underscored } from './metric.js';
 import type { Minutes } from './minutes.js';
 
 /** @param ofPlaces the matchers that the overflow series can meet, since it has no route */
@@ -15,7 +15,7 @@ export async function readFaults(minutes: Minutes, metric: Metric, ofPlaces: Mat
       for (const [time] of series.values ?? [])
         faults.push({ place: metric.placeOf(series), minute: minutes.minuteAt(time), fault });
     };
-  const successes = metric.select({ ...minutes.flag, [ERROR_TYPE]: '' });
+  const successes = metric.select({ ...minutes.flag, ...SUCCESSES });
   const overflow = metric.countOf(metric.matching(ofPlaces).gain({ 'otel.metric.overflow': 'true' }, 60));
   const lastSamples = `last_over_time(${successes}[${minutes.last - minutes.first + 1}m])`;
   const [sources] = await Promise.all([
