@@ -1,3 +1,4 @@
+import { perProcess } from '../support/shared-state.js';
 import { outsideRequests } from './node.js';
 
 const MAX_DELAY_MS = 1000;
@@ -16,6 +17,32 @@ export function waitUntil(isDone: () => boolean): () => void {
   }
   attempt(0);
   return () => clearTimeout(timer);
+}
+
+/** An app may build a hook for each request. So the process has one wait, for the first that asks, and keeps none alive. */
+const waiting = /* @__PURE__ */ perProcess<{ first?: WeakRef<() => boolean>; stop?(): void }>('wait', () => ({}));
+
+/**
+ * Calls `look` now, and as soon as the SDK may have started. `look` says whether it has.
+ * @returns a function that looks again, for an SDK that the wait has not found yet
+ */
+export function waitForSdk(look: () => boolean): () => void {
+  const state = waiting();
+  const lookAgain = (): void => {
+    if (state.first) lookForFirst();
+    look();
+  };
+  lookAgain();
+  state.first ??= new WeakRef(look);
+  state.stop?.();
+  state.stop = waitUntil(lookForFirst);
+  return lookAgain;
+}
+
+function lookForFirst(): boolean {
+  const state = waiting();
+  if (state.first?.deref()?.() ?? true) state.first = undefined;
+  return !state.first;
 }
 
 /** A timer that keeps no process alive. Where timers are forbidden, as at module scope in workerd, there is none. */

@@ -2,9 +2,9 @@
 import type { TracerProvider } from '@opentelemetry/api';
 import type { LoggerProviderLike, RequestsOptions } from '../options/types.js';
 import { isSameOption, LOG_PROCESSOR_RULES, SPAN_PROCESSOR_RULES } from '../options/validate.js';
-import { FlagLogRecordProcessor } from '../requests/processors/flag-log-record-processor.js';
+import { addedLogProcessor } from '../requests/processors/flag-log-record-processor.js';
 import { addedSpanProcessor } from '../requests/processors/flag-span-processor.js';
-import { isInForce, listedSettings, ProviderSettings, type Settings } from '../requests/processors/settings.js';
+import { listedSettings, ProviderSettings, type Settings } from '../requests/processors/settings.js';
 import { perProvider, SCOPE } from '../sdks/otel-providers.js';
 import { logProcessorsOf, type ProcessorList, recordUnsampled, spanProcessorsOf } from '../sdks/sdk-internals.js';
 import { follow } from '../support/memo.js';
@@ -26,20 +26,16 @@ export function addToTracing(provider: TracerProvider, settings: Settings): Warn
   const list = spanProcessorsOf(provider);
   if (!list) return () => FOREIGN_TRACER;
   const record = recordOf(provider, list, settings, addedSpanProcessor);
-  if (settings.options.includeUnsampled && !includeUnsampled(provider, record, settings)) return () => FIXED_SAMPLER;
+  const isSamplerFixed =
+    settings.options.includeUnsampled && !recordUnsampled(provider, SCOPE, () => record.includesUnsampled());
+  if (isSamplerFixed) return () => FIXED_SAMPLER;
   return warnOfLostOptions(record, settings, SPAN_PROCESSOR_RULES);
-}
-
-/** Unlike the other options, this one applies whoever asks for it. Returns false if the sampler cannot be changed. */
-function includeUnsampled(provider: TracerProvider, record: ProviderSettings, settings: Settings): boolean {
-  if (!record.wantsUnsampled || settings.rank < record.wantsUnsampled.rank) record.wantsUnsampled = settings;
-  return recordUnsampled(provider, SCOPE, () => isInForce(record.wantsUnsampled ?? settings));
 }
 
 export function addToLogging(provider: LoggerProviderLike, settings: Settings): Warning {
   const list = logProcessorsOf(provider);
   if (!list) return () => FOREIGN_LOGGER;
-  const record = recordOf(provider, list, settings, (record) => new FlagLogRecordProcessor(undefined, record));
+  const record = recordOf(provider, list, settings, addedLogProcessor);
   return warnOfLostOptions(record, settings, LOG_PROCESSOR_RULES);
 }
 

@@ -2,25 +2,15 @@ import type { TracerProvider } from '@opentelemetry/api';
 import type { LoggerProviderLike, TelemetryHookOptions } from '../options/types.js';
 import type { Evaluation } from '../record/evaluation.js';
 import type { Gate } from '../record/gate.js';
-import { isInForce, PRELOAD } from '../requests/processors/settings.js';
+import { isInForce, settingsOf } from '../requests/processors/settings.js';
 import { followTracerProvider, globalLoggerProvider } from '../sdks/otel-providers.js';
 import { diagLogger } from '../sdks/otel-registry.js';
-import { waitUntil } from '../sdks/wait.js';
+import { waitForSdk } from '../sdks/wait.js';
 import { type FaultLogger, Guard } from '../support/guard.js';
 import { follow } from '../support/memo.js';
-import { perProcess } from '../support/shared-state.js';
 import { addToLogging, addToTracing, type Warning } from './add-processors.js';
 import { checkForSpans } from './missing-spans.js';
 import { variantCheck } from './variant-check.js';
-
-interface Hooks {
-  built: number;
-  /** The first of those that wait for the SDK. An app may build a hook for each request, so none is kept alive. */
-  first?: { rank: number; apply: WeakRef<() => boolean> };
-  stopWaiting?: () => void;
-}
-
-const hooks = /* @__PURE__ */ perProcess<Hooks>('hooks', () => ({ built: 0 }));
 
 /**
  * Applies a hook's option `requests` to the global SDK, now or when that starts, and to the hook's own providers.
@@ -42,8 +32,7 @@ export function applyRequests(
     warn: (...line: unknown[]) => (guard.logger ?? lastLogger).warn(...line),
     debug: (...line: unknown[]) => (guard.logger ?? lastLogger).debug(...line),
   };
-  const rank = isPreloaded ? PRELOAD : ++hooks().built;
-  const settings = { rank, options, guard: new Guard('FlagSpanProcessor', hookLogger) };
+  const settings = settingsOf(isPreloaded ? 'preload' : 'hook', options, new Guard('FlagSpanProcessor', hookLogger));
 
   const toTracing = (provider: TracerProvider): Warning => addToTracing(provider, settings);
   const toLogging = (provider: LoggerProviderLike): Warning => addToLogging(provider, settings);
@@ -66,32 +55,16 @@ export function applyRequests(
   }
   /** Returns whether the SDK has started. */
   const apply = (): boolean => guard.attempt('adding the processors', lastLogger, applySteps) ?? true;
-  waitForSdk(apply, rank);
+  // A request starts before its first evaluation, so the processors should not wait for that.
+  const lookForSdk = waitForSdk(apply);
   const checkSpan = checkForSpans((message) => guard.warn(message, lastLogger));
   const checkVariant = variantCheck(options.flags, hookOptions.valueAsVariant, gate);
 
   return (evaluation) => {
     lastLogger = evaluation.hookContext.logger;
-    if (apply() && hooks().first) applyFirst();
+    lookForSdk();
     if (warning) guard.warn(warning, lastLogger);
     checkSpan();
     checkVariant?.(evaluation);
   };
-}
-
-/** A request starts before its first evaluation, so the processors should not wait for that. The process has one wait. */
-function waitForSdk(apply: () => boolean, rank: number): void {
-  const state = hooks();
-  if (!state.first?.apply.deref() || rank < state.first.rank) state.first = { rank, apply: new WeakRef(apply) };
-  state.stopWaiting?.();
-  state.stopWaiting = waitUntil(applyFirst);
-  apply();
-}
-
-/** Returns whether the wait is over. */
-function applyFirst(): boolean {
-  const state = hooks();
-  const isOver = state.first?.apply.deref()?.() ?? true;
-  if (isOver) state.first = undefined;
-  return isOver;
 }

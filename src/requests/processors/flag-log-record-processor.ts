@@ -9,7 +9,7 @@ import { Guard } from '../../support/guard.js';
 import { INNER } from '../../support/inner.js';
 import { failedKeys } from '../flags.js';
 import { flagsIn } from '../get-request-flags.js';
-import { LISTED, listedSettings, ProviderSettings, type Settings } from './settings.js';
+import { listedSettings, type ProviderSettings, type Settings, settingsOf } from './settings.js';
 
 const OWNER = 'FlagLogRecordProcessor';
 
@@ -21,27 +21,21 @@ interface EmittedLogRecord {
   setAttribute(name: string, value: AttributeValue): unknown;
 }
 
+type OnEmit = (logRecord: EmittedLogRecord, emittedIn?: Context) => void;
+
 /** Sets the request's flags on the app's error logs. List it before the processor that exports. It never throws. */
 export class FlagLogRecordProcessor {
   /** @internal */
-  readonly [INNER]: () => Settings | undefined;
+  readonly [INNER]: OnEmit;
 
-  constructor(options?: FlagLogRecordProcessorOptions);
-  /** @internal For the one that the option `requests` adds to a logger provider. */
-  constructor(options: undefined, provider: ProviderSettings);
-  constructor(options: FlagLogRecordProcessorOptions = {}, provider?: unknown) {
-    const settings = { rank: LISTED, options: validate(OWNER, options, LOG_PROCESSOR_RULES), guard: new Guard(OWNER) };
+  constructor(options: FlagLogRecordProcessorOptions = {}) {
+    const settings = settingsOf('listed', validate(OWNER, options, LOG_PROCESSOR_RULES), new Guard(OWNER));
     listedSettings.set(this, settings);
-    this[INNER] = provider instanceof ProviderSettings ? () => provider.ofAddedProcessor() : () => settings;
+    this[INNER] = handleLogs(() => settings);
   }
 
   onEmit(logRecord: EmittedLogRecord, emittedIn?: Context): void {
-    const settings = this[INNER]();
-    settings?.guard.attempt('setting the flags', diagLogger, () => {
-      const { minSeverity = ERROR } = settings.options;
-      const isWanted = (logRecord.severityNumber ?? 0) >= minSeverity && logRecord.instrumentationScope.name !== SCOPE;
-      if (isWanted) setFlags(logRecord, emittedIn ?? activeContext());
-    });
+    this[INNER](logRecord, emittedIn);
   }
 
   /** A logger is on if any processor wants its records. This one only adds to those that another wants. */
@@ -52,6 +46,23 @@ export class FlagLogRecordProcessor {
   async forceFlush(): Promise<void> {}
 
   async shutdown(): Promise<void> {}
+}
+
+/** The processor that the option `requests` adds to a logger provider. */
+export function addedLogProcessor(provider: ProviderSettings): object {
+  const onEmit = handleLogs(() => provider.ofAddedProcessor());
+  return { onEmit, enabled: () => false, async forceFlush() {}, async shutdown() {} };
+}
+
+function handleLogs(currentSettings: () => Settings | undefined): OnEmit {
+  return (logRecord, emittedIn) => {
+    const settings = currentSettings();
+    settings?.guard.attempt('setting the flags', diagLogger, () => {
+      const { minSeverity = ERROR } = settings.options;
+      const isWanted = (logRecord.severityNumber ?? 0) >= minSeverity && logRecord.instrumentationScope.name !== SCOPE;
+      if (isWanted) setFlags(logRecord, emittedIn ?? activeContext());
+    });
+  };
 }
 
 function setFlags(logRecord: EmittedLogRecord, context: Context): void {

@@ -5,7 +5,7 @@ import { diagLogger } from '../../sdks/otel-registry.js';
 import { hasHookOfThisVersion, noteUse, warnOfOtherVersions } from '../../support/copies.js';
 import { type FaultLogger, Guard } from '../../support/guard.js';
 import { INNER } from '../../support/inner.js';
-import { LISTED, listedSettings, type ProviderSettings } from './settings.js';
+import { listedSettings, type ProviderSettings, settingsOf } from './settings.js';
 import { handleSpans, type SpanHandler } from './span-handler.js';
 
 const OWNER = 'FlagSpanProcessor';
@@ -18,7 +18,7 @@ export class FlagSpanProcessor {
   /** @param logger where faults go, in place of OpenTelemetry's `diag` */
   constructor(options: FlagSpanProcessorOptions = {}, logger?: FaultLogger) {
     const guard = new Guard(OWNER, logger);
-    const settings = { rank: LISTED, options: validate(OWNER, options, SPAN_PROCESSOR_RULES), guard };
+    const settings = settingsOf('listed', validate(OWNER, options, SPAN_PROCESSOR_RULES), guard);
     listedSettings.set(this, settings);
     noteUse('processor');
     this[INNER] = handleSpans(
