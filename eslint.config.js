@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
+import { noCircles } from './.ci/no-circles.js';
 
 const forbidImports = (files, ...patterns) => ({
   files,
@@ -56,12 +57,13 @@ const layerRules = [
 ];
 
 export default defineConfig(
-  { ignores: ['**/dist/', '**/.next/', '.cache/'] },
+  { ignores: ['**/dist/', '**/.next/', '.cache/', '.stryker-tmp/'] },
   js.configs.recommended,
   tseslint.configs.strict,
   forbidImports(['src/**']),
   forbidImports(['src/names.ts'], { group: ['.*'], message: 'The names import nothing.' }),
   layerRules,
+  { files: ['src/**'], plugins: { own: { rules: { 'no-circles': noCircles } } }, rules: { 'own/no-circles': 'error' } },
   {
     files: ['src/cli/**'],
     rules: {

@@ -1,11 +1,11 @@
 import { type Context, type Span, type SpanContext, SpanKind, trace } from '@opentelemetry/api';
 import { MIXED, REDACTED } from '../names.js';
+import type { EndedSpan } from '../options/types.js';
 import type { ClosedResponse } from '../sdks/node-http.js';
 import { activeContext, httpServerSpanIn } from '../sdks/otel-context.js';
 import { SCOPE } from '../sdks/otel-providers.js';
 import { perSpan } from '../support/shared-state.js';
 import { type Flag, type FlagLimit, type SpanFlags, spanFlags } from './flags.js';
-import type { Measurement } from './metrics/measurement.js';
 import type { ProviderSettings } from './processors/settings.js';
 
 /** An SDK's span says more of itself than the API's does, if it is recorded. */
@@ -15,21 +15,28 @@ export type RequestSpan = Span & {
   readonly instrumentationScope?: { readonly name: string };
 };
 
+/** One request, from its start to its end, as one span processor measures it. */
+export interface Measurement {
+  /** Is told of each flag that is new to the request, or whose variant has changed. */
+  noteFlag(flag: Flag, isNew: boolean): void;
+  /** Is told of each span of the request as it ends. */
+  noteSpan(span: EndedSpan): void;
+  finish(span: EndedSpan, seconds: number): void;
+}
+
 /** One unit of work, such as an HTTP request, a message or a job, and the flags that it has seen. */
 export class Request {
   flags: SpanFlags;
   /** What the histogram measures, by key. The limit on keys bounds it, and `maxFlagsPerSpan` does not. */
   readonly measured = new Map<string, Flag>();
-  /** One for each span processor that is measuring it. */
-  measurements: Measurement[] = [];
+  /** One for each span processor that is measuring it, by that processor. */
+  readonly measurements = new Map<object, Measurement>();
   /** The record of its tracer provider, if the option `requests` has added a processor to that. */
   provider: ProviderSettings | undefined;
   /** False for a span that only stands in as a request, since no processor saw it start. */
   wasSeenToStart = false;
   /** Its HTTP response, once that has closed. */
   response: ClosedResponse | undefined;
-  /** The time that it took before or after its span. */
-  secondsOutsideSpan = 0;
   /** The keys in `measured` that it has not read itself. */
   private presetKeys: Set<string> | undefined;
 
@@ -62,7 +69,7 @@ export class Request {
     const combined = earlier && !replaces ? combine(earlier, flag) : flag;
     if (combined === earlier) return;
     this.measured.set(flag.key, combined);
-    for (const measurement of this.measurements) measurement.noteFlag(combined, !earlier);
+    for (const measurement of this.measurements.values()) measurement.noteFlag(combined, !earlier);
   }
 
   /** Whether this is its span, or a `Proxy` of that. */
@@ -77,6 +84,8 @@ export class Request {
     return this.wasSeenToStart || !parent || parent.isRemote === true || isIncoming(this.span);
   }
 }
+
+export const secondsOf = ({ duration }: EndedSpan): number => duration[0] + duration[1] / 1e9;
 
 export function isIncoming({ kind }: RequestSpan): boolean {
   return kind === SpanKind.SERVER || kind === SpanKind.CONSUMER;

@@ -59,13 +59,22 @@ export class RequestMetrics {
   }
 
   /** Records a request that has ended, once for each of its flags. */
-  record(request: Request, span: EndedSpan, outcome: Outcome): void {
+  record(request: Request, span: EndedSpan, seconds: number, outcome: Outcome): void {
     const wanted: Flag[] = [];
     for (const flag of request.measured.values()) if (this.measures(flag)) wanted.push(flag);
     if (wanted.length === 0 || this.says('ignore', span)) return;
     const instruments = this.currentInstruments();
     if (instruments?.hasReader) {
-      const ended = this.describe(request, span, outcome);
+      // A flag's own attribute may hold its value, which must not become a label.
+      const extraNames = this.spanAttributes.filter((name) => !request.flags.has(name));
+      const ended: EndedRequest = {
+        // A span can end outside its own context, and an exemplar must lead to this one.
+        context: trace.setSpan(activeContext(), request.span),
+        seconds,
+        outcome,
+        countsCohorts: this.options.cohorts ?? true,
+        extras: extraNames.map((name) => [name, toLabel(span.attributes[name])]),
+      };
       for (const flag of wanted) instruments.record(ended, flag);
       for (const warning of instruments.warnings.values()) this.guard.warn(warning, diagLogger);
     } else if (!isOnPage(request) && ++this.unmeasured >= UNMEASURED_BEFORE_WARNING) {
@@ -81,18 +90,5 @@ export class RequestMetrics {
   private says(name: 'isError' | 'ignore', span: EndedSpan): boolean {
     const callback = this.options[name];
     return callback !== undefined && this.guard.runCallback(name, diagLogger, () => callback(span), Boolean) === true;
-  }
-
-  private describe(request: Request, { attributes, duration }: EndedSpan, outcome: Outcome): EndedRequest {
-    // A flag's own attribute may hold its value, which must not become a label.
-    const extraNames = this.spanAttributes.filter((name) => !request.flags.has(name));
-    return {
-      // A span can end outside its own context, and an exemplar must lead to this one.
-      context: trace.setSpan(activeContext(), request.span),
-      seconds: duration[0] + duration[1] / 1e9 + request.secondsOutsideSpan,
-      outcome,
-      countsCohorts: this.options.cohorts ?? true,
-      extras: extraNames.map((name) => [name, toLabel(attributes[name])]),
-    };
   }
 }

@@ -1,12 +1,13 @@
 import type { Context } from '@opentelemetry/api';
 import type { EndedSpan } from '../../options/types.js';
+import { type Exchange, type OnClose, watchResponses } from '../../sdks/node-http.js';
+import { activeContext, httpServerSpanIn } from '../../sdks/otel-context.js';
 import { diagLogger } from '../../sdks/otel-registry.js';
 import type { Guard } from '../../support/guard.js';
 import { follow } from '../../support/memo.js';
-import { Measurement } from '../metrics/measurement.js';
+import { measure } from '../metrics/measurement.js';
 import { RequestMetrics } from '../metrics/request-metrics.js';
-import { noteProxy, requestBehindProxy, whenAnswered } from '../next-proxy.js';
-import { watchHttpResponses } from '../outcome/responses.js';
+import { nextJs } from '../next-js.js';
 import { outlastingCall, startOnPage } from '../page/rules.js';
 import { assignRequest, outerRequest, type Request, requests, type RequestSpan } from '../request.js';
 import type { Settings } from './settings.js';
@@ -27,18 +28,14 @@ export function handleSpans(
   onRequest: (request: Request) => void,
 ): SpanHandler {
   const currentMetrics = follow(currentSettings, (settings) => new RequestMetrics(settings.options, settings.guard));
-  watchHttpResponses();
+  watchResponses('FlagSpanProcessor', onExchange);
 
   function start(span: RequestSpan, parentContext: Context): void {
     if (!currentSettings()) return;
-    const request = requests.find(span) ?? requestBehindProxy(span) ?? findRequest(span, parentContext);
+    const request = requests.find(span) ?? nextJs.onStart(span) ?? findRequest(span, parentContext);
     if (!request?.isOf(span)) return;
     onRequest(request);
-    if (!ownMeasurement(request)) new Measurement(request, currentMetrics).begin();
-  }
-
-  function ownMeasurement({ measurements }: Request): Measurement | undefined {
-    return measurements.find((measurement) => measurement.currentMetrics === currentMetrics);
+    if (!request.measurements.has(currentMetrics)) measure(request, currentMetrics);
   }
 
   function end(span: EndedSpan): void {
@@ -47,18 +44,33 @@ export function handleSpans(
     const call = outlastingCall(span, whole);
     const request = call ?? whole;
     // A request may have been under way when the processor was added.
-    if (!request.wasSeenToStart && !ownMeasurement(request)) new Measurement(request, currentMetrics).begin();
-    const measurement = ownMeasurement(request);
+    const measurement =
+      request.measurements.get(currentMetrics) ?? (!request.wasSeenToStart && measure(request, currentMetrics));
     if (!measurement) return;
     measurement.noteSpan(span);
-    noteProxy(span, request);
-    if (call || request.endsWith(span)) whenAnswered(request, span, () => measurement.finish(span));
+    nextJs.onEnd(
+      span,
+      request,
+      call || request.endsWith(span) ? (seconds) => measurement.finish(span, seconds) : undefined,
+    );
   }
 
   return {
     onStart: (span, parentContext) =>
       guard.attempt('finding the request', diagLogger, () => start(span, parentContext)),
     onEnd: (span) => guard.attempt('recording the request', diagLogger, () => end(span)),
+  };
+}
+
+/** Tells each HTTP request how its response closed. */
+function onExchange(exchange: Exchange): OnClose {
+  const tellNextJs = nextJs.onExchange(exchange);
+  return (response) => {
+    tellNextJs(response);
+    // Not the active span: without the instrumentation, that is whichever was active when the server started.
+    const span = httpServerSpanIn(activeContext());
+    const request = span && requests.find(span);
+    if (request) request.response = response;
   };
 }
 
