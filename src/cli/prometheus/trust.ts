@@ -18,11 +18,13 @@ export async function readFaults(minutes: Minutes, metric: Metric, ofPlaces: Mat
   const successes = metric.select({ ...minutes.flag, ...SUCCESSES });
   const overflow = metric.countOf(metric.matching(ofPlaces).gain({ 'otel.metric.overflow': 'true' }, 60));
   const lastSamples = `last_over_time(${successes}[${minutes.last - minutes.first + 1}m])`;
-  const [sources] = await Promise.all([
+  const [sources, resets] = await Promise.all([
     minutes.atEnd(`count ${metric.by([...PLACE, 'instance', 'service', 'endpoint'])} (${lastSamples})`),
+    minutes.atEnd(`sum(resets(${successes}[${minutes.last - minutes.first + 11}m])) > 0`),
     minutes.each(`sum ${metric.by(PLACE)} (${overflow}) > 0`, note('overflow')),
-    minutes.each(falling(metric, successes), note('resets')),
   ]);
+  // This is the dearest query, and mostly no count has fallen at all.
+  if (resets.length > 0) await minutes.each(falling(metric, successes), note('resets'));
   doubled(metric, sources).forEach(note('doubled'));
 
   // OTLP puts a resource's attributes only on this series, unless they are promoted.
