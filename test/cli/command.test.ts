@@ -187,6 +187,11 @@ describe.concurrent('--wait', () => {
     expect(await against(json({}, 500), WAIT)).toMatchObject({ code: 1, stdout: '' });
   });
 
+  test('shows each side’s counts as it goes', async () => {
+    const { stderr } = await against(failing({ old: 6, new: 6 }), WAIT);
+    expect(stderr).toMatch(/^Undecided after 9 minutes\. old: 5,400 requests, 1\.0% failed, .* new: 5,400 requests/);
+  });
+
   test('reads no request from before its start, shows its progress, and ends undecided', async () => {
     const { code, stdout, stderr } = await against(failing({ old: 6, new: 60 }), [...CHECK, '--wait', '2s', '--json']);
     expect({ code, ...JSON.parse(stdout) }).toMatchObject({ code: 3, verdict: 'undecided', minutes: 0 });

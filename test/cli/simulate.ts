@@ -3,10 +3,10 @@ import { only } from '../../src/cli/types.js';
 import { judgeFlag, withoutOverlaps } from '../../src/cli/verdict/suspects.js';
 import { judge } from '../../src/cli/verdict/verdict.js';
 import { BOUNDS, traffic } from '../simulator/traffic.js';
+import { USUAL } from './verdict/made.js';
 
 const REPLICAS = 2;
 const RANGES = [...BOUNDS, Infinity].map((to, index) => ({ from: BOUNDS[index - 1] ?? 0, to }));
-export const USUAL = { errors: 0.01, slowdown: 0.15, slowdownSeconds: 0.001, allowed: [] };
 
 function entryOf(map, id, create) {
   if (!map.has(id)) map.set(id, create());

@@ -1,37 +1,37 @@
-// The verdict on seeded traffic, asked after each minute. `npm run simulate:check` measures the same rollouts at length.
+// The verdict on seeded traffic, asked after each minute. `npm run simulate` measures the same rollouts at length.
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { Forecast } from '../../src/cli/commands/forecast.js';
 import { describeCheck } from '../../src/cli/print/check.js';
-import {
-  errors,
-  hangs,
-  HARMFUL,
-  HARMFUL_FROM_MINUTE_40,
-  HARMLESS,
-  MISLEADING,
-  onTwentyRoutes,
-  slower,
-} from './rollouts.js';
-import { firstMinutes, median, resultsOf, seeds, USUAL } from './simulate.js';
+import { reportOf } from '../../src/cli/print/report.js';
+import * as rollouts from './rollouts.js';
+import { errors, hangs, onTwentyRoutes, slower, whenNew } from './rollouts.js';
+import { firstMinutes, median, namedIn, resultsOf, scansOf, seeds } from './simulate.js';
 
-const medianMinute = (verdict, rollout, runs = 7) =>
-  median(seeds(runs).map((seed) => firstMinutes(rollout, seed, verdict)[verdict]));
+const { HARMFUL, HARMFUL_LATER, HARMFUL_SWITCHES, HARMLESS, HARMLESS_SWITCHES, MISLEADING, MISLEADING_SWITCHES } =
+  rollouts;
+
+/** From the start of the harm, or the switch. */
+function medianMinute(verdict, { from = 0, ...rollout }, runs = 7) {
+  return (
+    median(
+      seeds(runs).map((seed) => firstMinutes({ ...rollout, asksFrom: Math.floor(from) + 1 }, seed, verdict)[verdict]),
+    ) - from
+  );
+}
 const runsCalled = (verdict, rollout, runs) =>
   seeds(runs).filter((seed) => firstMinutes(rollout, seed)[verdict] < Infinity).length;
-const lastResult = (rollout) => [...resultsOf({ minutes: 20, ...rollout }, 1)].at(-1);
-const lastLine = (rollout) => describeCheck(lastResult(rollout)).at(-1);
+const lastResult = ({ minutes = 20, ...rollout }) => [...resultsOf({ minutes, ...rollout, asksFrom: minutes }, 1)][0];
+const linesOf = (rollout) => describeCheck(reportOf(lastResult(rollout), 0));
 
 describe('the median run', () => {
-  test.each(Object.entries(HARMFUL))('is soon called worse: %s', (_name, rollout) =>
+  test.each(Object.entries({ ...HARMFUL, ...HARMFUL_SWITCHES }))('is soon called worse: %s', (_name, rollout) =>
     expect(medianMinute('worse', rollout)).toBeLessThanOrEqual(rollout.within),
   );
 
-  test.each(Object.entries(HARMLESS))('is soon called fine: %s', (_name, rollout) =>
+  test.each(Object.entries({ ...HARMLESS, ...HARMLESS_SWITCHES }))('is soon called fine: %s', (_name, rollout) =>
     expect(medianMinute('fine', rollout)).toBeLessThanOrEqual(rollout.within),
   );
-
-  test.each(Object.entries(HARMFUL_FROM_MINUTE_40))('is called worse after minute 40: %s', (_name, rollout) => {
-    expect(medianMinute('worse', rollout, 3)).toSatisfy((minute) => minute > 40 && minute <= 50);
-  });
 
   test.each([{ exportSeconds: 15 }, { exportSeconds: 120 }, { restartMinutes: 5 }])(
     'gets its verdict with %j',
@@ -43,13 +43,50 @@ describe('the median run', () => {
   );
 });
 
-describe('of 200 runs that are asked each minute for an hour, at most 2', () => {
-  test('are called worse if they are harmless', () => expect(runsCalled('worse', {}, 200)).toBeLessThanOrEqual(2));
+test.each(Object.entries(HARMFUL_LATER))('harm that begins late is soon worse, and stays so: %s', (_name, rollout) => {
+  const asksFrom = Math.floor(rollout.from + rollout.within);
+  for (const seed of seeds(3)) {
+    const verdicts = [...resultsOf({ ...rollout, asksFrom, minutes: asksFrom + 12 }, seed)].map(
+      ({ verdict }) => verdict,
+    );
+    expect(new Set(verdicts)).toEqual(new Set(['worse']));
+  }
+});
+
+// By requests, or the margin for users would hide a margin for requests that is too narrow. That of one look gives 14 here.
+describe('of 200 runs that are asked each minute for half an hour, at most 2', () => {
+  const asked = { minutes: 30, users: 100, hasCohorts: false };
+
+  test('are called worse if they are harmless', () => expect(runsCalled('worse', asked, 200)).toBeLessThanOrEqual(2));
 
   test.each([
-    ['2.5% errors', errors(0.025)],
-    ['20% more time', slower(1.2)],
-  ])('are called fine with %s', (_name, rollout) => expect(runsCalled('fine', rollout, 200)).toBeLessThanOrEqual(2));
+    ['just the tolerated errors', errors(0.02)],
+    ['just the tolerated time', slower(1.15)],
+  ])('are called fine with %s', (_name, rollout) =>
+    expect(runsCalled('fine', { ...asked, ...rollout }, 200)).toBeLessThanOrEqual(2),
+  );
+});
+
+describe('scan, among 20 flags for users who differ,', () => {
+  const named = (rollout) =>
+    seeds(3).flatMap((seed) =>
+      [...scansOf({ ...rollouts.NINETEEN_FLAGS, differ: true, minutes: 7, asksFrom: 7, ...rollout }, seed)].map(
+        namedIn,
+      ),
+    );
+
+  test('names the bad one alone', () =>
+    expect(named(whenNew({ addedErrors: 0.04 }))).toEqual(Array(3).fill(['checkout=new'])));
+
+  test('names both of two', () => {
+    const shape = ({ isNew, has }) => ({ addedErrors: 0.1 * isNew + 0.05 * has('flag-1') });
+    expect(named({ shape })).toEqual(Array(3).fill(['checkout=new', 'flag-1=on']));
+  });
+
+  test('does not name one that agrees with the bad one for four users in five', () =>
+    expect(named({ ...whenNew({ addedErrors: 0.3 }), agreement: 0.8, differ: false })).toEqual(
+      Array(3).fill(['checkout=new']),
+    ));
 });
 
 const failuresUnder = (labels, rollout = errors(0.05)) => ({
@@ -58,7 +95,9 @@ const failuresUnder = (labels, rollout = errors(0.05)) => ({
 });
 
 describe('never worse', () => {
-  test.each(Object.entries(MISLEADING))('%s', (_name, rollout) => expect(runsCalled('worse', rollout, 3)).toBe(0));
+  test.each(Object.entries({ ...MISLEADING, ...MISLEADING_SWITCHES }))('%s', (_name, rollout) =>
+    expect(runsCalled('worse', rollout, 3)).toBe(0),
+  );
 
   test('The baseline’s failures have lost their route', () => {
     const relabel = ({ failed, flags }) => failed && flags[0][1] === 'old' && { route: '_OTHER' };
@@ -85,7 +124,10 @@ describe('never fine', () => {
       `All failures have the route ${route}`,
       { ...errors(0.03), relabel: ({ failed }) => failed && { route } },
     ]),
-    ['The histogram has overflowed', { faults: [{ service: 'shop (production)', fault: 'overflow' }] }],
+    [
+      'The histogram has overflowed',
+      { faults: [{ place: { service: 'shop (production)' }, minute: 1, fault: 'overflow' }] },
+    ],
     ['2% of its requests hang', hangs(0.02)],
     ['Production has too little of it to tell, beside a busy staging', { perSecond: 0.5, staging: {} }],
     ['Everybody in production has it, beside a healthy staging', { rollout: () => 1, staging: {} }],
@@ -106,7 +148,7 @@ test.each([
 test('the minutes that it says it needs are about those that it takes', () => {
   const rollout = { perSecond: 4 };
   const said = seeds(9)
-    .map((seed) => 6 + [...resultsOf({ ...rollout, minutes: 6 }, seed)].at(-1).doubt.minutesMore)
+    .map((seed) => 6 + [...resultsOf({ ...rollout, minutes: 6 }, seed)].at(-1).doubt?.minutesMore)
     .filter(Boolean);
   expect(median(said) / medianMinute('fine', rollout, 9)).toSatisfy((ratio) => ratio > 0.5 && ratio < 2);
 });
@@ -115,11 +157,14 @@ test.each([
   { rollout: errors(0.05), tolerance: { errors: 0.1 } },
   { rollout: slower(1.3), tolerance: { slowdown: 0.5 } },
 ])('harm within the tolerance $tolerance is fine', ({ rollout, tolerance }) => {
-  expect(lastResult({ ...rollout, tolerance: { ...USUAL, ...tolerance } }).verdict).toBe('fine');
+  expect(lastResult({ ...rollout, tolerance }).verdict).toBe('fine');
 });
 
 test.each([
-  [errors(0.05), /^new fails [4-6]\.\d times as often \([34]\.\d to [5-9]\.\d\), as 500\.$/],
+  [
+    errors(0.05),
+    /^new fails [4-6]\.\d times as often: [34]\.\d% more of its requests \([23]\.\d% to [45]\.\d%\), as 500\.$/,
+  ],
   [onTwentyRoutes({ errorRate: 1 }), /, mostly on \/0, as 500\.$/],
   [
     { shape: ({ isNew }) => ({ errorRate: isNew ? 0.1 : 0 }) },
@@ -127,11 +172,56 @@ test.each([
   ],
   [slower(1.3), /^new takes 1\.[23]\d times as long \(1\.2\d to 1\.3\d\)\.$/],
   [hangs(0.3), /^new hangs: about (2[89]|3[01])\.\d% more of its requests stay open/],
+  [rollouts.tail(), /^new has a slow tail: [23]\.\d% more of its requests .* pass --allow tail\.$/],
+  [{}, /^There is no sign of harm in hangs, the slow tail, rejected requests or failed calls\. With 99% confidence/],
+  [slower(1.08), /It does take longer, within the tolerance: about [6-9]\.\d% \(\d\.\d ms\) more time\.$/],
+  [
+    { users: 200, differ: true, ...slower(0.8) },
+    /^There is no sign of harm, but no proof\. .* only of about .*Waiting will not help.*larger share.*wider --max.*by request/,
+  ],
+  [
+    { users: 40, shape: ({ isNew, user }) => isNew && user.id < 3 && { errorRate: 1 } },
+    /a few users have all of that harm/,
+  ],
+  [rollouts.switched(), /^[^9]*Going by how the service varied before, at most/],
   [{}, / at most 0\.\d% more of new's requests fail, and they take at most \d\.\d% longer\.$/],
-])('the last line says how much, and where: %#', (rollout, line) => expect(lastLine(rollout)).toMatch(line));
+])('the last line says how much, and where: %#', (rollout, line) => expect(linesOf(rollout).at(-1)).toMatch(line));
 
 test('harm in production names production alone, and counts only its requests', () => {
-  const [headline, , , old] = describeCheck(lastResult({ ...errors(0.1), staging: {} }));
+  const [headline, , , , old] = linesOf({ ...errors(0.1), staging: {} });
   expect(headline).toBe('checkout: new is worse than old, in shop (production), over 20 minutes');
   expect(old).toMatch(/^old +1[12],\d{3} +[01]\.\d% +\d +4\d ms +1\d\d ms$/);
+});
+
+test.each([
+  [{}, /^Judged by user, at a share of (49|50)\.\d%\.$/],
+  [{ unit: 'request' }, /^Judged by requests, not by user, at a share of [\d.]+%\.$/],
+  [{ hasCohorts: false }, /^Judged by requests, not by user.* There are no cohorts/],
+  [rollouts.switched(), /^This is a comparison in time: old was last served at about 00:46 UTC/],
+])('the second line says how it was judged: %#', (rollout, line) => expect(linesOf(rollout)[1]).toMatch(line));
+
+test('the docs describe every field of --json, and every reason', () => {
+  const { summary } = reportOf(lastResult(errors(0.05)), 0);
+  const [measure] = summary.measures;
+  expect(measure).toMatchObject({
+    name: 'errors',
+    added: expect.closeTo(0.04, 2),
+    tolerated: 0.01,
+    part: { route: null, since: summary.since, until: '1970-01-01T00:20:00.000Z' },
+  });
+  const fields = [summary, summary.tolerances, measure, measure.part, summary.variants[0]].flatMap(Object.keys);
+  const reasons = [...readFileSync('src/cli/print/doubts.ts', 'utf8').matchAll(/case '(.+)':/g)].map(
+    ([, reason]) => reason,
+  );
+  const docs = readFileSync('docs/rollouts.md', 'utf8');
+  expect([...fields, ...reasons].filter((name) => !docs.includes(`\`${name}\``))).toEqual([]);
+});
+
+test('--wait gives the time left only once three estimates in a row agree', () => {
+  const forecast = new Forecast();
+  const said = [5, 189, 283, 61, 35, 33, 34, undefined, 31].map((minutesMore, last) => {
+    const result = { verdict: 'undecided', doubt: { reason: 'too-little', minutesMore }, traffic: { last } };
+    return forecast.steadied(result).doubt.minutesMore ?? '-';
+  });
+  expect(said.join(' ')).toBe('- - - - - - 34 - -');
 });

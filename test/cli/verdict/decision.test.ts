@@ -1,0 +1,308 @@
+import { describe, expect, test } from 'vitest';
+import { diagnose } from '../../../src/cli/verdict/absence.js';
+import { findingOf, judged, made, NEW, OLD, placeOf, says, split } from './made.js';
+
+const MANY = { requests: 60_000 };
+const from = (start, change) => (minute) => (minute >= start ? change : {});
+
+describe('worse is sure, lasting, and more than is tolerated', () => {
+  test.each([
+    { change: { failed: 60 }, minutes: 3, word: 'worse: errors' },
+    { change: { failed: 600 }, minutes: 2, word: 'leaning' },
+    { change: { ms: 60 }, minutes: 3, word: 'worse: time' },
+    { change: { rejected: 60 }, minutes: 3, word: 'worse: rejected' },
+    { change: { degraded: 60 }, minutes: 3, word: 'worse: degraded' },
+    { change: { failed: 60, ms: 90, rejected: 60 }, minutes: 3, word: 'worse: errors' },
+    { change: { failed: 7 }, minutes: 3, word: 'leaning' },
+    { change: { failed: 7 }, minutes: 20, word: 'worse: errors' },
+    { change: { failed: 5 }, minutes: 200, word: 'fine' },
+    { change: { ms: 45 }, minutes: 60, word: 'fine' },
+    { change: { ms: 47 }, minutes: 60, word: 'worse: time' },
+  ])('$change for $minutes minutes is $word', ({ change, minutes, word }) =>
+    expect(says(split(minutes, change))).toBe(word),
+  );
+
+  test.each([
+    { change: { failed: 30 }, criteria: { errors: 0.1 } },
+    { change: { ms: 48 }, criteria: { slowdown: 0.5 } },
+    { change: { ms: 48 }, criteria: { slowdown: 0, slowdownSeconds: 0.02 } },
+    { change: { rejected: 60, degraded: 60 }, criteria: { allowed: ['rejected', 'degraded'] } },
+  ])('$change is fine under $criteria', ({ change, criteria }) =>
+    expect(says(split(20, change), criteria)).toBe('fine'),
+  );
+
+  test('2.4 ms in place of 2 is within the millisecond', () => {
+    expect(says(split(10, { ms: 2.4 }, { ms: 2 }))).toBe('fine');
+    expect(says(split(30, { ms: 2.4 }, { ms: 2 }), { slowdownSeconds: 0 })).toBe('worse: time');
+  });
+
+  test('two bad minutes are no verdict, and three are', () => {
+    const bad = (...minutes) => split(30, (minute) => minutes.includes(minute) && { failed: 600 });
+    expect([says(bad(5, 20)), says(bad(5, 12, 20))]).toEqual(['leaning', 'worse: errors']);
+  });
+
+  test('without cohorts, it must surely be over 5% of the baseline’s own level', () => {
+    const traffic = split(30, { failed: 18_750 }, { ...MANY, failed: 18_000 });
+    expect([says(traffic), says(traffic, { unit: 'request' })]).toEqual(['worse: errors', 'leaning']);
+    expect(says(split(30, { failed: 19_500 }, { ...MANY, failed: 18_000 }), { unit: 'request' })).toBe('worse: errors');
+  });
+
+  test('its finding is of all the minutes, and never reaches below what was sure', () => {
+    const { harm, findings } = judged(split(6, (minute) => ({ failed: minute < 3 ? 120 : 60 })));
+    expect(harm).toMatchObject({ base: 0, added: expect.closeTo(80 / 600, 9), tolerated: 0.01 });
+    expect(harm.low).toBeGreaterThan(0.1);
+    expect(findings.map(({ measure }) => measure.name)).toEqual(['errors', 'time', 'tail', 'rejected', 'degraded']);
+    expect(findings[0]).toBe(harm);
+  });
+});
+
+describe('a part is not diluted', () => {
+  test.each([
+    { start: 198, failed: 30, minutes: 3 },
+    { start: 193, failed: 10, minutes: 8 },
+  ])('by a good past, with $failed failures a minute from minute $start', ({ start, failed, minutes }) => {
+    const { harm } = judged(split(200, from(start, { failed })));
+    expect(harm.part).toMatchObject({ isLatest: true, service: 'shop' });
+    expect(harm.part.cells).toHaveLength(minutes);
+    expect(harm.added).toBeGreaterThan(0.01);
+  });
+
+  test('by a good past, if it has begun in the last minute', () =>
+    expect(says(split(60, from(60, { failed: 60 })))).toBe('leaning'));
+
+  const beside = (where, change, minutes = 10) =>
+    made(minutes, () => [
+      { ...OLD, ...MANY },
+      { ...NEW, ...MANY },
+      { ...OLD, ...where, requests: 30 },
+      { ...NEW, ...where, requests: 30, ...change },
+    ]);
+
+  test('by other routes', () =>
+    expect(judged(beside({ route: '/rare' }, { failed: 30 })).harm.part.route).toBe('/rare'));
+
+  test('by other services, which it does not name', () => {
+    expect(judged(beside({ service: 'small' }, { failed: 30 }))).toMatchObject({
+      verdict: 'worse',
+      services: ['small'],
+    });
+    expect(judged(beside({ service: 'small' }, {}))).toMatchObject({ verdict: 'fine', services: ['shop', 'small'] });
+  });
+
+  test('but one of many needs a sign beyond chance to hold up the rest', () => {
+    const once = (failed) =>
+      made(10, (minute) => [
+        OLD,
+        NEW,
+        ...[OLD, NEW].map((side) => ({
+          ...side,
+          route: '/rare',
+          requests: 5,
+          failed: side === NEW && minute < 4 ? failed : 0,
+        })),
+      ]);
+    expect(says(once(1))).toBe('fine');
+    expect(judged(once(5)).doubt).toMatchObject({ reason: 'leaning', finding: { part: { route: '/rare' } } });
+  });
+});
+
+describe('sides are compared within a cell', () => {
+  test('so a heavy route that it mostly runs on is no harm', () => {
+    const heavy = { route: '/report', ms: 400 };
+    const traffic = made(30, () => [
+      { ...OLD, requests: 900 },
+      { ...NEW, requests: 100 },
+      { ...OLD, ...heavy, requests: 100 },
+      { ...NEW, ...heavy, requests: 900 },
+    ]);
+    expect(says(traffic)).toBe('fine');
+  });
+
+  test('and a third variant is left out', () =>
+    expect(says(made(10, () => [OLD, NEW, { variant: 'other', failed: 600 }]))).toBe('fine'));
+
+  test.each([
+    ...['_MIXED', '_ERROR', '_OTHER', ''].map((variant) => ({ more: { variant, failed: 300 }, word: 'unattributed' })),
+    { more: { variant: '_MIXED', ms: 90 }, word: 'unattributed' },
+    { more: { variant: '_MIXED', route: '/other', failed: 300 }, word: 'unattributed' },
+    { more: { variant: '_MIXED', rejected: 300 }, word: 'fine' },
+    { more: { variant: '_MIXED', failed: 3 }, word: 'fine' },
+    { more: { ...NEW, route: '/new', failed: 300 }, word: 'unmatched-route' },
+    { more: { ...NEW, route: '/new' }, word: 'fine' },
+  ])('beside $more it is $word', ({ more, word }) => expect(says(made(10, () => [OLD, NEW, more]))).toBe(word));
+
+  test('one failure with nothing beside it is no sign', () => {
+    expect(
+      says(
+        made(10, (minute) => [
+          { ...OLD, failed: 12 },
+          NEW,
+          minute === 5 && { ...NEW, route: '/new', requests: 20, failed: 1 },
+        ]),
+      ),
+    ).toBe('fine');
+  });
+
+  test('requests with nothing beside them are held against their route’s baseline', () => {
+    const alternating = (change) =>
+      made(10, (minute) => [
+        OLD,
+        NEW,
+        { ...(minute % 2 ? OLD : NEW), route: '/slow', requests: 60, ms: 400, ...(minute % 2 === 0 && change) },
+      ]);
+    expect(says(alternating({}))).toBe('fine');
+    expect(judged(alternating({ ms: 1900 })).doubt).toMatchObject({
+      reason: 'leaning',
+      finding: { part: { route: '/slow', service: 'shop' } },
+    });
+  });
+
+  test.each([
+    { route: '_OTHER', failed: 30, successes: 600, word: 'unattributed' },
+    { route: '/none', failed: 30, successes: 0, word: 'unattributed' },
+    { route: '/none', failed: 11, successes: 0, word: 'too-little' },
+    { route: '/none', failed: 6, successes: 0, word: 'fine' },
+  ])(
+    '$failed failures for 6 that have all gone to the route $route are $word',
+    ({ route, failed, successes, word }) => {
+      const lost = (side, count) => ({ ...side, route, requests: count * (successes ? 3 : 1), failed: count });
+      expect(says(made(10, () => [OLD, NEW, lost(OLD, 6), lost(NEW, failed)]))).toBe(word);
+    },
+  );
+
+  test('a route alone proves nothing if the baseline’s failures may have lost theirs', () => {
+    const withFolded = (route, failed) =>
+      made(10, () => [OLD, { ...NEW, failed }, { ...OLD, route, requests: 30, failed: 30 }]);
+    expect(says(withFolded('_OTHER', 30))).toBe('leaning');
+    expect(says(withFolded('_OTHER', 200))).toBe('worse: errors');
+    expect(says(withFolded('/old', 30))).toBe('worse: errors');
+  });
+});
+
+describe('fine', () => {
+  test('takes five whole minutes at the present share', () => {
+    expect(judged(split(5)).doubt).toEqual({ reason: 'too-little', isNewShare: false, minutesMore: 1 });
+    expect(says(split(6))).toBe('fine');
+    const raised = (minutes) => split(minutes, (minute) => minute <= 10 && { requests: 100 });
+    expect(judged(raised(13)).doubt).toEqual({ reason: 'too-little', isNewShare: true, minutesMore: 3 });
+    expect(judged(raised(11)).doubt).toEqual({ reason: 'too-little', isNewShare: true });
+    expect(says(raised(16))).toBe('fine');
+  });
+
+  test('forgets a sign from an earlier share, but not one from the last minutes', () => {
+    const raised = (minutes) =>
+      split(minutes, (minute) => minute <= 10 && { requests: 100, failed: minute > 8 ? 50 : 0 });
+    expect([says(raised(12)), says(raised(16))]).toEqual(['leaning', 'fine']);
+  });
+
+  test.each([
+    { usual: { requests: 60, failed: 1 }, change: {} },
+    { usual: { requests: 20 }, change: { ms: 41 } },
+  ])('comes about when it was said to, for $usual', ({ usual, change }) => {
+    const { minutesMore } = judged(split(6, change, usual)).doubt;
+    expect(says(split(6 + minutesMore, change, usual))).toBe('fine');
+    expect(says(split(Math.floor(0.8 * (6 + minutesMore)), change, usual))).toBe('too-little');
+  });
+
+  test('has no estimate near the tolerance', () =>
+    expect(judged(split(6, { failed: 4 }, { failed: 0 })).doubt).toEqual({ reason: 'too-little', isNewShare: false }));
+
+  test('is for a fix of a baseline that mostly fails, whatever its time', () => {
+    const result = judged(split(6, { failed: 0, ms: 400 }, { failed: 301 }));
+    expect({ verdict: result.verdict, time: findingOf('time', result) }).toEqual({ verdict: 'fine', time: undefined });
+    expect(says(split(6, { failed: 0, ms: 400 }, { failed: 300 }))).toBe('worse: time');
+  });
+
+  test('is not for two sides that both fail', () => expect(says(split(10, {}, { failed: 600 }))).toBe('all-failing'));
+
+  test.each([{ successSeconds: 0 }, { buckets: [] }])('is not given with %j', (dropped) => {
+    const traffic = split(10);
+    expect(says({ ...traffic, ended: traffic.ended.map((row) => ({ ...row, ...dropped })) })).toBe('no-times');
+  });
+
+  test.each([
+    { until: { old: 17, new: 17 }, word: 'stopped' },
+    { until: { old: 18, new: 18 }, word: 'fine' },
+    { until: { old: 20, new: 17 }, word: 'not-served' },
+    { until: { old: 20, new: 0 }, word: 'not-served' },
+    { until: { old: 0, new: 20 }, word: 'no-baseline' },
+  ])('with requests until $until of 20 minutes, it is $word', ({ until, word }) => {
+    expect(says(made(20, (minute) => [OLD, NEW].filter(({ variant }) => minute <= until[variant])))).toBe(word);
+  });
+
+  test('goes by the window alone', () =>
+    expect(says({ ...split(20, (minute) => minute <= 10 && { failed: 600 }), first: 11 })).toBe('fine'));
+});
+
+describe('environments', () => {
+  const both = (production, staging) =>
+    made(10, () =>
+      Object.entries({ staging, production }).flatMap(([environment, all]) =>
+        all.map((one) => ({ ...one, environment })),
+      ),
+    );
+
+  test('are each cleared by themselves', () => {
+    const result = judged(both([OLD, NEW], [OLD, { ...NEW, cohorts: [''] }].reverse()));
+    expect(result).toMatchObject({ verdict: 'fine', services: ['shopproduction', 'shopstaging'], unit: 'request' });
+    expect(result.findings).toHaveLength(10);
+    expect(judged(both([OLD, { ...NEW, cohorts: [''] }], [OLD, NEW])).unit).toBe('request');
+    expect(judged(both([OLD, NEW], [NEW]))).toMatchObject({
+      doubt: { reason: 'no-baseline' },
+      services: ['shopstaging'],
+      isOneOfSeveral: true,
+      findings: [],
+      unit: 'request',
+    });
+    expect(judged(both([NEW], [OLD])).isOneOfSeveral).toBe(false);
+  });
+
+  test('harm in one outranks a doubt in another', () =>
+    expect(judged(both([OLD, { ...NEW, failed: 60 }], [NEW]))).toMatchObject({
+      verdict: 'worse',
+      services: ['shopproduction'],
+    }));
+});
+
+test.each([
+  { fault: { fault: 'overflow' }, word: 'overflow' },
+  { fault: { fault: 'resets' }, word: 'resets' },
+  { fault: { fault: 'environments' }, word: 'environments' },
+  { fault: { fault: 'doubled' }, word: 'worse: errors' },
+  { fault: { fault: 'overflow', place: placeOf('other') }, word: 'worse: errors' },
+  { fault: { fault: 'overflow', minute: 0 }, word: 'worse: errors' },
+])('bad data outranks harm: with $fault it is $word', ({ fault, word }) => {
+  const result = judged({ ...split(10, { failed: 60 }), faults: [{ place: placeOf(), minute: 1, ...fault }] });
+  expect([result.doubt?.reason ?? 'worse: errors', result.services]).toEqual([word, ['shop']]);
+});
+
+describe('a side with no requests is explained', () => {
+  const use = (more) => ({ key: 'Checkout', variants: { old: 1, new: 1 }, notFound: 0, isMeasured: true, ...more });
+  const keys = ['search', 'chekout', 'check', 'out', 'a', 'b', 'c'].map((key) => use({ key }));
+
+  test.each([
+    { flags: [], doubt: { reason: 'no-metrics' } },
+    { flags: keys, doubt: { reason: 'no-flag', name: 'Checkout', near: ['chekout', 'check', 'out', 'c', 'search'] } },
+    { flags: [use({ variants: { '': 1 } })], doubt: { reason: 'unnamed-variants' } },
+    { flags: [use({ variants: {}, notFound: 1 })], doubt: { reason: 'not-found' } },
+    { flags: [use({ variants: {} })], doubt: { reason: 'no-variant', name: 'new', near: [] } },
+    { flags: [use({ isMeasured: false })], doubt: { reason: 'not-measured' } },
+    { flags: [use()], last: 0, doubt: { reason: 'too-early' } },
+    {
+      flags: [use({ variants: { old: 1, nev: 1, _OTHER: 1 } })],
+      doubt: { reason: 'no-variant', name: 'new', near: ['nev', 'old'] },
+    },
+    {
+      flags: [use({ variants: { new: 1 } })],
+      baseline: 'old',
+      doubt: { reason: 'no-variant', name: 'old', near: ['new'] },
+    },
+    { flags: [use({ variants: { '': 1, new: 1 }, notFound: 1 })], doubt: { reason: 'stopped' } },
+    { flags: [use({ isMeasured: false })], served: ['old'], doubt: { reason: 'not-served' } },
+    { flags: [use({ key: 'checkout' })], served: ['old'], doubt: { reason: 'not-served' } },
+    { flags: [use({ key: 'checkout' })], doubt: { reason: 'no-flag', name: 'Checkout', near: ['checkout'] } },
+    { flags: [], served: ['new'], doubt: { reason: 'no-baseline' } },
+  ])('as $doubt.reason: %#', ({ flags, served = [], baseline, last = 1, doubt }) => {
+    expect(diagnose({ flag: 'Checkout', variant: 'new', baseline }, { first: 1, last }, served, flags)).toEqual(doubt);
+  });
+});

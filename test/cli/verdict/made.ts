@@ -1,0 +1,78 @@
+// Small traffic that is made by hand, with no chance in it.
+import { judge } from '../../../src/cli/verdict/verdict.js';
+import { BOUNDS } from '../../simulator/traffic.js';
+
+export const USUAL = { errors: 0.01, slowdown: 0.15, slowdownSeconds: 0.001, allowed: [] };
+const ALL_COHORTS = Array.from({ length: 16 }, (_, cohort) => cohort);
+
+export const placeOf = (name = 'shop', environment = '') => ({
+  service: name + environment,
+  environment,
+  labels: { job: name },
+});
+
+function rangeOf(seconds) {
+  const index = BOUNDS.filter((bound) => bound < seconds).length;
+  return { from: BOUNDS[index - 1] ?? 0, to: BOUNDS[index] ?? Infinity };
+}
+
+/**
+ * `entriesIn(minute)` gives what the variants did. An entry has a `variant`, and may have `requests` (600), `failed`,
+ * `rejected`, `degraded`, `ms` (40), `route`, `service`, `environment`, `open` and `growth`. `ms` can also give the count of
+ * each time. Its requests are spread evenly over its `cohorts`: all 16, or `['']` if they have no targeting key.
+ */
+export function made(last, entriesIn, first = 1) {
+  const traffic = { first, last, ended: [], open: [], cohorts: [], faults: [] };
+  for (let minute = Math.min(1, first); minute <= last; minute++) {
+    for (const entry of entriesIn(minute).filter(Boolean)) {
+      const { variant, requests = 600, failed = 0, rejected = 0, degraded = 0, ms = 40, route = '' } = entry;
+      const row = { place: placeOf(entry.service, entry.environment), variant, minute };
+      if ('open' in entry) traffic.open.push({ ...row, count: entry.open, growth: entry.growth ?? 0 });
+      if (requests === 0) continue;
+      const times = Object.entries(typeof ms === 'number' ? { [ms]: requests - failed } : ms).filter(
+        ([, count]) => count,
+      );
+      const successSeconds = times.reduce((total, [one, count]) => total + (one * count) / 1000, 0);
+      const buckets = times.map(([one, count]) => ({ range: rangeOf(one / 1000), count }));
+      traffic.ended.push({
+        ...row,
+        route,
+        requests,
+        failures: [{ type: '500', count: failed }],
+        successSeconds,
+        buckets,
+      });
+      const { cohorts = ALL_COHORTS } = entry;
+      const all = { ok: requests - failed - rejected - degraded, failed, rejected, degraded, successSeconds };
+      const each = Object.fromEntries(Object.entries(all).map(([name, amount]) => [name, amount / cohorts.length]));
+      traffic.cohorts.push(...cohorts.map((cohort) => ({ ...row, cohort: String(cohort), ...each })));
+    }
+  }
+  return traffic;
+}
+
+export const OLD = { variant: 'old' };
+export const NEW = { variant: 'new' };
+
+/** Both sides are as `usual`, and the variant differs by `change`. Either may be a function of the minute. */
+export const split = (minutes, change = {}, usual = {}) =>
+  made(minutes, (minute) => {
+    const [own, both] = [change, usual].map((one) => (one.call ? one(minute) : one));
+    return [
+      { ...OLD, ...both },
+      { ...NEW, ...both, ...own },
+    ];
+  });
+
+export function judged(traffic, { unit = 'user', ...tolerance } = {}) {
+  const question = { flag: 'checkout', variant: 'new', baseline: 'old', unit, tolerance: { ...USUAL, ...tolerance } };
+  return { ...judge(traffic, 'new', 'old', question), question, traffic };
+}
+
+/** Such as `fine`, `worse: errors` or `too-little`. */
+export const wordOf = ({ verdict, harm, doubt }) =>
+  verdict === 'worse' ? `worse: ${harm.measure.name}` : (doubt?.reason ?? verdict);
+
+export const says = (traffic, criteria?) => wordOf(judged(traffic, criteria));
+
+export const findingOf = (name, result) => result.findings.find(({ measure }) => measure.name === name);

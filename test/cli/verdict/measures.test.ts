@@ -1,0 +1,393 @@
+// What each measure reads from the traffic, and how wide its interval is.
+import { describe, expect, test } from 'vitest';
+import { merge, pool } from '../../../src/cli/verdict/cells.js';
+import { intervalOf, NO_NOISE } from '../../../src/cli/verdict/interval.js';
+import { ERRORS, MEASURES, TIME } from '../../../src/cli/verdict/measures.js';
+import { differ, goneAfter, stretchesOf } from '../../../src/cli/verdict/shares.js';
+import { quantile } from '../../../src/cli/verdict/times.js';
+import { findingOf, judged, made, NEW, OLD, says, split, USUAL } from './made.js';
+
+const near = (number) => expect.closeTo(number, 5);
+const sample = (count, mean, variance = 0, leeway = 0) => ({ count, mean, variance, leeway });
+const sideOf = ({ variant }) => ({ new: 'variant', old: 'baseline', _MIXED: 'unknown' })[variant];
+const cellsOf = (name, traffic, tolerance = {}) =>
+  MEASURES.find((one) => one.name === name).cells(traffic, sideOf, { ...USUAL, ...tolerance });
+
+test('samples merge by their counts', () =>
+  expect(merge([sample(1, 8, 4, 2), sample(3, 4, 8, 6)])).toEqual(sample(4, 5, 7, 5)));
+
+test('cells pool by their smaller sides', () => {
+  // They weigh 5 and 15.
+  const { variant, baseline } = pool([
+    { variant: sample(10, 4, 2, 8), baseline: sample(10, 0) },
+    { variant: sample(20, 8, 6, 4), baseline: sample(60, 4) },
+  ]);
+  const uncertainty = 0.25 ** 2 / 10 + 0.75 ** 2 / 20;
+  const variance = ((0.25 ** 2 * 2) / 10 + (0.75 ** 2 * 6) / 20) / uncertainty;
+  expect(variant).toEqual(sample(near(1 / uncertainty), 7, near(variance), 5));
+  expect(baseline.mean).toBe(3);
+});
+
+describe('an interval', () => {
+  const SURE = { strength: 'sure', parts: 1 };
+  const SIGN = { strength: 'sign', parts: 1 };
+  const one = (variant, baseline) => [{ minute: 1, variant, baseline }];
+  /** The standard error is 1, and the weight 1,000. */
+  const TIMES = one(sample(2000, 30, 1500), sample(2000, 10, 500));
+  const robbins = (size, risk = 0.01) => Math.sqrt((1 + 1 / size) * Math.log((1 + size) / (2 * risk) ** 2));
+  const noise = (standardError, leeway = 0) => ({ ...NO_NOISE, standardError, leeway });
+
+  test.each([
+    { look: SURE, margin: robbins(2) },
+    { look: { ...SURE, parts: 10 }, margin: robbins(2, 0.001) },
+    { look: SIGN, margin: 2 },
+    { look: { ...SIGN, parts: 10 }, margin: Math.sqrt(4 + 2 * Math.log(10)) },
+    { look: SURE, noise: noise(1), margin: robbins(2) },
+    { look: SURE, noise: noise(5), margin: 14 },
+    { look: SIGN, noise: noise(5), margin: 10 },
+    { look: SIGN, noise: noise(Infinity), margin: 2 },
+    { look: SURE, noise: noise(Infinity), margin: Infinity },
+  ])('of a mean, for $look and $noise, reaches $margin either way', ({ look, noise = NO_NOISE, margin }) => {
+    expect(intervalOf(TIME, TIMES, 1, look, noise)).toEqual({
+      base: 10,
+      added: 20,
+      leeway: 0,
+      low: near(20 - margin),
+      high: near(20 + margin),
+    });
+  });
+
+  test('gives leeway only where it must be sure', () => {
+    const cells = one(sample(2000, 30, 1500, 1), sample(2000, 10, 500, 4));
+    expect(intervalOf(TIME, cells, 1, SURE, noise(5, 2))).toMatchObject({ leeway: 5, low: near(1), high: near(34) });
+    expect(intervalOf(TIME, cells, 1, SIGN, noise(5, 2)).low).toEqual(near(10));
+    expect(intervalOf(TIME, one(sample(9, 3, 1, 4), sample(9, 1, 1, 1)), 1, SURE, NO_NOISE).leeway).toBe(0);
+  });
+
+  test('of a share with no failures reaches as far as none are still likely', () => {
+    const reach = (count) => 1 - Math.exp(-(robbins((750 * 0.01) / 5) ** 2) / (2 * count));
+    const interval = intervalOf(ERRORS, one(sample(1000, 0), sample(3000, 0)), 0.01, SURE, NO_NOISE);
+    expect(interval).toMatchObject({ low: near(-reach(3000)), high: near(reach(1000)) });
+  });
+
+  test('of a share with many failures is the normal one', () => {
+    const { low, high } = intervalOf(ERRORS, one(sample(2e6, 0.3), sample(2e6, 0.1)), 0.01, SURE, NO_NOISE);
+    const margin = robbins((1e6 * 0.2) / 5) * Math.sqrt((0.3 * 0.7 + 0.1 * 0.9) / 2e6);
+    expect({ low, high }).toEqual({ low: near(0.2 - margin), high: near(0.2 + margin) });
+  });
+
+  test.each([
+    { added: [0, 0, 0, 9, 9, 9], times: 1 },
+    { added: [0, 0, 9, 0, 0, 0], times: 1 },
+    { added: [0, 4, 0, 9, 0, 6], times: (16 + 16 + 36) / 3 / 2 },
+  ])('widens $times times in variance if the minutes differ as $added', ({ added, times }) => {
+    const cells = added.map((mean, minute) => ({ ...TIMES[0], minute, variant: sample(2000, 10 + mean, 1500) }));
+    const interval = intervalOf(TIME, cells.reverse(), 1, SURE, NO_NOISE);
+    expect(interval.high - interval.added).toEqual(near(robbins(12) * Math.sqrt(times / 6)));
+  });
+});
+
+describe('time', () => {
+  const spreadOf = (change, usual?) =>
+    cellsOf('time', split(1, change, usual)).map(({ baseline }) => baseline.variance / baseline.mean ** 2);
+
+  test('is of the successes', () =>
+    expect(cellsOf('time', split(1, { failed: 100, ms: 80 }))[0].variant).toMatchObject({
+      count: 500,
+      mean: near(0.08),
+    }));
+
+  test('varies as the buckets of the wider side do, and by at least 30%', () => {
+    expect(spreadOf({})).toEqual([near(0.09)]);
+    // Half are spread over 0 to 5 ms, and half over 50 to 75.
+    expect(spreadOf({ ms: { 2: 300, 60: 300 } })).toEqual([near((30 ** 2 + (25 + 625) / 24) / 32.5 ** 2)]);
+    // The last bucket is taken to reach from 320 s to 960.
+    expect(spreadOf({ ms: { 100_000: 300, 400_000: 300 } })).toEqual([
+      near((260 ** 2 + (80 ** 2 + 640 ** 2) / 24) / 380 ** 2),
+    ]);
+  });
+
+  test.each([
+    { side: NEW, growth: -61, cells: 0 },
+    { side: OLD, growth: -61, cells: 0 },
+    { side: NEW, growth: -60, cells: 1 },
+    { side: { variant: '_MIXED' }, growth: -61, cells: 1 },
+    { side: { variant: 'third' }, growth: -61, cells: 1 },
+  ])('has $cells cells where the open requests of $side.variant change by $growth', ({ side, growth, cells }) => {
+    expect(
+      cellsOf(
+        'time',
+        made(1, () => [OLD, NEW, { ...side, requests: 0, open: 0, growth }]),
+      ),
+    ).toHaveLength(cells);
+  });
+
+  test('has its quantiles from the buckets', () => {
+    const buckets = [
+      [2, Infinity, 1],
+      [0, 1, 2],
+      [1, 2, 3],
+      [1, 2, 4],
+    ].map(([from, to, count]) => ({ range: { from, to }, count }));
+    expect([0.1, 0.2, 0.55, 0.95].map((share) => quantile(share, buckets))).toEqual([0.5, 1, 1.5, 2]);
+    expect(quantile(0.5, [])).toBeUndefined();
+  });
+});
+
+describe('the tail', () => {
+  /** Its p95 is 131 ms, so the tail begins at 250. */
+  const USUAL_TIMES = { 20: 200, 40: 360, 150: 40 };
+  const tailOf = (ms, usual = USUAL_TIMES, tolerance?) =>
+    cellsOf('tail', split(1, { ms }, { ms: usual }), tolerance)[0];
+
+  test('begins at the bound that is nearest to twice the baseline’s p95', () => {
+    expect(tailOf({ 240: 300, 260: 200, 900: 100 }).variant.mean).toEqual(near(0.5));
+    // Twice the p95 is 149 ms here, and 199 there.
+    expect(tailOf({ 90: 300, 110: 300 }, { 60: 600 }).variant.mean).toEqual(near(0.5));
+    expect(tailOf({ 240: 300, 260: 300 }, { 90: 600 }).variant.mean).toEqual(near(0.5));
+    expect(tailOf({ 90: 300, 400_000: 300 }, { 200_000: 600 }).variant.mean).toEqual(near(0.5));
+  });
+
+  test.each([
+    { tolerance: {}, from: 250 / 1.15 },
+    { tolerance: { slowdownSeconds: 0.075 }, from: 175 },
+  ])('of the baseline has what a slowdown within $tolerance would push into it', ({ tolerance, from }) => {
+    const likely = (40 / 600) * ((250 - from) / 150) ** 2;
+    expect(tailOf({ 260: 600 }, USUAL_TIMES, tolerance).baseline).toMatchObject({
+      mean: near(likely),
+      leeway: near(40 / 600 - likely + 200 / 600),
+    });
+  });
+
+  test('is worse where a few requests take long, and the rest are quicker', () => {
+    const traffic = split(5, { ms: { 20: 400, 30: 170, 300: 30 } }, { ms: USUAL_TIMES });
+    expect([
+      says(traffic),
+      says(split(9, { ms: { 20: 400, 30: 170, 300: 30 } }, { ms: USUAL_TIMES }), { allowed: ['tail'] }),
+    ]).toEqual(['worse: tail', 'fine']);
+  });
+
+  test('is never worse by an even slowdown within the tolerance, even across a bound', () => {
+    expect(says(split(60, { ms: { 22: 200, 44: 360, 264: 40 } }, { ms: { 20: 200, 40: 360, 240: 40 } }))).toBe(
+      'leaning',
+    );
+  });
+});
+
+describe('hangs', () => {
+  const growing =
+    (each, start = 0) =>
+    (minute) => ({ open: start + each * minute, growth: each });
+
+  test('are the growth of the open requests, for each that arrives', () => {
+    const [cell] = cellsOf('hangs', split(1, { open: 300, growth: 200 }, { open: 150 }));
+    // An eighth of a minute's arrivals were under way already.
+    expect(cell).toMatchObject({
+      route: '',
+      variant: sample(800, 0.25, 2 / 8 + 0.25),
+      baseline: { count: 600, mean: 0, variance: 2 / 8 },
+    });
+    expect(cellsOf('hangs', split(1, { open: 9000, growth: -60 }, { open: 9000 }))[0].variant).toEqual(
+      sample(600, -0.1, 2.1),
+    );
+    expect(cellsOf('hangs', split(1))).toEqual([]);
+  });
+
+  test('count all the requests of the cohorts, where a matcher has narrowed the histogram', () => {
+    const traffic = split(1, { open: 0 }, { open: 0 });
+    expect(cellsOf('hangs', { ...traffic, ended: [] })[0].variant.count).toBe(600);
+    expect(cellsOf('hangs', { ...traffic, cohorts: [] })[0].variant.count).toBe(600);
+  });
+
+  test.each([
+    { story: 'a tenth hang', change: growing(60), usual: { open: 0 }, word: 'worse: hangs' },
+    {
+      story: 'all hang',
+      change: (minute) => ({ ...growing(600)(minute), requests: 0 }),
+      usual: { open: 0 },
+      word: 'worse: hangs',
+    },
+    { story: 'a tenth hang beside an old leak', change: growing(120), usual: { open: 50_000 }, word: 'worse: hangs' },
+    { story: 'both sides hang alike', change: {}, usual: growing(60), word: 'fine' },
+    { story: 'streams move over', change: growing(100), usual: growing(-50, 5000), word: 'leaning' },
+    {
+      story: 'requests of ten minutes fill up',
+      change: growing(200),
+      usual: { open: 6000, ms: 600_000 },
+      word: 'leaning',
+    },
+    {
+      story: 'it has more open than slow requests explain',
+      change: growing(200),
+      usual: { open: 600, ms: 60_000 },
+      word: 'worse: hangs',
+    },
+  ])('where $story, it is $word', ({ change, usual, word }) => expect(says(split(12, change, usual))).toBe(word));
+
+  test('the baseline explains its own open requests at the variant’s share, and the tolerated slowdown', () => {
+    const entries = [
+      { ...OLD, requests: 1200, open: 400, growth: -200, ms: 60_000 },
+      { ...NEW, requests: 300, open: 300, growth: 300 },
+    ];
+    const [{ baseline }] = cellsOf(
+      'hangs',
+      made(1, () => entries),
+    );
+    // The difference is 300 + 200 / 2. Of that, 300 − 1.15 × 400 / 2 are unexplained.
+    expect(baseline.leeway).toEqual(near((400 - 70) / 600));
+  });
+});
+
+describe('users', () => {
+  const EVEN = [0, 2, 4, 6, 8, 10, 12, 14];
+  /** Half of each side's cohorts take `ms` less than the mean, and the others as much more. */
+  const uneven = (side, mean, ms, more = {}) => [
+    { ...side, ...more, ms: mean - ms, cohorts: EVEN },
+    { ...side, ...more, ms: mean + ms, cohorts: EVEN.map((cohort) => cohort + 1) },
+  ];
+  const marginOf = (traffic, name = 'time') => {
+    const { high, added } = findingOf(name, judged(traffic));
+    return high - added;
+  };
+  const jackknife = (ms) => (ms / 1000) ** 2 / 15;
+
+  test('set the margin, by how much their cohorts differ', () => {
+    expect(marginOf(made(30, () => [...uneven(OLD, 40, 10), ...uneven(NEW, 40, 0, { requests: 2400 })]))).toEqual(
+      near(2.8 * Math.sqrt(jackknife(10))),
+    );
+  });
+
+  test('of the smaller side differ at least as those of the larger do', () => {
+    const traffic = made(30, () => [...uneven(OLD, 40, 10, { requests: 2400 }), ...uneven(NEW, 40, 0)]);
+    expect(marginOf(traffic)).toEqual(near(2.8 * Math.sqrt(5 * jackknife(10))));
+  });
+
+  test('count for more where a matcher has left fewer of their requests', () => {
+    const traffic = made(30, () => [...uneven(OLD, 40, 10), ...uneven(NEW, 40, 10)]);
+    const narrowed = { ...traffic, cohorts: [...traffic.cohorts, ...traffic.cohorts] };
+    expect(marginOf(narrowed) / marginOf(traffic)).toEqual(near(Math.SQRT2));
+  });
+
+  test('do not differ by what the chance of their routes explains', () => {
+    const routes = (side) =>
+      uneven(side, 40, 10, { requests: 6 }).map((entry, index) => ({ ...entry, route: `/${index}` }));
+    const variance = jackknife(10) - 0.01 ** 2 / (12 * 29);
+    const { noise } = findingOf('time', judged(made(30, () => [...routes(OLD), ...routes(NEW)])));
+    expect(noise.standardError ** 2 / variance).toEqual(near(2));
+  });
+
+  test.each([
+    { mean: 40, word: 'no-proof' },
+    { mean: 48, word: 'users-differ' },
+    { mean: 60, word: 'worse: time' },
+  ])('who differ, and take $mean ms in place of 40, are $word', ({ mean, word }) => {
+    const traffic = made(30, () => [...uneven(OLD, 40, 12), ...uneven(NEW, mean, 12)]);
+    expect(judged(traffic).unit).toBe('user');
+    expect([says(traffic), says(traffic, { unit: 'request' })]).toEqual([word, mean === 40 ? 'fine' : 'worse: time']);
+  });
+
+  test('who differ are not yet to blame while there are too few requests', () => {
+    const few = (minutes, requests, mean = 40) =>
+      made(minutes, () => [...uneven(OLD, 40, 25, { requests }), ...uneven(NEW, mean, 25, { requests })]);
+    for (const traffic of [few(4, 6000), few(8, 20)])
+      expect(judged(traffic).doubt).toEqual({ reason: 'too-little', isNewShare: false, finding: expect.anything() });
+    expect(says(few(8, 20, 48))).toBe('leaning');
+  });
+
+  test.each([
+    { count: 7, change: {}, word: 'no-proof' },
+    { count: 8, change: {}, word: 'fine' },
+    { count: 7, change: { failed: 60 }, word: 'users-differ' },
+    { count: 8, change: { failed: 60 }, word: 'worse: errors' },
+    { count: 7, change: { open: 60, growth: 60 }, word: 'users-differ' },
+  ])('in $count cohorts, with $change, are $word', ({ count, change, word }) => {
+    expect(says(split(10, { cohorts: EVEN.slice(0, count), ...change }, { open: 0 }))).toBe(word);
+    if (count === 7)
+      expect(says(split(10, { cohorts: EVEN, ...change }, { open: 0, cohorts: EVEN.slice(1) }))).toBe(word);
+  });
+
+  test.each([[['']], [[]]])('with the cohorts %j, it judges by requests', (cohorts) =>
+    expect(judged(split(10, {}, { cohorts }))).toMatchObject({ verdict: 'fine', unit: 'request' }),
+  );
+
+  test('with no targeting key are no cohort of their own', () =>
+    expect(says(made(10, () => [OLD, NEW].flatMap((side) => [side, { ...side, cohorts: [''], ms: 90 }])))).toBe(
+      'fine',
+    ));
+
+  test.each([{ route: '' }, { route: '/export' }])(
+    'one broken client, on the route "$route", is a few users',
+    ({ route }) => {
+      const usual = (side) => [
+        { ...side, requests: 60_000, failed: 600 },
+        { ...side, route: '/export' },
+      ];
+      const broken = { ...NEW, route, requests: route ? 30 : 1200, failed: route ? 30 : 1200, cohorts: [3] };
+      expect(says(made(30, () => [...usual(OLD), ...usual(NEW), broken]))).not.toMatch(/worse/);
+      if (!route)
+        expect(judged(made(30, () => [...usual(OLD), ...usual(NEW), broken])).doubt).toMatchObject({
+          reason: 'few-users',
+          finding: { noise: { ofFewUsers: expect.closeTo(0.019, 3), leeway: 0 } },
+        });
+    },
+  );
+
+  test('of one service do not hide the harm of another', () => {
+    const other = { service: 'other', requests: 60_000 };
+    expect(
+      judged(made(10, () => [OLD, { ...NEW, ms: 50 }, ...uneven(OLD, 40, 30, other), ...uneven(NEW, 40, 30, other)])),
+    ).toMatchObject({ verdict: 'worse', services: ['shop'] });
+  });
+
+  test('who came and went do not hide the harm of the latest minutes', () => {
+    expect(
+      says(
+        made(20, (minute) =>
+          minute <= 10 ? [...uneven(OLD, 400, 390), ...uneven(NEW, 400, 390)] : [OLD, { ...NEW, ms: 50 }],
+        ),
+      ),
+    ).toBe('worse: time');
+  });
+});
+
+describe('shares', () => {
+  const served = (...shares) =>
+    shares
+      .flatMap((own, index) =>
+        own === undefined
+          ? []
+          : [
+              { ...NEW, minute: index + 1, requests: own },
+              { ...OLD, minute: index + 1, requests: 1000 - own },
+            ],
+      )
+      .filter(({ requests }) => requests);
+
+  test('are cut where they change, and at a gap of three minutes', () => {
+    expect(stretchesOf(served(100, 110, 500, 520), 'new')).toEqual([
+      { first: 3, last: 4, own: 1020, all: 2000 },
+      { first: 1, last: 2, own: 210, all: 2000 },
+    ]);
+    expect(stretchesOf(served(500, undefined, undefined, 500), 'new')).toHaveLength(1);
+    expect(stretchesOf(served(500, undefined, undefined, undefined, 500), 'new')).toHaveLength(2);
+  });
+
+  test.each([
+    { all: 1e6, shares: [0.5, 0.58], differs: false },
+    { all: 1e6, shares: [0.5, 0.59], differs: true },
+    { all: 200, shares: [0.11, 0.26], differs: false },
+    { all: 200, shares: [0.11, 0.27], differs: true },
+  ])('$shares of $all requests differ: $differs', ({ all, shares, differs }) =>
+    expect(differ(...shares.map((share) => ({ own: share * all, all })))).toBe(differs),
+  );
+
+  test.each([
+    { shares: [500, 500, 1, 0], gone: 3 },
+    { shares: [500, 500, 500], gone: undefined },
+    { shares: [5, 5, 0], gone: undefined },
+    { shares: [5, 5, 0, 0], gone: 2 },
+    { shares: [0, 0, 0], gone: undefined },
+  ])('a variant with $shares of 1,000 is gone after minute $gone', ({ shares, gone }) =>
+    expect(goneAfter(served(...shares), 'new')).toBe(gone),
+  );
+});

@@ -1,0 +1,309 @@
+// A flag that everyone is given at once, and flags whose new variant nobody has named.
+import { describe, expect, test } from 'vitest';
+import { judgeFlag, withoutOverlaps } from '../../../src/cli/verdict/suspects.js';
+import { firstMinuteNeeded } from '../../../src/cli/verdict/switch.js';
+import { findingOf, judged, made, NEW, OLD, placeOf, says, split, USUAL, wordOf } from './made.js';
+
+/** `at(minute)` counts from the switch. The window begins after it. */
+const switched = (after, at = () => ({}), before = 45) => ({
+  ...made(before + after, (minute) => [{ ...(minute > before ? NEW : OLD), ...at(minute - before) }]),
+  first: before + 1,
+});
+const since =
+  (start, change, usual = {}) =>
+  (minute) => ({ ...usual, ...(minute >= start && change) });
+
+describe('a switch', () => {
+  test.each([
+    { story: 'it fails', after: 3, at: since(1, { failed: 60 }), word: 'worse: errors' },
+    { story: 'it fails', after: 40, at: since(1, { failed: 60 }), word: 'worse: errors' },
+    { story: 'it is slower', after: 4, at: since(1, { ms: 60 }), word: 'worse: time' },
+    {
+      story: 'it hangs',
+      after: 4,
+      at: (minute) => since(1, { open: 90 * minute, growth: 90 }, { open: 0 })(minute),
+      word: 'worse: hangs',
+    },
+    { story: 'nothing changes', after: 4, word: 'too-little' },
+    { story: 'nothing changes', after: 5, word: 'fine' },
+    { story: 'an outage begins four minutes later', after: 20, at: since(5, { failed: 60 }), word: 'leaning' },
+    { story: 'an outage begins three minutes later', after: 20, at: since(4, { failed: 200 }), word: 'worse: errors' },
+    { story: 'an outage began before', after: 20, at: since(-8, { failed: 60 }), word: 'leaning' },
+    {
+      story: 'it failed for six minutes',
+      after: 9,
+      at: (minute) => ({ failed: minute > 0 && minute <= 6 ? 60 : 0 }),
+      word: 'leaning',
+    },
+    {
+      story: 'it failed for seven minutes',
+      after: 9,
+      at: (minute) => ({ failed: minute > 0 && minute <= 7 ? 60 : 0 }),
+      word: 'worse: errors',
+    },
+    {
+      story: 'its own minutes were mixed',
+      after: 9,
+      at: (minute) => ({ failed: minute > -2 && minute <= 0 ? 600 : 0 }),
+      word: 'fine',
+    },
+    {
+      story: 'the speed has varied',
+      after: 20,
+      at: (minute) => ({ ms: minute > 0 ? 40 : 40 + 5 * Math.sign(minute + 23) }),
+      word: 'no-proof',
+    },
+  ])('where $story is $word after $after minutes', ({ after, at, word }) => {
+    const result = judged(switched(after, at));
+    expect([wordOf(result), result.switchMinute, result.unit]).toEqual([word, 45, 'request']);
+  });
+
+  test('has the margin of the six minutes before it that differed most', () => {
+    const { base, leeway, high, added } = findingOf(
+      'time',
+      judged(switched(20, (minute) => ({ ms: minute > -20 && minute <= -17 ? 60 : 40 }))),
+    );
+    const mean = 0.04 + (3 * 0.02) / 43;
+    expect({ base, leeway, margin: high - added }).toEqual({
+      base: expect.closeTo(mean, 6),
+      leeway: expect.closeTo(0.05 - mean, 6),
+      margin: expect.closeTo(0.01, 6),
+    });
+  });
+
+  test('is compared route by route', () => {
+    const routes = (change) => ({
+      ...made(60, (minute) => {
+        const side = minute > 45 ? NEW : OLD;
+        return [
+          { ...side, ms: minute < 20 ? 30 : 40 },
+          { ...side, route: '/report', ms: 400, requests: minute > 45 ? 600 : 60, ...(minute > 45 && change) },
+        ];
+      }),
+      first: 46,
+    });
+    expect(says(routes({}), { slowdown: 0.3 })).toBe('fine');
+    expect(says(routes({ ms: 600 }), { slowdown: 0.3 })).toBe('worse: time');
+  });
+
+  test.each([
+    { before: 20, word: 'no-history' },
+    { before: 21, word: 'fine' },
+  ])('with $before minutes before it is $word', ({ before, word }) => {
+    const result = judged(switched(9, undefined, before));
+    expect([wordOf(result), result.switchMinute]).toEqual([word, before]);
+  });
+
+  test('reaches back an hour', () => {
+    const outage = (start) => says(switched(9, (minute) => ({ failed: minute <= start ? 600 : 0 }), 70));
+    expect([outage(-61), outage(-60)]).toEqual(['fine', 'no-proof']);
+  });
+
+  test('is not judged on bad data from before it', () =>
+    expect(says({ ...switched(9), faults: [{ place: placeOf(), minute: 30, fault: 'overflow' }] })).toBe('overflow'));
+
+  test('does not hide the harm that a split before it showed', () => {
+    const result = judged(made(60, (minute) => [minute <= 45 && OLD, { ...NEW, failed: 60 }]));
+    expect([wordOf(result), result.switchMinute]).toEqual(['worse: errors', undefined]);
+  });
+
+  test.each([
+    { served: { old: [1, 30], new: [1, 30] }, first: 1 },
+    { served: { old: [1, 10], new: [10, 30] }, first: -50 },
+    { served: { old: [1, 10], older: [1, 5], new: [10, 30] }, first: -55 },
+    { served: { new: [1, 30], _MIXED: [1, 5] }, first: -59 },
+    { served: { old: [1, 30] }, first: 1 },
+  ])('needs the minutes from $first, where $served were served', ({ served, first }) => {
+    const traffic = made(30, (minute) =>
+      Object.entries(served).map(([variant, [from, to]]) => minute >= from && minute <= to && { variant }),
+    );
+    expect(firstMinuteNeeded(traffic, 'new')).toBe(first);
+  });
+});
+
+const CRITERIA = { unit: 'user', tolerance: USUAL };
+const lineOf = (result) => `${result.question.variant} for ${result.question.baseline}: ${wordOf(result)}`;
+
+describe('with no variant named', () => {
+  const BAD = { failed: 60 };
+  const scanned = (entriesIn, arrivals = {}) => {
+    const rows = Object.entries(arrivals).map(([variant, minute]) => ({ place: placeOf(), variant, minute }));
+    return judgeFlag('checkout', made(40, entriesIn), rows, CRITERIA).map(lineOf);
+  };
+  const SMALL = { requests: 200 };
+
+  test.each([
+    {
+      story: 'a variant that came later is judged',
+      at: (minute) => [OLD, minute > 20 && { ...NEW, ...BAD }],
+      lines: ['new for old: worse: errors'],
+    },
+    {
+      story: 'a fix that came later is no harm',
+      at: (minute) => [{ ...OLD, ...BAD }, minute > 20 && NEW],
+      lines: ['new for old: fine'],
+    },
+    {
+      story: 'a fix that came before the window is no harm',
+      at: () => [{ ...OLD, ...BAD }, NEW],
+      arrivals: { old: -600, new: -60 },
+      lines: ['new for old: fine'],
+    },
+    {
+      story: 'one that is back after a pause came later',
+      at: (minute) => [{ ...OLD, ...BAD }, minute > 20 && NEW],
+      arrivals: { old: -60, new: -600 },
+      lines: ['new for old: fine'],
+    },
+    {
+      story: 'a fix whose share has grown is no harm',
+      at: (minute) => [
+        { ...OLD, ...BAD },
+        { ...NEW, ...(minute < 20 && SMALL) },
+      ],
+      lines: ['new for old: fine'],
+    },
+    {
+      story: 'a later one is judged though its share has shrunk',
+      at: (minute) => [OLD, { ...NEW, ...BAD, ...(minute > 20 && SMALL) }],
+      arrivals: { old: -600, new: -60 },
+      lines: ['new for old: worse: errors'],
+    },
+    {
+      story: 'of equals, the larger may be worse',
+      at: () => [
+        { ...OLD, ...BAD },
+        { ...NEW, ...SMALL },
+      ],
+      lines: ['old for new: worse: errors'],
+    },
+    {
+      story: 'of equals, the smaller may be worse',
+      at: () => [OLD, { ...NEW, ...SMALL, ...BAD }],
+      lines: ['new for old: worse: errors'],
+    },
+    {
+      story: 'of equals, both may be worse',
+      at: () => [
+        { ...OLD, ms: 90 },
+        { ...NEW, ...SMALL, ...BAD },
+      ],
+      lines: ['new for old: worse: errors', 'old for new: worse: time'],
+    },
+    {
+      story: 'of equals that are fine, the smaller is shown',
+      at: () => [OLD, { ...NEW, ...SMALL }],
+      lines: ['new for old: fine'],
+    },
+    {
+      story: 'of equals, a doubt is shown',
+      at: (minute) => [
+        { ...OLD, ...(minute === 40 && BAD) },
+        { ...NEW, ...SMALL },
+      ],
+      lines: ['old for new: leaning'],
+    },
+    {
+      story: 'one that came and went is rolled back',
+      at: (minute) => [OLD, minute > 10 && minute < 40 && NEW],
+      lines: ['new for old: rolled-back'],
+    },
+    {
+      story: 'an equal that was worse and went is rolled back',
+      at: (minute) => [OLD, minute < 30 && { ...NEW, ...BAD }],
+      lines: ['new for old: rolled-back'],
+    },
+    {
+      story: 'an equal that was as good and went is replaced',
+      at: (minute) => [NEW, minute < 30 && OLD],
+      lines: ['new for old: fine'],
+    },
+    {
+      story: 'a switch is judged',
+      at: (minute) => [minute > 30 ? { ...NEW, ...BAD } : OLD],
+      lines: ['new for old: worse: errors'],
+    },
+    {
+      story: 'a flag that is no longer read is not worse',
+      at: (minute) => (minute <= 37 ? [OLD, minute > 10 && { ...NEW, ...BAD }] : []),
+      lines: ['new for old: stopped'],
+    },
+    { story: 'one variant is nothing to judge', at: () => [OLD, { variant: '_MIXED', ...BAD }], lines: [] },
+    {
+      story: 'a third is judged against the one that is still served',
+      at: (minute) => [
+        minute <= 10 && { variant: 'oldest', requests: 6000 },
+        minute > 5 && OLD,
+        minute > 20 && { ...NEW, ...BAD },
+      ],
+      lines: ['new for old: worse: errors', 'old for oldest: no-history'],
+    },
+    {
+      story: 'a third is judged against the one that it takes from',
+      at: (minute) => [
+        { variant: 'other', requests: 1200 },
+        { ...OLD, requests: minute > 20 ? 600 : 1200 },
+        minute > 20 && { ...NEW, ...BAD },
+      ],
+      lines: ['new for old: worse: errors', 'other for old: fine'],
+    },
+    {
+      story: 'three equals are judged against the largest',
+      at: () => [{ variant: 'other', requests: 400 }, OLD, { ...NEW, ...SMALL, ...BAD }],
+      lines: ['new for old: worse: errors', 'other for old: fine'],
+    },
+  ])('$story', ({ at, arrivals, lines }) => expect(scanned(at, arrivals)).toEqual(lines));
+
+  test('each environment has its own verdict, and its own arrivals', () => {
+    const traffic = made(40, (minute) =>
+      ['a', 'b'].flatMap((environment) => [
+        { ...OLD, ...BAD, environment },
+        (environment === 'a' || minute < 30) && { ...NEW, environment },
+      ]),
+    );
+    const arrivals = Object.entries({ a: 'new', b: 'old' }).map(([environment, variant]) => ({
+      place: placeOf('shop', environment),
+      variant,
+      minute: -60,
+    }));
+    const results = judgeFlag('checkout', traffic, arrivals, CRITERIA);
+    expect(results.map((result) => [lineOf(result), ...result.services])).toEqual([
+      ['old for new: worse: errors', 'shopa'],
+      ['new for old: rolled-back', 'shopb'],
+    ]);
+  });
+});
+
+describe('beside a flag that fails 30% where its baseline fails 1%', () => {
+  const resultOf = (flag, traffic) => {
+    const result = judged(traffic);
+    return { ...result, question: { ...result.question, flag } };
+  };
+  const bad = resultOf('bad', split(20, { failed: 180 }, { failed: 6 }));
+  const follower = (usual = {}, failed = 130) => split(20, { failed }, { failed: 56, ...usual });
+
+  test.each([
+    { other: 'shares most of its users', traffic: follower(), word: 'overlaps' },
+    { other: 'adds what that baseline could hold', traffic: follower({}, 72), word: 'worse: errors' },
+    { other: 'is as bad', traffic: bad.traffic, word: 'worse: errors' },
+    { other: 'is in another service', traffic: follower({ service: 'other' }), word: 'worse: errors' },
+    { other: 'is read by other requests', traffic: follower({ requests: 750 }), word: 'worse: errors' },
+    { other: 'is slower', traffic: split(20, { ms: 90 }), word: 'worse: time' },
+    {
+      other: 'was switched',
+      traffic: switched(20, since(1, { failed: 260 }, { requests: 1200, failed: 112 })),
+      word: 'worse: errors',
+    },
+    { other: 'is harmless', traffic: split(20), word: 'fine' },
+  ])('one that $other is $word', ({ traffic, word }) => {
+    const results = withoutOverlaps([resultOf('other', traffic), bad]);
+    expect(results.map(wordOf)).toEqual([word, 'worse: errors']);
+    if (word === 'overlaps') expect(results[0].doubt.flag).toBe('bad');
+  });
+
+  test('a second variant of the same flag is named', () =>
+    expect(withoutOverlaps([resultOf('bad', follower()), bad]).map(wordOf)).toEqual([
+      'worse: errors',
+      'worse: errors',
+    ]));
+});

@@ -1,0 +1,116 @@
+// `scan` and `watch` against a stand-in for the backend. test/live runs them on the real ones.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
+import { readArguments } from '../../src/cli/arguments.js';
+import { Watcher } from '../../src/cli/commands/watch.js';
+import { renderMetrics } from '../../src/cli/print/metrics.js';
+import { Prometheus } from '../../src/cli/prometheus/client.js';
+import { command } from '../support/command.js';
+import { against, CHECK, failing, json, series, startBackend } from './backend.js';
+
+const WORSE = failing({ old: 6, new: 60 }, { cluster: 'eu "1"\n' });
+const VERDICT =
+  'feature_flag_rollout_verdict{job="shop",cluster="eu \\"1\\"\\n",feature_flag_key="checkout",feature_flag_result_variant="new",baseline="old",verdict="worse",reason="errors"} 1\n';
+const LAST_SCAN = /^feature_flag_rollout_last_scan_timestamp_seconds (\d+)$/m;
+
+afterEach(() => vi.useRealTimers());
+
+test('scan lists the flag, and each item of its JSON is what check prints', async () => {
+  const window = ['--since', '2020-01-01T10:00Z', '--until', '2020-01-01T10:10Z'];
+  const { code, stdout } = await against(WORSE, ['scan', ...window]);
+  expect({ code, stdout }).toEqual({
+    code: 2,
+    stdout: expect.stringMatching(/^checkout +new +50\.0% +- +worse: errors +shop/m),
+  });
+  const [scanned, checked] = await Promise.all(
+    [['scan'], CHECK].map((args) => against(WORSE, [...args, ...window, '--json'])),
+  );
+  expect(JSON.parse(scanned.stdout)).toEqual({ flags: [JSON.parse(checked.stdout)] });
+});
+
+test.each([
+  { answer: failing({ old: 6, new: 6 }), says: /undecided: no-times/ },
+  { answer: failing({ old: 6, _MIXED: 6 }), says: /^1 flag had no split and no switch in this window\.\n$/ },
+])('scan exits with 0 if no variant is worse: $says', async ({ answer, says }) => {
+  expect(await against(answer, ['scan'])).toMatchObject({ code: 0, stdout: expect.stringMatching(says) });
+});
+
+test('watch outlasts a backend that is down, serves two paths on loopback, and ends on SIGTERM', async () => {
+  let answer = json({}, 500);
+  const backend = await startBackend((...request) => answer(...request));
+  onTestFinished(backend.close);
+  const child = spawn(process.execPath, ['dist/cli.js', 'watch', '--url', `http://${backend.host}`, '--listen', ':0']);
+  onTestFinished(() => void child.kill('SIGKILL'));
+  let stderr = '';
+  child.stderr.on('data', (chunk) => (stderr += chunk));
+  await expect.poll(() => stderr, { timeout: 20_000 }).toContain('answered 500. Trying again.');
+  const [url, address] = /http:\/\/(127\.0\.0\.1:\d+)/.exec(stderr);
+  const read = async (path) => (await fetch(url + path)).text();
+
+  expect(LAST_SCAN.exec(await read('/metrics'))[1]).toBe('0');
+  expect(await read('/')).toContain('answered 500');
+  answer = WORSE;
+  await expect.poll(() => read('/metrics'), { timeout: 60_000, interval: 500 }).toContain(VERDICT);
+  expect(await read('/?flag=other')).toBe(await read('/'));
+  expect((await fetch(`${url}/package.json`)).status).toBe(404);
+  expect((await fetch(url, { method: 'POST' })).status).toBe(405);
+  const second = await command(['watch', '--url', `http://${backend.host}`, '--listen', address]);
+  expect(second).toMatchObject({ code: 1, stderr: expect.stringContaining('EADDRINUSE') });
+
+  child.kill('SIGTERM');
+  expect(await once(child, 'exit')).toEqual([0, null]);
+});
+
+/** A watcher under a clock that the test moves. */
+async function startWatcher() {
+  vi.useFakeTimers({ toFake: ['performance'] });
+  const state = { answer: WORSE, now: 1_600_000_000 };
+  const backend = await startBackend((...request) => state.answer(...request));
+  onTestFinished(backend.close);
+  const args = readArguments(['watch', '--url', `http://${backend.host}`], {});
+  const watcher = new Watcher(Object.assign(new Prometheus(args), { now: async () => state.now }), args);
+  async function scanAfter(seconds) {
+    state.now += seconds;
+    vi.advanceTimersByTime(1000 * seconds);
+    backend.requests.length = 0;
+    const pause = await watcher.scan();
+    const spans = backend.requests.map(({ url }) => url.searchParams.get('end') - url.searchParams.get('start'));
+    return {
+      pause,
+      metrics: renderMetrics(watcher.current()),
+      minutesAsked: Math.max(...spans.slice(1)) / 60,
+      watcher,
+    };
+  }
+  await scanAfter(0);
+  return { state, scanAfter };
+}
+
+test('a later scan asks only for the last minutes, counts none twice, and waits for the next whole one', async () => {
+  const { scanAfter } = await startWatcher();
+  for (const { seconds, pause } of [
+    { seconds: 70, pause: 50 },
+    { seconds: 50, pause: 60 },
+  ]) {
+    const { watcher, ...scan } = await scanAfter(seconds);
+    expect(scan).toMatchObject({ pause, minutesAsked: 3, metrics: expect.stringContaining(VERDICT) });
+    expect(watcher.current().reports[0].summary).toMatchObject({
+      minutes: 60,
+      variants: [{ requests: 36_000 }, { requests: 36_000 }],
+    });
+  }
+  expect((await scanAfter(7200)).watcher.current().reports[0].summary.variants[0].requests).toBe(36_000);
+});
+
+test.each([
+  { trouble: 'fails', answer: json({}, 500) },
+  { trouble: 'has lost the flags', answer: series([]) },
+])('while the backend $trouble, a verdict outlasts one scan and is then withdrawn', async ({ answer }) => {
+  const { state, scanAfter } = await startWatcher();
+  state.answer = answer;
+  expect((await scanAfter(60)).metrics).toContain(VERDICT);
+  const { metrics } = await scanAfter(120);
+  expect(metrics).not.toContain('verdict{');
+  expect(LAST_SCAN.exec(metrics)[1]).toBe('1600000000');
+});
