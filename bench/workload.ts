@@ -19,6 +19,8 @@ export interface Workload {
   /** @default 10 */
   flagsPerRequest?: number;
   unsampled?: boolean;
+  /** Through the client, each request of a round is another user's, and half of them get a second variant. */
+  isSplit?: boolean;
   /** For a hook with the option `requests`: a tracer that has its span processor, whose cost counts as the hook's. */
   tracer?: Tracer;
   /** The provider has none of the flags. */
@@ -52,7 +54,15 @@ export function createRound(mode: Mode, hooks: Hook[], workload: Workload): () =
   const context = workload.echoed ?? usualContext;
   const failure = workload.echoed ? { ...notFound, errorMessage: JSON.stringify(context) } : notFound;
   const answer = workload.missing || workload.echoed ? failure : resolution;
-  const provider = { metadata: providerMetadata, resolveObjectEvaluation: async () => answer };
+  const users = Array.from({ length: requests }, (_, id) => ({
+    ...context,
+    targetingKey: `user-${id}`,
+    isOff: id % 2 === 1,
+  }));
+  const off = { ...resolution, variant: 'off' };
+  const resolveObjectEvaluation = async (_key: string, _default: unknown, user: EvaluationContext) =>
+    user.isOff ? off : answer;
+  const provider = { metadata: providerMetadata, resolveObjectEvaluation };
   OpenFeature.setProvider(domain, provider as unknown as Provider);
 
   function callStages(called: Hook[], tracer: Tracer): void {
@@ -87,7 +97,7 @@ export function createRound(mode: Mode, hooks: Hook[], workload: Workload): () =
     for (let request = 0; request < requests; request++) {
       await tracer.startActiveSpan('request', async (span) => {
         for (const { flagKey } of batches[request % batches.length] ?? [])
-          await client.getObjectValue(flagKey, false, context);
+          await client.getObjectValue(flagKey, false, workload.isSplit ? users[request] : context);
         span.end();
       });
     }

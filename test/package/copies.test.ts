@@ -1,7 +1,7 @@
 // This release beside an earlier one, as when a shared library brings its own.
-import { execFileSync } from 'node:child_process';
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { buildRelease } from '../support/release.js';
 import { run } from './app.js';
 
 /** Serves 20 requests after `setUp`, and prints what OpenFeature's logger and OpenTelemetry's were warned of. */
@@ -22,19 +22,15 @@ for (let count = 0; count < 20; count++)
   trace.getTracer('app').startActiveSpan('GET', (span) => OpenFeature.getClient().getBooleanValue('a', false).then(() => span.end()));
 `;
 
-beforeAll(() => void run('.', 'npm', 'run', 'prepare'));
-
 describe.each([
-  { release: '0.3.0', commit: '281e1b7' },
-  { release: '0.4.0', commit: '2151ee5' },
-])('beside $release', ({ release, commit }) => {
-  // Inside the project, so that both run on the same SDKs.
-  const cwd = `.cache/release-${release}`;
+  { release: '0.3.0', commit: '281e1b7', warnings: 1 },
+  { release: '0.4.0', commit: '2151ee5', warnings: 1 },
+  // From this release on, each copy warns of the other.
+  { release: '0.5.0', commit: '5c39c25', warnings: 2 },
+])('beside $release', ({ commit, warnings }) => {
+  let cwd;
   beforeAll(() => {
-    rmSync(cwd, { recursive: true, force: true });
-    mkdirSync(cwd, { recursive: true });
-    execFileSync('tar', ['-x'], { cwd, input: execFileSync('git', ['archive', commit], { maxBuffer: 2 ** 28 }) });
-    run(cwd, 'npx', 'tsdown', '--log-level', 'error');
+    cwd = buildRelease(commit);
     return () => rmSync(cwd, { recursive: true });
   });
 
@@ -42,10 +38,10 @@ describe.each([
   const processor = (copy) => `spanProcessors.push(new ${copy}.FlagSpanProcessor({ flags: [] }));`;
 
   test.each([
-    { uses: 'its hook first', setUp: hook('then') + hook('now'), warnings: 1 },
-    { uses: 'its hook last', setUp: hook('now') + hook('now') + hook('then'), warnings: 1 },
-    { uses: 'its processor', setUp: processor('then') + hook('now'), warnings: 1 },
-    { uses: 'its hook and our processor', setUp: hook('then') + processor('now'), warnings: 1 },
+    { uses: 'its hook first', setUp: hook('then') + hook('now'), warnings },
+    { uses: 'its hook last', setUp: hook('now') + hook('now') + hook('then'), warnings },
+    { uses: 'its processor', setUp: processor('then') + hook('now'), warnings },
+    { uses: 'its hook and our processor', setUp: hook('then') + processor('now'), warnings },
     { uses: 'nothing of it', setUp: hook('now'), warnings: 0 },
   ])('an app that uses $uses gets $warnings warning', ({ setUp, warnings }) => {
     writeFileSync(`${cwd}/app.cjs`, program(setUp));
