@@ -1,20 +1,14 @@
 // Follows docs/getting-started.md, with its own commands and files. Only the tarball's path and the addresses differ, and
 // the backends are started without Docker.
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { env, run, tarball, temporaryFolder } from '../package/app.js';
+import { run, tarball, temporaryFolder } from '../package/app.js';
 import { codeBlocks, recipe } from '../support/docs.js';
 import { eventually, instant, jaeger, victoriaLogs, zipkin } from './clients.js';
-import { addressOf, createStack, services, urlOf } from './programs.js';
+import { createStack, services, urlOf } from './programs.js';
+import { startScript, step, withRequests } from './steps.js';
 
-const HOSTS = { 3000: 'service', 4318: 'jaeger', 9411: 'zipkin' };
-const step = (title) =>
-  recipe(title)
-    .replaceAll(/127\.0\.0\.1(?=:(\d+))/g, (_host, port) => addressOf(HOSTS[port] ?? 'jaeger'))
-    .replace("3000, '127.0.0.1'", `3000, '${addressOf('service')}'`);
 const [search] = codeBlocks('text').filter(({ file }) => file === 'docs/getting-started.md');
 
 const stack = createStack();
@@ -25,19 +19,14 @@ afterAll(stack.stop);
 
 /** Runs the script that starts the app, sends the requests, and keeps the app running until `check` has passed. */
 async function expectOfApp(folder, script, check) {
-  // Its own group, so that the app ends with the shell.
-  const shell = spawn('bash', ['-ec', script], { cwd: folder, env, detached: true });
-  const exited = once(shell, 'exit');
-  let output = '';
-  for (const stream of [shell.stdout, shell.stderr]) stream.on('data', (chunk) => (output += chunk));
+  const { output, stop } = startScript(folder, script);
   try {
-    await expect.poll(() => output, { timeout: 60_000 }).toContain('Listening on');
+    await expect.poll(output, { timeout: 60_000 }).toContain('Listening on');
     expect(run(folder, 'bash', '-ec', step('Send requests'))).toBe('The new checkout\nThe old checkout\n');
     await check();
-    expect(output).not.toMatch(/error|warn|Hook/i);
+    expect(output()).not.toMatch(/error|warn|Hook/i);
   } finally {
-    if (shell.exitCode === null) process.kill(-shell.pid, 'SIGKILL');
-    await exited;
+    await stop();
   }
 }
 
@@ -49,11 +38,9 @@ async function expectTrace(folder, backend, command, find, settings = '') {
   await expectOfApp(folder, script, () => eventually(found, before + 1));
 }
 
-/** Does what "Next" says: the option `requests`, with metrics and logs on, through the Collector. */
+/** Does what "A first verdict" says: the option `requests`, with metrics and logs on, through the Collector. */
 async function expectMeasured(folder, file, command) {
-  const [, option] = /`(requests: .+?)`/.exec(readFileSync('docs/getting-started.md', 'utf8'));
-  const app = readFileSync(join(folder, file), 'utf8');
-  writeFileSync(join(folder, file), app.replace('new TelemetryHook()', `new TelemetryHook({ ${option} })`));
+  writeFileSync(join(folder, file), withRequests(readFileSync(join(folder, file), 'utf8')));
   const script = `export OTEL_EXPORTER_OTLP_ENDPOINT=${urlOf('collector')} OTEL_METRIC_EXPORT_INTERVAL=1000 OTEL_METRIC_EXPORT_TIMEOUT=1000
     ${step(command)
       .replaceAll(/\w+=none/g, '')

@@ -118,7 +118,7 @@ export function createStack() {
       if (program.ready && !ok) throw new Error('not ready');
     };
     await Promise.race([
-      vi.waitFor(answers, { timeout: 100_000, interval: 250 }),
+      vi.waitFor(answers, { timeout: 100_000, interval: 100 }),
       exited.then(() => Promise.reject()),
     ]).catch((cause) => Promise.reject(new Error(`${name} did not start:\n${output.slice(-3000)}`, { cause })));
     return child;

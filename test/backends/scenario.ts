@@ -9,10 +9,12 @@ export function flagFile({ folder }) {
   copyFileSync('examples/flags/flags.json', path);
   return {
     env: { FLAGD_OFFLINE_FLAG_SOURCE_PATH: path },
-    /** Gives the slow variant to all. */
-    change() {
+    /** Gives the slow variant to so many users in 100. */
+    change(slow = 100) {
       const config = JSON.parse(readFileSync(path, 'utf8'));
-      delete config.flags['fib-algorithm'].targeting;
+      config.flags['fib-algorithm'].targeting.fractional = Object.entries({ slow, fast: 100 - slow }).filter(
+        ([, weight]) => weight,
+      );
       writeFileSync(`${path}.new`, JSON.stringify(config));
       renameSync(`${path}.new`, path);
     },

@@ -1,8 +1,9 @@
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { expect, onTestFinished } from 'vitest';
+import { expect, inject, onTestFinished } from 'vitest';
 
 // An outer npm or vitest would hand its own project's settings down.
 export const env = Object.fromEntries(
@@ -22,16 +23,22 @@ export function temporaryFolder(atEnd = onTestFinished) {
   return folder;
 }
 
-export function tarball(atEnd?) {
-  const folder = temporaryFolder(atEnd);
-  const name = run('.', 'npm', 'pack', '--silent', '--pack-destination', folder).trim().split('\n').at(-1);
-  return join(folder, name);
-}
+/** Packed once for the whole run, by pack.ts. */
+export const tarball = () => inject('tarball');
 
 /** An app outside the checkout, with these packages installed and no flag to soften a conflict. */
 export function createApp(packages, atEnd?) {
+  // Each set of packages is installed once in a run, and an app links to its files.
+  const installed = join(inject('installs'), createHash('sha256').update(String(packages.toSorted())).digest('hex'));
+  if (!existsSync(installed)) {
+    const folder = mkdtempSync(`${installed}-`);
+    writeFileSync(join(folder, 'package.json'), '{ "private": true, "type": "module" }');
+    run(folder, 'npm', 'install', '--no-audit', '--no-fund', ...packages);
+    // Another test file may have been quicker.
+    if (!existsSync(installed)) renameSync(folder, installed);
+  }
   const app = temporaryFolder(atEnd);
-  writeFileSync(join(app, 'package.json'), '{ "private": true, "type": "module" }');
-  run(app, 'npm', 'install', ...packages);
+  run(installed, 'cp', '-al', 'node_modules', app);
+  run(installed, 'cp', 'package.json', app);
   return app;
 }

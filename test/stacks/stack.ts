@@ -45,7 +45,7 @@ export const QUICK_EXPORT = {
 
 /** An app with the tarball, these packages and the programs in `apps/`, which export to a receiver of its own. */
 export async function createStack(packages, from = '.', atEnd = onTestFinished) {
-  const folder = createApp([tarball(atEnd), ...packages], atEnd);
+  const folder = createApp([tarball(), ...packages], atEnd);
   cpSync(join('test/stacks/apps', from), folder, { recursive: true });
   const receiver = await startReceiver();
   atEnd(receiver.close);
