@@ -37,7 +37,7 @@ export const menus = dashboard.templating.list
 /** The searches for one backend, each with what it is said to find. */
 export const searchesIn = (backend) =>
   [
-    ...readFileSync('docs/queries.md', 'utf8').matchAll(
+    ...readFileSync('docs/backends.md', 'utf8').matchAll(
       new RegExp(`^\\| ${backend} +\\| \`(.+?)\` +\\| (.+?) +\\|`, 'gm'),
     ),
   ].map(([, search, finds]) => [search, finds]);
