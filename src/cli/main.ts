@@ -20,7 +20,7 @@ async function run(): Promise<number> {
 }
 
 // Left alone, V8 takes three times the memory that the traffic needs. The benchmark's row for 50 services pays for this.
-for (const flag of ['--heap-growing-percent=20', '--semi-space-growth-factor=1']) setFlagsFromString(flag);
+for (const flag of ['--heap-growing-percent=10', '--semi-space-growth-factor=1']) setFlagsFromString(flag);
 
 // A pipeline reads 0 as "go on". So however the process may end, only a whole answer changes this.
 process.exitCode = 1;

@@ -201,14 +201,26 @@ describe('the recipe', () => {
     expect(Math.max(...stack.exported.points.map(({ sum = 0 }) => sum))).toBeLessThan(3);
   });
 
-  test.each([
-    { how: 'by isError', hook: './recipe.mjs', env: {} },
-    { how: 'by reading the flag there', hook: './hook.mjs', env: { READ_BEHIND: '1' } },
-  ])('for a service behind this one finds its failures $how', async ({ hook, env }) => {
-    stack.paste('A service behind this one', 'recipe.mjs');
-    const { url } = await serve('fallback.cjs', hook, env);
+  test('is not needed for a service behind this one: its failures show there, if it reads the flag', async () => {
+    const { url } = await serve('fallback.cjs', './hook.mjs', { READ_BEHIND: '1' });
     for (const variant of ['good', 'unknown', 'failing']) expect((await fetch(`${url}/${variant}`)).status).toBe(200);
     await expectCounts(stack.exported, { good: 1, unknown: 1, 'failing failed': 1 });
+  });
+
+  test.each([
+    { where: 'here', env: {}, outcomes: ['failing degraded', 'unknown ok'] },
+    { where: 'there', env: { READ_BEHIND: '1' }, outcomes: ['failing failed', 'unknown rejected'] },
+  ])('is not needed for the outcomes of a call, with the flag read $where', async ({ env, outcomes }) => {
+    const { url } = await serve('fallback.cjs', './hook.mjs', env);
+    for (const variant of ['good', 'unknown', 'failing']) await fetch(`${url}/${variant}`);
+    const seen = () =>
+      stack.exported.points
+        .filter(({ name }) => name === 'feature_flag.cohort.requests')
+        .map(
+          ({ attributes }) =>
+            `${attributes['feature_flag.result.variant']} ${attributes['feature_flag.request.outcome']}`,
+        );
+    await expect.poll(() => seen().sort(), { timeout: 30_000 }).toEqual(outcomes);
   });
 
   test('for a metric of your own labels it by variant', async () => {

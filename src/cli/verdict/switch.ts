@@ -1,6 +1,6 @@
 // A flag that everyone has been given has no baseline beside it. Its requests are then compared with those from before.
 import { groupBy, highest, lowest } from '../lists.js';
-import { isVariant, only, type Row, servedIn, type Tolerance, type Traffic } from '../types.js';
+import { inWindow, isVariant, only, type Row, servedIn, type Tolerance, type Traffic } from '../types.js';
 import { addedIn, byMinute, byRoute, type Cell, hasBothSides, mergeSide, pool, type SideOf } from './cells.js';
 import { type Comparison, once } from './comparison.js';
 import { BEFORE_MINUTES, SURE_ERRORS, SWITCH_MINUTES, WORST_MINUTES } from './constants.js';
@@ -53,9 +53,12 @@ function piecesOf(cells: Cell[]): Cell[][] {
   return starts.map((_, index) => minutes.slice(index, index + SWITCH_MINUTES).flat());
 }
 
-/** The first minute that may be needed: an hour before the variant was left alone in some environment, if it has been. */
+/**
+ * The first minute that may be needed: an hour before a variant was last served in some environment, if it has gone.
+ * @param variant is given if a switch to it is also to be looked for before the window
+ */
 export function firstMinuteNeeded(traffic: Traffic, variant?: string): number {
-  const served = servedIn(traffic).filter((row) => isVariant(row.variant));
+  const served = servedIn(variant === undefined ? inWindow(traffic) : traffic).filter((row) => isVariant(row.variant));
   const needs = groupBy(served, ({ place }) => place.environment).map((rows) => {
     const lastOf = (some: Row[]): number => highest(some, ({ minute }) => minute);
     const lasts = groupBy(rows, (row) => row.variant).map(lastOf);
