@@ -15,7 +15,7 @@ describe('worse is sure, lasting, and more than is tolerated', () => {
     { change: { failed: 60, ms: 90, rejected: 60 }, minutes: 3, word: 'worse: errors' },
     { change: { failed: 7 }, minutes: 3, word: 'leaning' },
     { change: { failed: 7 }, minutes: 20, word: 'worse: errors' },
-    { change: { failed: 5 }, minutes: 200, word: 'fine' },
+    { change: { failed: 5 }, minutes: 120, word: 'fine' },
     { change: { ms: 45 }, minutes: 60, word: 'fine' },
     { change: { ms: 47 }, minutes: 60, word: 'worse: time' },
   ])('$change for $minutes minutes is $word', ({ change, minutes, word }) =>
@@ -58,10 +58,10 @@ describe('worse is sure, lasting, and more than is tolerated', () => {
 
 describe('a part is not diluted', () => {
   test.each([
-    { start: 198, failed: 30, minutes: 3 },
-    { start: 193, failed: 10, minutes: 8 },
+    { start: 58, failed: 30, minutes: 3 },
+    { start: 53, failed: 10, minutes: 8 },
   ])('by a good past, with $failed failures a minute from minute $start', ({ start, failed, minutes }) => {
-    const { harm } = judged(split(200, from(start, { failed })));
+    const { harm } = judged(split(60, from(start, { failed })));
     expect(harm.part).toMatchObject({ isLatest: true, service: 'shop' });
     expect(harm.part.cells).toHaveLength(minutes);
     expect(harm.added).toBeGreaterThan(0.01);

@@ -3,7 +3,7 @@ import { judge } from '../../../src/cli/verdict/verdict.js';
 import { BOUNDS } from '../../simulator/traffic.js';
 
 export const USUAL = { errors: 0.01, slowdown: 0.15, slowdownSeconds: 0.001, allowed: [] };
-const ALL_COHORTS = Array.from({ length: 16 }, (_, cohort) => cohort);
+const COHORTS = Array.from({ length: 8 }, (_, cohort) => cohort);
 
 export const placeOf = (name = 'shop', environment = '') => ({
   service: name + environment,
@@ -19,7 +19,7 @@ function rangeOf(seconds) {
 /**
  * `entriesIn(minute)` gives what the variants did. An entry has a `variant`, and may have `requests` (600), `failed`,
  * `rejected`, `degraded`, `ms` (40), `route`, `service`, `environment`, `open` and `growth`. `ms` can also give the count of
- * each time. Its requests are spread evenly over its `cohorts`: all 16, or `['']` if they have no targeting key.
+ * each time. Its requests are spread evenly over its `cohorts`: by default 8, or `['']` if they have no targeting key.
  */
 export function made(last, entriesIn, first = 1) {
   const traffic = { first, last, ended: [], open: [], cohorts: [], faults: [] };
@@ -42,7 +42,7 @@ export function made(last, entriesIn, first = 1) {
         successSeconds,
         buckets,
       });
-      const { cohorts = ALL_COHORTS } = entry;
+      const { cohorts = COHORTS } = entry;
       const all = { ok: requests - failed - rejected - degraded, failed, rejected, degraded, successSeconds };
       const each = Object.fromEntries(Object.entries(all).map(([name, amount]) => [name, amount / cohorts.length]));
       traffic.cohorts.push(...cohorts.map((cohort) => ({ ...row, cohort: String(cohort), ...each })));

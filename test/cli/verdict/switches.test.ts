@@ -279,13 +279,14 @@ describe('beside a flag that fails 30% where its baseline fails 1%', () => {
     const result = judged(traffic);
     return { ...result, question: { ...result.question, flag } };
   };
-  const bad = resultOf('bad', split(20, { failed: 180 }, { failed: 6 }));
+  const BAD = split(20, { failed: 180 }, { failed: 6 });
+  const bad = () => resultOf('bad', BAD);
   const follower = (usual = {}, failed = 130) => split(20, { failed }, { failed: 56, ...usual });
 
   test.each([
     { other: 'shares most of its users', traffic: follower(), word: 'overlaps' },
     { other: 'adds what that baseline could hold', traffic: follower({}, 72), word: 'worse: errors' },
-    { other: 'is as bad', traffic: bad.traffic, word: 'worse: errors' },
+    { other: 'is as bad', traffic: BAD, word: 'worse: errors' },
     { other: 'is in another service', traffic: follower({ service: 'other' }), word: 'worse: errors' },
     { other: 'is read by other requests', traffic: follower({ requests: 750 }), word: 'worse: errors' },
     { other: 'is slower', traffic: split(20, { ms: 90 }), word: 'worse: time' },
@@ -296,13 +297,13 @@ describe('beside a flag that fails 30% where its baseline fails 1%', () => {
     },
     { other: 'is harmless', traffic: split(20), word: 'fine' },
   ])('one that $other is $word', ({ traffic, word }) => {
-    const results = withoutOverlaps([resultOf('other', traffic), bad]);
+    const results = withoutOverlaps([resultOf('other', traffic), bad()]);
     expect(results.map(wordOf)).toEqual([word, 'worse: errors']);
     if (word === 'overlaps') expect(results[0].doubt.flag).toBe('bad');
   });
 
   test('a second variant of the same flag is named', () =>
-    expect(withoutOverlaps([resultOf('bad', follower()), bad]).map(wordOf)).toEqual([
+    expect(withoutOverlaps([resultOf('bad', follower()), bad()]).map(wordOf)).toEqual([
       'worse: errors',
       'worse: errors',
     ]));
