@@ -21,7 +21,7 @@ export default {
   mutate: SETS[name].mutate,
   ignorePatterns: ['.cache', 'dist'],
   concurrency: 2,
-  reporters: ['clear-text', 'json'],
+  reporters: ['progress-append-only', 'clear-text', 'json'],
   clearTextReporter: { reportTests: false, logTests: false },
   jsonReporter: { fileName: `.cache/mutation-${name}.json` },
 };

@@ -3,7 +3,7 @@
 import * as rollouts from './rollouts.js';
 import { firstMinutes, median, namedIn, scansOf, seeds } from './simulate.js';
 
-const SEEDS = seeds(Number(process.env.SEEDS ?? 100));
+const SEEDS = seeds(Number(process.env.SEEDS ?? 40));
 const ONLY = new RegExp(process.env.ONLY ?? '');
 const EXPORTS = (process.env.EXPORTS ?? '15,120').split(',').map(Number);
 const { HARMFUL, HARMFUL_LATER, HARD_TO_TELL, HARMFUL_SWITCHES } = rollouts;

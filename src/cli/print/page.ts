@@ -16,6 +16,7 @@ h1 { font-size: 1.4rem; margin: 0 } h2 { font-size: 1.05rem; margin: 0 } p { mar
 section { border-top: 1px solid var(--line); margin-top: 1.2rem; padding-top: 1rem }
 table { border-collapse: collapse; margin: .6rem 0; font-variant-numeric: tabular-nums }
 th, td { text-align: left; padding: .2rem 1.2rem .2rem 0 } th, .faint, figcaption { color: var(--faint); font-weight: 400 }
+th, .list td:nth-child(3) { white-space: nowrap }
 .figures :is(th, td):not(:first-child) { text-align: right; white-space: nowrap }
 .worse { color: var(--worse); font-weight: 600 } .fine { color: var(--fine) } .undecided { color: var(--undecided) }
 .variant { color: var(--variant) } .baseline { color: var(--baseline) }

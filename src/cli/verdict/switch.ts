@@ -1,7 +1,7 @@
 // A flag that everyone has been given has no baseline beside it. Its requests are then compared with those from before.
-import { groupBy, highest, lowest } from '../lists.js';
+import { distinct, groupBy, highest, lowest } from '../lists.js';
 import { inWindow, isVariant, only, type Row, servedIn, type Tolerance, type Traffic } from '../types.js';
-import { addedIn, byMinute, byRoute, type Cell, hasBothSides, mergeSide, pool, type SideOf } from './cells.js';
+import { addedIn, byRoute, type Cell, hasBothSides, mergeSide, pool, type SideOf } from './cells.js';
 import { type Comparison, once } from './comparison.js';
 import { BEFORE_MINUTES, SURE_ERRORS, SWITCH_MINUTES, WORST_MINUTES } from './constants.js';
 import { NO_NOISE, type Noise } from './interval.js';
@@ -39,7 +39,9 @@ export function compareInTime(all: Traffic, switchMinute: number, tolerance: Tol
     );
     const levels = piecesOf(cells).map((piece) => addedIn(pool(piece)));
     const worst = highest(levels, Number);
-    return { ...NO_NOISE, standardError: (worst - lowest(levels, Number)) / SURE_ERRORS, leeway: worst };
+    const range = worst - lowest(levels, Number);
+    // A service that has wandered so far may wander as far again.
+    return { ...NO_NOISE, standardError: range / SURE_ERRORS, leeway: worst + range };
   }
 
   const cellsOf = (measure: Measure): Cell[] => pairedOf(measure).filter(({ minute }) => minute > switchMinute);
@@ -48,9 +50,11 @@ export function compareInTime(all: Traffic, switchMinute: number, tolerance: Tol
 
 /** Each run of a few minutes. */
 function piecesOf(cells: Cell[]): Cell[][] {
-  const minutes = byMinute(cells);
-  const starts = minutes.slice(0, Math.max(1, minutes.length - SWITCH_MINUTES + 1));
-  return starts.map((_, index) => minutes.slice(index, index + SWITCH_MINUTES).flat());
+  const minutes = distinct(cells.map(({ minute }) => minute));
+  const lastStart = Math.max(lowest(minutes, Number), highest(minutes, Number) + 1 - SWITCH_MINUTES);
+  return minutes
+    .filter((start) => start <= lastStart)
+    .map((start) => cells.filter(({ minute }) => minute >= start && minute < start + SWITCH_MINUTES));
 }
 
 /**

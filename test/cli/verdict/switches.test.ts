@@ -66,7 +66,7 @@ describe('a switch', () => {
     const mean = 0.04 + (3 * 0.02) / 43;
     expect({ base, leeway, margin: high - added }).toEqual({
       base: expect.closeTo(mean, 6),
-      leeway: expect.closeTo(0.05 - mean, 6),
+      leeway: expect.closeTo(0.06 - mean, 6),
       margin: expect.closeTo(0.01, 6),
     });
   });
