@@ -41,7 +41,7 @@ export function judgeFlag(flag: string, traffic: Traffic, arrivals: Row[], crite
   });
 }
 
-export const isRolledBack = (result: Result): boolean =>
+const isRolledBack = (result: Result): boolean =>
   result.verdict === 'undecided' && result.doubt.reason === 'rolled-back';
 
 /** The least served first. */

@@ -11,7 +11,7 @@ export interface UserSpread {
   surplus: number;
 }
 
-/** `undefined` unless both sides have cohorts. `cells` are those of the same measure, services and minutes. */
+/** `undefined` unless both sides have cohorts. The rows all have one, and `cells` are of the same measure, services and minutes. */
 export function spreadOf(
   rows: Cohort[],
   sideOf: SideOf,
@@ -19,7 +19,7 @@ export function spreadOf(
   cells: Cell[],
 ): UserSpread | undefined {
   function sideFor(side: keyof Pair): { cohorts: Sample[]; count: number; variance: number } {
-    const own = rows.filter((row) => row.cohort !== '' && sideOf(row) === side);
+    const own = rows.filter((row) => sideOf(row) === side);
     const cohorts = groupBy(own, ({ cohort }) => cohort).map((group) => merge(group.map(read)));
     const { count } = merge(cohorts);
     // Cohorts also differ by chance in which routes they take, and that never enters a cell's difference.

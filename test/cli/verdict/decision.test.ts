@@ -118,6 +118,35 @@ describe('sides are compared within a cell', () => {
     expect(says(traffic)).toBe('fine');
   });
 
+  test('nor is one that fails more, unless failures have lost their routes', () => {
+    const heavy = (side, requests) => ({ ...side, route: '/report', requests, failed: requests / 10 });
+    const traffic = (more?) =>
+      made(90, () => [
+        { ...OLD, requests: 9000 },
+        { ...NEW, requests: 1000 },
+        heavy(OLD, 1000),
+        heavy(NEW, 9000),
+        more,
+      ]);
+    expect([says(traffic()), says(traffic({ ...OLD, route: '_OTHER', requests: 1 }))]).toEqual([
+      'fine',
+      'unattributed',
+    ]);
+  });
+
+  test('minutes with one side alone hide no harm', () =>
+    expect(says(made(10, (minute) => [minute !== 4 && OLD, minute !== 6 && { ...NEW, failed: 60 }]))).toBe(
+      'worse: errors',
+    ));
+
+  test('a third variant that grows does not change the share', () =>
+    expect(says(made(10, (minute) => [OLD, NEW, minute > 8 && { variant: 'other' }]))).toBe('fine'));
+
+  test('a doubt’s own part is among the findings', () => {
+    const { doubt, findings } = judged(split(60, from(60, { failed: 60 })));
+    expect(findings[0]).toBe(doubt.finding);
+  });
+
   test('and a third variant is left out', () =>
     expect(says(made(10, () => [OLD, NEW, { variant: 'other', failed: 600 }]))).toBe('fine'));
 
@@ -255,6 +284,14 @@ describe('environments', () => {
       unit: 'request',
     });
     expect(judged(both([NEW], [OLD])).isOneOfSeveral).toBe(false);
+  });
+
+  test('a switch in one makes it a comparison in time', () => {
+    const traffic = made(40, (minute) => [
+      ...[OLD, NEW].map((side) => ({ ...side, environment: 'a', cohorts: [] })),
+      { ...(minute > 30 ? NEW : OLD), environment: 'b' },
+    ]);
+    expect(judged(traffic)).toMatchObject({ verdict: 'fine', switchMinute: 30 });
   });
 
   test('harm in one outranks a doubt in another', () =>

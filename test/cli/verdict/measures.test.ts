@@ -167,6 +167,17 @@ describe('the tail', () => {
     ]).toEqual(['worse: tail', 'fine']);
   });
 
+  test('is not worse if what is beyond its leeway is tolerated', () =>
+    expect(
+      says(
+        split(
+          60,
+          { ms: { 20: 20_000, 40: 35_700, 260: 4300 }, requests: 60_000 },
+          { ms: { 20: 20_000, 40: 36_000, 240: 4000 }, requests: 60_000 },
+        ),
+      ),
+    ).toBe('leaning'));
+
   test('is never worse by an even slowdown within the tolerance, even across a bound', () => {
     expect(says(split(60, { ms: { 22: 200, 44: 360, 264: 40 } }, { ms: { 20: 200, 40: 360, 240: 40 } }))).toBe(
       'leaning',
@@ -208,6 +219,12 @@ describe('hangs', () => {
       word: 'worse: hangs',
     },
     { story: 'a tenth hang beside an old leak', change: growing(120), usual: { open: 50_000 }, word: 'worse: hangs' },
+    {
+      story: 'it has more open than streams have left',
+      change: growing(500),
+      usual: growing(-50, 5000),
+      word: 'worse: hangs',
+    },
     { story: 'both sides hang alike', change: {}, usual: growing(60), word: 'fine' },
     { story: 'streams move over', change: growing(100), usual: growing(-50, 5000), word: 'leaning' },
     {
@@ -331,6 +348,15 @@ describe('users', () => {
         });
     },
   );
+
+  test('of a service with no cohorts are judged by requests, beside one that has them', () => {
+    const older = { service: 'older', cohorts: [], requests: 60 };
+    expect(judged(made(10, () => [OLD, NEW, { ...OLD, ...older }, { ...NEW, ...older, failed: 3 }]))).toMatchObject({
+      verdict: 'worse',
+      services: ['older'],
+      unit: 'user',
+    });
+  });
 
   test('of one service do not hide the harm of another', () => {
     const other = { service: 'other', requests: 60_000 };

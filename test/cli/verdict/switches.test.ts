@@ -86,6 +86,24 @@ describe('a switch', () => {
     expect(says(routes({ ms: 600 }), { slowdown: 0.3 })).toBe('worse: time');
   });
 
+  test.each([{ route: '/b' }, { service: 'b' }])(
+    'in %j is not hidden by how another has varied, nor kept by its harm',
+    (where) => {
+      const traffic = (lastsUntil) => ({
+        ...made(60, (minute) => {
+          const side = minute > 45 ? NEW : OLD;
+          const isOutage = minute < 20 || minute > 56;
+          return [
+            { ...side, failed: isOutage ? 300 : 0 },
+            { ...side, ...where, failed: minute > 45 && minute <= lastsUntil ? 60 : 0 },
+          ];
+        }),
+        first: 46,
+      });
+      expect([says(traffic(60)), says(traffic(52))]).toEqual(['worse: errors', 'leaning']);
+    },
+  );
+
   test.each([
     { before: 20, word: 'no-history' },
     { before: 21, word: 'fine' },
@@ -211,6 +229,14 @@ describe('with no variant named', () => {
     {
       story: 'an equal that was worse and went is rolled back',
       at: (minute) => [OLD, minute < 30 && { ...NEW, ...BAD }],
+      lines: ['new for old: rolled-back'],
+    },
+    {
+      story: 'an equal that was worse and went is rolled back, however little is known of the other',
+      at: (minute) =>
+        [OLD, minute < 10 && { ...NEW, ...BAD }].map(
+          (one) => one && { ...one, requests: one.variant === 'old' ? 200 : 600 },
+        ),
       lines: ['new for old: rolled-back'],
     },
     {
