@@ -48,7 +48,7 @@ let calls = 0;
 
 /** Warns if a copy of another version is in use. This copy does so once, however many hooks it builds. */
 export function warnOfOtherVersions(guard: Guard, logger: FaultLogger): void {
-  // The other copy mostly starts when this one does. After that, it is enough to look now and then.
+  // The other copy mostly starts when this one does. After that, it is enough to look now and then, as `npm run bench:release` shows.
   if (hasWarned || (++calls > 1000 && calls % 100 !== 0)) return;
   const hasOtherVersion = inUse().size > Number(inUse().has(STATE_VERSION));
   hasWarned = hasOtherVersion || OLD_HOOKS.some(isInProcess) || OLD_PROCESSORS.some(isInProcess);

@@ -72,7 +72,7 @@ class JsonWriter {
     this.text += '}';
   }
 
-  /** Most text has nothing to escape, and looking is cheaper than a call of `JSON.stringify`. */
+  /** Most text has nothing to escape, and looking is cheaper than a call of `JSON.stringify`. The row for a small object pays for this. */
   private escape(whole: string): string {
     const text = whole.length > this.limit ? whole.slice(0, this.limit) : whole;
     for (let index = 0; index < text.length; index++) {

@@ -30,7 +30,7 @@ export function toText(value: unknown): string | undefined {
 const MAX_CACHED_CODES = 256;
 const codes = new Map<string, string>();
 
-/** A reason or an error code in lower snake_case. Providers use few, so the regular expressions seldom run. */
+/** A reason or an error code in lower snake_case. Providers use few, so the regular expressions seldom run, which `npm run bench:release` pays for. */
 export function toCode(value: unknown): string | undefined {
   return typeof value === 'string' ? (codes.get(value) ?? learnCode(cut(value))) || undefined : toText(value);
 }

@@ -39,7 +39,18 @@ describe('gRPC', () => {
   });
 
   test.each(
-    Object.entries({ CANCELLED: 1, INVALID_ARGUMENT: 3, NOT_FOUND: 5, PERMISSION_DENIED: 7, UNAUTHENTICATED: 16 }),
+    Object.entries({
+      CANCELLED: 1,
+      INVALID_ARGUMENT: 3,
+      NOT_FOUND: 5,
+      ALREADY_EXISTS: 6,
+      PERMISSION_DENIED: 7,
+      RESOURCE_EXHAUSTED: 8,
+      FAILED_PRECONDITION: 9,
+      ABORTED: 10,
+      OUT_OF_RANGE: 11,
+      UNAUTHENTICATED: 16,
+    }),
   )('%s is a success, unless isError says otherwise', async (name, code) => {
     for (const answer of [byNumber(code), byName(name)]) expect(await outcomeOf(SERVER, answer)).toBe('success');
     expect(await outcomeOf(SERVER, byNumber(code), { isError: () => true })).toBe('_OTHER');

@@ -53,7 +53,7 @@ test.each(Object.entries(HARMFUL_LATER))('harm that begins late is soon worse, a
   }
 });
 
-// By requests, or the margin for users would hide a margin for requests that is too narrow. That of one look gives 14 here.
+// By requests, or the margin for users would hide a margin for requests that is too narrow. That of one look clears 5 to 8.
 describe('of 200 runs that are asked each minute for half an hour, at most 2', () => {
   const asked = { minutes: 30, users: 100, hasCohorts: false };
 

@@ -56,7 +56,7 @@ test('a proxy and its route are one request, with the flags and the time of both
 
 test.each([
   { status: 307, counts: ['a on 1'] },
-  { status: 503, counts: ['a on 503 1'] },
+  { status: 500, counts: ['a on 500 1'] },
 ])('a proxy that answers $status by itself is measured with that response', async ({ status, counts }) => {
   const result = await serve((response) => response.writeHead(status));
   expect(result).toMatchObject({ counts, seconds: [expect.toSatisfy((seconds) => seconds > 0.99 && seconds < 60)] });

@@ -33,13 +33,13 @@ const OUTCOMES: Record<string, (ending: Ending) => Outcome | false> = {
   // The gRPC instrumentation also gives it to the caller's own mistakes.
   'ERROR status': ({ span }) => isError(span) && servedStatusOf(span) === 'OK' && failed(span),
   // The HTTP instrumentation ends an aborted request's span as if it had been answered with 200.
-  HTTP: ({ response }) =>
-    response?.wasComplete === false && !response.wasLeftByReader && { name: 'failed', errorType: ABORTED },
+  HTTP: ({ response }) => response?.wasComplete === false && !response.wasLeftByReader && failedAs(ABORTED),
   // The span of a `proxy.js` ends before the response, and has the status code 200 whatever that is.
   'Next.js': ({ span, response }) =>
     response !== undefined &&
     response.status >= 500 &&
-    'next.span_type' in span.attributes && { name: 'failed', errorType: String(response.status) },
+    'next.span_type' in span.attributes &&
+    failedAs(String(response.status)),
   'a failed span': ({ span, hasFailedSpan }) => hasFailedSpan && failed(span),
   rejected: ({ span, response }) => blamesCaller(span, response?.status) && { name: 'rejected' },
   degraded: ({ hasFailedCall }) => hasFailedCall && { name: 'degraded' },
@@ -88,5 +88,9 @@ function blamesCaller(span: EndedSpan, responseStatus?: number): boolean {
 }
 
 function failed({ attributes }: EndedSpan, otherwise: string = OTHER): Outcome {
-  return { name: 'failed', errorType: toLabel(attributes[ERROR_TYPE]) || otherwise };
+  return failedAs(toLabel(attributes[ERROR_TYPE]) || otherwise);
+}
+
+function failedAs(errorType: Label): Outcome {
+  return { name: 'failed', errorType };
 }
