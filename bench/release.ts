@@ -28,7 +28,8 @@ const quiet = { ...console, warn() {} };
 const ROWS: Record<string, (release: typeof ours) => Contender> = {
   'new TelemetryHook()': ({ TelemetryHook }) => ({ hooks: [new TelemetryHook({}, quiet)], workload: {} }),
   'requests: true': withRequests,
-  'requests: true, and every flag is split among 2,000 users': (release) => withRequests(release, { isSplit: true, requests: 2000 }),
+  'requests: true, and every flag is split among 2,000 users': (release) =>
+    withRequests(release, { isSplit: true, requests: 2000 }),
 };
 
 const ns = ({ mean, standardError }: Cost): string => `${mean.toFixed(0)} ±${standardError.toFixed(0)} ns`;
