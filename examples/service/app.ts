@@ -21,26 +21,27 @@ const checkLimit: RequestHandler = async (request, response, next) => {
   else response.status(400).json({ error: `n must be a whole number from 0 to ${limit}` });
 };
 
-async function compute(request: Request): Promise<{ n: number; result: number; algorithm: string }> {
-  const algorithm = await flags.getStringValue('fib-algorithm', 'iterative', userOf(request));
+function compute(request: Request, algorithm: string): { n: number; result: number } {
   const n = wholeNumber(request.query.n);
   // A caller can say for how many milliseconds it will wait.
   const deadline = performance.now() + Math.min(wholeNumber(request.query.deadline), MAX_DEADLINE_MS);
-  return { n, result: algorithm === 'recursive' ? recursive(n, deadline) : iterative(n), algorithm };
+  return { n, result: algorithm === 'recursive' ? recursive(n, deadline) : iterative(n) };
 }
 
 const fibonacci: RequestHandler = async (request, response) => {
+  const algorithm = await flags.getStringValue('fib-algorithm', 'iterative', userOf(request));
   // This flag does not exist, to show what a misspelt or deleted one looks like.
   const asText = await flags.getBooleanValue('fib-as-text', false, userOf(request));
-  const answer = await compute(request);
-  response.json({ ...answer, result: asText ? String(answer.result) : answer.result });
+  const { n, result } = compute(request, algorithm);
+  response.json({ n, result: asText ? String(result) : result, algorithm });
 };
 
 /** Its two flags are harmless, though their requests also meet the slow algorithm. */
 const sequence: RequestHandler = async (request, response) => {
   const length = await flags.getNumberValue('sequence-length', 3, userOf(request));
   const descends = await flags.getBooleanValue('sequence-descends', false, userOf(request));
-  const { n, result, algorithm } = await compute(request);
+  const algorithm = await flags.getStringValue('fib-algorithm', 'iterative', userOf(request));
+  const { n, result } = compute(request, algorithm);
   const numbers = [...Array.from({ length: n }, (_, earlier) => iterative(earlier)), result].slice(-length);
   response.json({ numbers: descends ? numbers.reverse() : numbers, algorithm });
 };

@@ -2,6 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { SeriesCache } from '../../src/support/series-cache.js';
 import { RequestSeries } from '../../src/requests/metrics/series.js';
+import { seriesLimitsOf } from '../../src/sdks/sdk-internals.js';
 import { ActiveCount } from '../../src/signals/metrics/active-count.js';
 import { createInstruments } from '../../src/signals/metrics/instruments.js';
 import { createTelemetry } from '../support/telemetry.js';
@@ -70,7 +71,9 @@ test('the request histogram keeps variants up to five times the SDK’s limit, f
 });
 
 test('the request histogram keeps 20,000 pairs of flag and route, though the SDK has no limit', () => {
-  const series = new RequestSeries(Infinity);
+  const views = [{ instrumentName: 'any', aggregationCardinalityLimit: Infinity }];
+  const unlimited = createTelemetry({ views }).providers.meterProvider;
+  const series = new RequestSeries(...seriesLimitsOf(unlimited.getMeter('test').createHistogram('any')));
   const routes = Array.from({ length: 20_001 }, (_, route) => series.admit({}, { route }).route);
   expect(routes.slice(-2)).toEqual([19_999, '_OTHER']);
 });

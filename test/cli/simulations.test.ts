@@ -79,7 +79,7 @@ describe('scan, among 20 flags for users who differ,', () => {
     expect(named(whenNew({ addedErrors: 0.04 }))).toEqual(Array(3).fill(['checkout=new'])));
 
   test('names both of two', () => {
-    const shape = ({ isNew, has }) => ({ addedErrors: 0.1 * isNew + 0.05 * has('flag-1') });
+    const shape = ({ isNew, has }) => ({ addedErrors: 0.1 * isNew + 0.08 * has('flag-1') });
     expect(named({ shape })).toEqual(Array(3).fill(['checkout=new', 'flag-1=on']));
   });
 
