@@ -37,6 +37,8 @@ export const MOVING_OVER = 3;
 /** Past this share of what ends, a side's open requests are draining, as after its share was lowered. */
 export const DRAINING = 0.1;
 
+/** Where more than this share of the requests fail, the others say little of what is usual. */
+export const MOSTLY = 0.5;
 /** Buckets are coarse, so times are taken to vary by at least this share of their mean. */
 export const MIN_TIME_SPREAD = 0.3;
 /** The tail begins at so many times this quantile of the baseline's times. */

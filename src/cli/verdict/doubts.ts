@@ -4,7 +4,7 @@ import { highest, sum } from '../lists.js';
 import { failedOf } from '../types.js';
 import { byRoute, type Cell, hasBothSides, mergeSide, pool, type Sample, withoutRoutes } from './cells.js';
 import { byChanceAlone, type Comparison, exceeds, find, type Finding } from './comparison.js';
-import { FEW_USERS, LATEST_MINUTES, MIN_MINUTES } from './constants.js';
+import { FEW_USERS, LATEST_MINUTES, MIN_MINUTES, MOSTLY } from './constants.js';
 import { intervalOf, type Look, NO_NOISE } from './interval.js';
 import { ERRORS, type Measure, TIME } from './measures.js';
 import { partsOf } from './parts.js';
@@ -43,9 +43,10 @@ export function findDoubt(
   const hasTimes = ended.some(({ successSeconds, buckets }) => successSeconds > 0 && buckets.length > 0);
   if (!hasTimes && ended.some((row) => row.requests > failedOf(row))) return { reason: 'no-times' };
   const errors = findings.find(({ measure }) => measure === ERRORS);
-  if (!errors) return { reason: 'too-little', isNewShare: present.isNew };
-  // Only a fix is excused from a comparison of times.
-  if (!findings.some(({ measure }) => measure === TIME) && errors.high >= 0) return { reason: 'all-failing' };
+  const lacksTime = !findings.some(({ measure }) => measure === TIME);
+  // Only a fix of a baseline that mostly fails is excused from a comparison of times.
+  if (!errors || (lacksTime && errors.base <= MOSTLY)) return { reason: 'too-little', isNewShare: present.isNew };
+  if (lacksTime && errors.high >= 0) return { reason: 'all-failing' };
 
   const toProve = findings.filter(({ measure }) => measure.needsProof);
   const errorCells = comparison.cellsOf(ERRORS).filter(({ minute }) => minute > present.after);
@@ -109,7 +110,7 @@ function signOutsideCells(comparison: Comparison, measure: Measure, cells: Cell[
 function failuresLoseTheirRoute(cells: Cell[]): boolean {
   return byRoute(cells).some((ofRoute) => {
     const sides = [mergeSide(ofRoute, 'variant'), mergeSide(ofRoute, 'baseline')];
-    return ofRoute[0].route === OTHER || sum(sides, ({ count, mean }) => count * (mean - 0.5)) > 0;
+    return ofRoute[0].route === OTHER || sum(sides, ({ count, mean }) => count * (mean - MOSTLY)) > 0;
   });
 }
 

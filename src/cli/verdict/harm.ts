@@ -11,27 +11,18 @@ export function findHarm(comparison: Comparison, measure: Measure): Finding | un
   const { switchMinute, traffic } = comparison;
   const cells = comparison.cellsOf(measure).filter(hasBothSides);
   // Anything may go wrong later. A switch is to blame only for what began with it, and has not passed.
-  const parts =
-    switchMinute === undefined
-      ? partsOf(cells, traffic.last)
-      : partsOf(
-          cells.filter(({ minute }) => minute <= switchMinute + SWITCH_MINUTES),
-          Infinity,
-        );
-  const latest = cells.filter(({ minute }) => minute > traffic.last - LATEST_MINUTES.short);
+  const until = switchMinute === undefined ? traffic.last : switchMinute + SWITCH_MINUTES;
+  const inQuestion = cells.filter(({ minute }) => minute <= until);
+  const parts = partsOf(inQuestion, switchMinute === undefined ? traffic.last : Infinity);
+  function hasPassed(part: Part): boolean {
+    const latest = cells.filter((cell) => cell.minute > traffic.last - LATEST_MINUTES.short && isIn(part, cell));
+    return !exceeds(comparison, measure, latest);
+  }
 
   for (const [index, part] of parts.entries()) {
-    if (
-      switchMinute !== undefined &&
-      !exceeds(
-        comparison,
-        measure,
-        latest.filter((cell) => isIn(part, cell)),
-      )
-    )
-      continue;
     const lasting = { ...part, cells: withoutWorstMinutes(part.cells) };
     if (!exceeds(comparison, measure, lasting.cells)) continue;
+    if (switchMinute !== undefined && hasPassed(part)) continue;
     const look: Look = { strength: 'sure', parts: index === 0 ? 1 : parts.length };
     const { base, added, leeway, low, tolerated } = find(comparison, measure, lasting, look);
     const hasOwnCohorts = index === 0 && comparison.unit === 'user' && measure.ofCohort;

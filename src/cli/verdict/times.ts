@@ -12,7 +12,7 @@ import {
   sampleOf,
   type SideOf,
 } from './cells.js';
-import { DRAINING, MIN_TIME_SPREAD, TAIL } from './constants.js';
+import { DRAINING, MIN_TIME_SPREAD, MOSTLY, TAIL } from './constants.js';
 
 const successesOf = (row: Ended): number => row.requests - failedOf(row);
 
@@ -21,7 +21,7 @@ const countOf = (buckets: readonly Bucket[]): number => sum(buckets, ({ count })
 /** Without the cells in which the requests that succeed are not the usual ones. */
 function comparable({ ended, open }: Rows, sideOf: SideOf): Ended[] {
   // Where the baseline mostly fails, its successes are the easy requests, and a fix would look slow beside them.
-  const mostlyFails = (rows: Ended[]): boolean => sum(rows, failedOf) > sum(rows, successesOf);
+  const mostlyFails = (rows: Ended[]): boolean => sum(rows, failedOf) > MOSTLY * sum(rows, ({ requests }) => requests);
   // Where a side's requests from an earlier share are draining, those that end are the long ones.
   const isDraining = (rows: (Ended | Open)[]): boolean =>
     sum(rows, (row) => ('growth' in row ? row.growth : DRAINING * row.requests)) < 0;

@@ -52,7 +52,12 @@ export function judge(traffic: Traffic, variant: string, baseline: string, crite
     const here = only(traffic, ({ place }) => place.environment === rows[0].place.environment);
     return judgeEnvironment(here, variant, baseline, criteria, servicesOf(rows));
   });
-  const first = ['worse', 'undecided'].flatMap((word) => verdicts.filter(({ verdict }) => verdict === word))[0];
+  const doubts = verdicts.filter((one) => one.verdict === 'undecided');
+  // A pipeline may go on with no proof, so any other doubt comes before that.
+  const first =
+    verdicts.find(({ verdict }) => verdict === 'worse') ??
+    doubts.find(({ doubt }) => doubt.reason !== 'no-proof') ??
+    doubts[0];
   if (first) return { ...first, isOneOfSeveral: verdicts.length > 1 };
   // The claim is that of the weakest.
   const weakest =

@@ -242,6 +242,9 @@ describe('fine', () => {
     expect(says(split(6, { failed: 0, ms: 400 }, { failed: 300 }))).toBe('worse: time');
   });
 
+  test('is not given while no times can be compared, even with fewer failures', () =>
+    expect(says(split(10, { failed: 0, open: 0, growth: -100 }, { failed: 240 }))).toBe('too-little'));
+
   test('is not for two sides that both fail', () => expect(says(split(10, {}, { failed: 600 }))).toBe('all-failing'));
 
   test.each([{ successSeconds: 0 }, { buckets: [] }])('is not given with %j', (dropped) => {
@@ -292,6 +295,15 @@ describe('environments', () => {
       { ...(minute > 30 ? NEW : OLD), environment: 'b' },
     ]);
     expect(judged(traffic)).toMatchObject({ verdict: 'fine', switchMinute: 30 });
+  });
+
+  test('a lack of proof in one does not hide a doubt in another', () => {
+    const few = [OLD, { ...NEW, cohorts: [1] }];
+    expect([both(few, [NEW]), both([NEW], few), both(few, [OLD, NEW])].map((traffic) => says(traffic))).toEqual([
+      'no-baseline',
+      'no-baseline',
+      'no-proof',
+    ]);
   });
 
   test('harm in one outranks a doubt in another', () =>
