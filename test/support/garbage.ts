@@ -2,9 +2,13 @@ import { setImmediate } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-/** How many of the WeakRefs' objects outlive garbage collection. */
+/** How many of the WeakRefs' objects outlive garbage collection. V8 holds a closure while it compiles it, so this keeps trying. */
 export async function survivorsOf(references) {
   setFlagsFromString('--expose-gc');
-  for (let round = 0; round < 3; round++) await setImmediate().then(runInNewContext('() => gc()'));
-  return references.filter((reference) => reference.deref()).length;
+  let survivors = references.length;
+  for (let round = 0; round < 50 && survivors > 0; round++) {
+    await setImmediate().then(runInNewContext('() => gc()'));
+    survivors = references.filter((reference) => reference.deref()).length;
+  }
+  return survivors;
 }

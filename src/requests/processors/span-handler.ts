@@ -5,7 +5,7 @@ import { activeContext, httpServerSpanIn } from '../../sdks/otel-context.js';
 import { diagLogger } from '../../sdks/otel-registry.js';
 import type { Guard } from '../../support/guard.js';
 import { follow } from '../../support/memo.js';
-import { measure } from '../metrics/measurement.js';
+import { RequestMeasurement } from '../metrics/measurement.js';
 import { RequestMetrics } from '../metrics/request-metrics.js';
 import { nextJs } from '../next-js.js';
 import { outlastingCall, startOnPage } from '../page/rules.js';
@@ -35,7 +35,7 @@ export function handleSpans(
     const request = requests.find(span) ?? nextJs.onStart(span) ?? findRequest(span, parentContext);
     if (!request?.isOf(span)) return;
     onRequest(request);
-    if (!request.measurements.has(currentMetrics)) measure(request, currentMetrics);
+    if (!request.measurements.has(currentMetrics)) new RequestMeasurement(request, currentMetrics);
   }
 
   function end(span: EndedSpan): void {
@@ -45,7 +45,8 @@ export function handleSpans(
     const request = call ?? whole;
     // A request may have been under way when the processor was added.
     const measurement =
-      request.measurements.get(currentMetrics) ?? (!request.wasSeenToStart && measure(request, currentMetrics));
+      request.measurements.get(currentMetrics) ??
+      (!request.wasSeenToStart && new RequestMeasurement(request, currentMetrics));
     if (!measurement) return;
     measurement.noteSpan(span);
     nextJs.onEnd(
