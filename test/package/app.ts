@@ -39,6 +39,6 @@ export function createApp(packages, atEnd?) {
   }
   const app = temporaryFolder(atEnd);
   run(installed, 'cp', '-al', 'node_modules', app);
-  run(installed, 'cp', 'package.json', app);
+  run(installed, 'cp', 'package.json', 'package-lock.json', app);
   return app;
 }

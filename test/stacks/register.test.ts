@@ -118,6 +118,8 @@ describe('the docs’ NODE_OPTIONS', () => {
     };
     const packages = `openfeature-otel-hooks@${tarball()} @openfeature/server-sdk@1.23 @openfeature/core@1 @opentelemetry/api@1.9`;
     const install = `yarn add ${packages} >install.log || cat install.log\n`;
-    expect(outputOf(folder, `${install}${recipe('Preload under Yarn')}`, settings)).toBe('1\n2\n');
+    expect(outputOf(folder, `${install}${recipe('Preload under Yarn')}node app.cjs; yarn node app.cjs`, settings)).toBe(
+      '1\n2\n1\n2\n',
+    );
   });
 });
