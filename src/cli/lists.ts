@@ -26,3 +26,9 @@ export function highest<T>(items: readonly T[], amountOf: (item: T) => number): 
 export function lowest<T>(items: readonly T[], amountOf: (item: T) => number): number {
   return items.reduce((least, item) => Math.min(least, amountOf(item)), Infinity);
 }
+
+export function getOrCreate<Key, Value>(map: Map<Key, Value>, key: Key, create: () => Value): Value {
+  const value = map.get(key) ?? create();
+  map.set(key, value);
+  return value;
+}

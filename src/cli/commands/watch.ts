@@ -70,7 +70,8 @@ export class Watcher {
       const overview = await judgeAll(this.prometheus, this.args, scope, (flag) => {
         const history = this.histories.get(flag) ?? new History(this.prometheus, flag, origin);
         history.forgetBefore(first - BEFORE_MINUTES.most);
-        return histories.set(flag, history).get(flag) as History;
+        histories.set(flag, history);
+        return history;
       });
       this.histories = histories;
       if (overview.reports.length === 0 && !overview.otherFlags) throw new Error(NO_REQUEST_METRICS);

@@ -1,7 +1,7 @@
 import { sum } from '../lists.js';
 import { type FlagUse, isVariant } from '../types.js';
 import { NO_METRICS } from './doubts.js';
-import { count, iso, percent, table } from './text.js';
+import { count, dateAndTime, iso, percent, table } from './text.js';
 
 export function describeFlags(flags: FlagUse[]): string[] {
   if (flags.length === 0) return [NO_METRICS];
@@ -9,7 +9,7 @@ export function describeFlags(flags: FlagUse[]): string[] {
     flag.key,
     count(flag.evaluations),
     count(flag.failed),
-    flag.lastRead === undefined ? '-' : `${iso(flag.lastRead).slice(0, 16).replace('T', ' ')} UTC`,
+    flag.lastRead === undefined ? '-' : dateAndTime(flag.lastRead),
     sharesOf(flag),
     marksOf(flag).join(', '),
   ]);

@@ -3,7 +3,7 @@ import { HEADINGS, rowsOf } from './check.js';
 import { plotsOf } from './plots.js';
 import type { Overview, Report } from './report.js';
 import { describeOthers, SCAN_HEADINGS, scanRowOf, verdictOf } from './scan.js';
-import { escapeHtml as text, iso } from './text.js';
+import { dateAndTime, escapeHtml as text } from './text.js';
 
 const STYLE = `
 :root { color-scheme: light dark; --text: #1c2128; --faint: #59636e; --line: #d1d9e0; --back: #fff;
@@ -39,7 +39,7 @@ export function renderPage(overview: Overview): string {
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>Rollouts</title><style>${STYLE}</style></head><body>
 <h1>Rollouts</h1>
-${time > 0 ? paragraph(`As of ${iso(time).slice(0, 16).replace('T', ' ')} UTC`, 'faint') : ''}
+${time > 0 ? paragraph(`As of ${dateAndTime(time)}`, 'faint') : ''}
 ${trouble ? paragraph(`There are no newer verdicts. ${trouble}`, 'worse') : ''}
 ${tableOf('list', SCAN_HEADINGS, list)}
 ${describeOthers(overview)

@@ -12,6 +12,8 @@ export function escapeHtml(text: string): string {
 
 export const iso = (seconds: number): string => new Date(1000 * seconds).toISOString();
 
+export const dateAndTime = (seconds: number): string => `${iso(seconds).slice(0, 16).replace('T', ' ')} UTC`;
+
 export const clock = (isoTime: string): string => `${isoTime.slice(11, 16)} UTC`;
 
 export function list(items: string[], last: 'and' | 'or' = 'and'): string {

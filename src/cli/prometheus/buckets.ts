@@ -1,6 +1,6 @@
 // Buckets are nine in ten of a flag's series, and so most of what a verdict costs the backend.
 import { VARIANT } from '../../names.js';
-import { highest, lowest, sum } from '../lists.js';
+import { getOrCreate, highest, lowest, sum } from '../lists.js';
 import { type Bucket, type Ended, failedOf } from '../types.js';
 import type { Series } from './client.js';
 import { type Metric, PLACE, RECENT, ROUTE, SUCCESSES } from './metric.js';
@@ -57,7 +57,7 @@ interface Range {
 }
 
 function bucketOf(range: Range, count: number): Bucket {
-  return range.byCount.get(count) ?? (range.byCount.set(count, { range, count }).get(count) as Bucket);
+  return getOrCreate(range.byCount, count, () => ({ range, count }));
 }
 
 /** Gives rows their buckets, which arrive in any order. */
@@ -70,8 +70,7 @@ export class Buckets {
   adderOf({ metric: { le, vmrange } }: Series): (row: Ended, count: number) => void {
     const [from, to] = vmrange?.split('...') ?? [];
     if (vmrange) return (row, count) => this.add(row, from, to, count);
-    const range = this.upTo.get(boundOf(le)) ?? { from: 0, to: boundOf(le), byCount: new Map() };
-    this.upTo.set(range.to, range);
+    const range = getOrCreate(this.upTo, boundOf(le), () => ({ from: 0, to: boundOf(le), byCount: new Map() }));
     // Such a count includes all below it. So of two that are equal, only the lower bucket has any requests.
     return (row, count) => {
       const equal = row.buckets.find((bucket) => bucket.count === count);
@@ -82,8 +81,7 @@ export class Buckets {
 
   add(row: Ended, from: string | undefined, to: string | undefined, count: number): void {
     const id = `${from} ${to}`;
-    const range = this.ranges.get(id) ?? { from: boundOf(from), to: boundOf(to), byCount: new Map() };
-    this.ranges.set(id, range);
+    const range = getOrCreate(this.ranges, id, () => ({ from: boundOf(from), to: boundOf(to), byCount: new Map() }));
     if (count > 0) row.buckets = row.buckets.concat(bucketOf(range, count));
   }
 

@@ -1,5 +1,5 @@
 // What a variant is compared with, and what the comparison shows of one measure in one part.
-import { groupBy } from '../lists.js';
+import { getOrCreate, groupBy } from '../lists.js';
 import { type Criteria, isVariant, type Tolerance, type Traffic } from '../types.js';
 import { addedIn, type Cell, hasBothSides, mergeSide, pool, type SideOf } from './cells.js';
 import { USERS_DIFFER } from './constants.js';
@@ -48,7 +48,7 @@ export function exceeds({ tolerance }: Comparison, measure: Measure, cells: Cell
 
 export function once(cellsOf: Comparison['cellsOf']): Comparison['cellsOf'] {
   const known = new Map<Measure, Cell[]>();
-  return (measure) => known.get(measure) ?? (known.set(measure, cellsOf(measure)).get(measure) as Cell[]);
+  return (measure) => getOrCreate(known, measure, () => cellsOf(measure));
 }
 
 /** Two variants that are served side by side, in one environment. */
