@@ -1,12 +1,12 @@
 import { InMemoryProvider, OpenFeature, OpenFeatureProvider, useFlag } from '@openfeature/react-sdk';
 import { OTLPLogExporter } from '@opentelemetry/exporter-logs-otlp-http';
-import { LoggerProvider, SimpleLogRecordProcessor } from '@opentelemetry/sdk-logs';
+import { BatchLogRecordProcessor, LoggerProvider } from '@opentelemetry/sdk-logs';
 import { TelemetryHook } from 'openfeature-otel-hooks';
 import { useState } from 'react';
 import { createRoot } from 'react-dom/client';
 
 const exporter = new OTLPLogExporter({ url: `${location.origin}/v1/logs` });
-const loggerProvider = new LoggerProvider({ processors: [new SimpleLogRecordProcessor({ exporter })] });
+const loggerProvider = new LoggerProvider({ processors: [new BatchLogRecordProcessor({ exporter })] });
 const advised = { dedupe: true, eventFilter: (_context, { errorCode }) => errorCode !== 'PROVIDER_NOT_READY' };
 const signals = ['event', 'spanAttribute'];
 OpenFeature.addHooks(new TelemetryHook({ signals, loggerProvider, ...(location.search === '?advised' && advised) }));
@@ -29,4 +29,5 @@ createRoot(document.querySelector('main')).render(
     <Greeting />
   </OpenFeatureProvider>,
 );
-addEventListener('dblclick', () => loggerProvider.forceFlush().then(() => (document.title = 'flushed')));
+// Unlike a flush, this lets no record of one page load arrive during the next.
+addEventListener('dblclick', () => loggerProvider.shutdown().then(() => (document.title = 'flushed')));
