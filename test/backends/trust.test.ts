@@ -61,6 +61,12 @@ const STORIES = {
     match: ', http_route="/"',
     faults: ['overflow'],
   },
+  ...Object.fromEntries(
+    ['feature_flag_key=~"overflow.+"', '"feature_flag_key"!=""'].map((matcher, index) => [
+      `overflow beside a matcher on the key, ${index}`,
+      { series: [{ at: steady }, { at: steady, labels: OVERFLOW }], match: `, ${matcher}`, faults: ['overflow'] },
+    ]),
+  ),
   'an overflow that is over': { series: [{ at: steady }, { at: () => 5, labels: OVERFLOW }], first: 3, faults: [] },
   ...Object.fromEntries(
     ['service', 'endpoint'].map((label) => [
@@ -168,6 +174,19 @@ test.each([
     'le!="+Inf"',
     'le!=""',
   ],
+  ...[
+    'feature_flag_request_outcome!="rejected"',
+    'feature_flag_request_outcome=""',
+    'feature_flag_request_outcome!=""',
+    'feature_flag_cohort!="15"',
+    'feature_flag_cohort!=""',
+    'otel_metric_overflow!="true"',
+    'otel_metric_overflow="true"',
+    'http_response_status_code!~"5.."',
+    'http_response_status_code!="200"',
+    'http_response_status_code!=""',
+    '__name__=~".*duration.*"',
+  ],
 ])('the matcher %s hides harm', (text) => expect(hidesHarm(matchersOf(text)[0])).toBe(true));
 
 test.each([
@@ -179,4 +198,7 @@ test.each([
   'error_type!=".+"',
   'feature_flag_result_variant!="third"',
   'le!="1"',
+  'feature_flag_key="checkout"',
+  'feature_flag_cohort!="16"',
+  'http_response_status_code!="404"',
 ])('the matcher %s does not', (text) => expect(hidesHarm(matchersOf(text)[0])).toBe(false));

@@ -1,12 +1,16 @@
 // Whether a flag's data can be trusted. Each check names a way in which the counts would be wrong with no error.
-import { ERROR_TYPE, FAILED, MIXED, OTHER, VARIANT } from '../../names.js';
+import { COHORT, COHORTS, ERROR_TYPE, FAILED, KEY, MIXED, OTHER, OUTCOME, OUTCOMES, VARIANT } from '../../names.js';
 import { distinct, groupBy } from '../lists.js';
 import type { Fault, Matcher } from '../types.js';
 import type { Series } from './client.js';
 import { DEPLOYMENT, LOOKBACK_SECONDS, type Metric, PLACE, SUCCESSES, underscored } from './metric.js';
 import type { Minutes } from './minutes.js';
 
-/** @param ofPlaces the matchers that the overflow series can meet, since it has no route */
+const OVERFLOW = 'otel.metric.overflow';
+
+const labelOf = ({ label }: Matcher): string => underscored(label.replace(/["'`]/g, ''));
+
+/** @param ofPlaces the matchers that are not on a route or the like */
 export async function readFaults(minutes: Minutes, metric: Metric, ofPlaces: Matcher[]): Promise<Fault[]> {
   const faults: Fault[] = [];
   const note =
@@ -16,7 +20,9 @@ export async function readFaults(minutes: Minutes, metric: Metric, ofPlaces: Mat
         faults.push({ place: metric.placeOf(series), minute: minutes.minuteAt(time), fault });
     };
   const successes = metric.select({ ...minutes.flag, ...SUCCESSES });
-  const overflow = metric.countOf(metric.matching(ofPlaces).gain({ 'otel.metric.overflow': 'true' }, 60));
+  // The overflow series has the labels of its service, and none of ours.
+  const ofService = ofPlaces.filter((matcher) => ![KEY, VARIANT].map(underscored).includes(labelOf(matcher)));
+  const overflow = metric.countOf(metric.matching(ofService).gain({ [OVERFLOW]: 'true' }, 60));
   const lastSamples = `last_over_time(${successes}[${minutes.last - minutes.first + 1}m])`;
   const [sources, resets] = await Promise.all([
     minutes.atEnd(`count ${metric.by([...PLACE, 'instance', 'service', 'endpoint'])} (${lastSamples})`),
@@ -66,19 +72,23 @@ function doubled(metric: Metric, sources: Series[]): Series[] {
   return groupBy(named, idOf).flatMap((same) => (same.length > 1 ? same : []));
 }
 
-/** The values of our own labels that a matcher must let through, or it hides harm. The empty one is that of a success. */
-const NEEDED: Record<string, string[]> = {
-  [underscored(ERROR_TYPE)]: ['', OTHER],
-  [underscored(VARIANT)]: ['', FAILED, MIXED, OTHER],
+/** The values that a matcher on one of these labels must let through, or it hides harm. The empty one is that of a series without it. */
+const NEEDED: Record<string, readonly string[]> = {
+  [ERROR_TYPE]: ['', OTHER],
+  'http.response.status_code': ['', '200', '500'],
+  [VARIANT]: ['', FAILED, MIXED, OTHER],
+  [OUTCOME]: ['', ...OUTCOMES],
+  [COHORT]: ['', ...Array.from({ length: COHORTS }, (_, cohort) => String(cohort))],
+  [OVERFLOW]: ['', 'true'],
   le: ['', '+Inf'],
 };
 
-export function hidesHarm({ label, operator, value }: Matcher): boolean {
-  const name = underscored(label.replace(/["'`]/g, ''));
+export function hidesHarm(matcher: Matcher): boolean {
+  const { operator, value } = matcher;
   const matches = (text: string): boolean => (operator.includes('~') ? matchesWhole(value, text) : text === value);
-  return (
-    Object.hasOwn(NEEDED, name) && NEEDED[name]?.some((text) => matches(text) === operator.startsWith('!')) === true
-  );
+  const [, needed = []] = Object.entries(NEEDED).find(([label]) => underscored(label) === labelOf(matcher)) ?? [];
+  // One on the name can leave out a whole metric.
+  return labelOf(matcher) === '__name__' || needed.some((text) => matches(text) === operator.startsWith('!'));
 }
 
 function matchesWhole(pattern: string, text: string): boolean {
