@@ -163,6 +163,11 @@ function scopeOf(command: Command, values: Values, waitSeconds: number): Argumen
     const usualSince = waitSeconds ? now : until - (command === 'flags' ? SECONDS.w : SECONDS.h);
     const since = start ? resolve(start) : usualSince;
     demand(since < end || (waitSeconds && since === end), '--since must be in the past, and before --until.');
+    // With no minute to judge, these two would report that no flag is worse.
+    demand(
+      (command !== 'scan' && command !== 'watch') || until - since >= SECONDS.m,
+      `The command ${command} needs a whole minute before the newest ${LAG_SECONDS} seconds. Lengthen --since.`,
+    );
     demand(
       command === 'flags' || (waitSeconds ? now + waitSeconds : until) - since <= MAX_HOURS * SECONDS.h + 1,
       `The command ${command} reads at most ${MAX_HOURS} hours. Shorten --since or --wait.`,

@@ -60,6 +60,8 @@ test.concurrent.each([
   [[...CHECK, '--unit', 'tenant'], '--unit must'],
   [[...CHECK, '--timeout', '30'], '--timeout must'],
   [['scan', 'checkout'], 'no flag key'],
+  [['scan', '--since', '1m'], 'needs a whole minute'],
+  [['watch', '--since', '80s'], 'needs a whole minute'],
   [['watch', '--json'], 'option of check, scan, flags'],
   [['watch', '--since', '2020-01-01'], 'must be a duration'],
   [['watch', '--listen', 'localhost'], '--listen must'],
