@@ -1,6 +1,6 @@
 import type { Arguments } from '../arguments.js';
 import { print } from '../output.js';
-import { type Overview, type Report, worstFirst } from '../print/report.js';
+import { hasFlags, type Overview, type Report, worstFirst } from '../print/report.js';
 import { describeScan } from '../print/scan.js';
 import type { Prometheus } from '../prometheus/client.js';
 import { readMeasured } from '../prometheus/flags.js';
@@ -13,30 +13,32 @@ import { answerOf, readTraffic, writePage } from './answer.js';
 
 export async function scan(prometheus: Prometheus, args: Arguments): Promise<number> {
   const scope = args.scopeAt(await prometheus.now());
-  const overview = await judgeAll(prometheus, args, scope, (flag) => new History(prometheus, flag, scope.since));
+  const overview = await judgeAll(prometheus, args, scope, scope.since);
   const flags = overview.reports.map(({ summary }) => summary);
   writePage(args.html, overview);
   await print(args.json ? [JSON.stringify({ flags })] : describeScan(overview));
   if (flags.some(({ verdict }) => verdict === 'worse')) return 2;
-  return flags.length > 0 || overview.otherFlags ? 0 : 3;
+  return hasFlags(overview) ? 0 : 3;
 }
 
-/** Judges each flag that had two variants in the window. */
+/**
+ * Judges each flag that had two variants in the window.
+ * @param origin the time at which the minute 1 begins
+ */
 export async function judgeAll(
   prometheus: Prometheus,
   { tolerance, unit }: Criteria,
   scope: Scope,
-  historyOf: (flag: string) => History,
+  origin: number,
+  historyOf = (flag: string): History => new History(prometheus, flag, origin),
 ): Promise<Overview> {
   const metrics = await findMetrics(prometheus, scope);
   const { all, split } = await readMeasured(prometheus, metrics, scope);
   const reports: Report[] = [];
   const worse: Result[] = [];
-  let origin = scope.since;
   // One at a time, and only the traffic of those that are worse is kept, so that memory does not grow with the flags.
   for (const flag of split) {
     const history = historyOf(flag);
-    origin = history.origin;
     const traffic = await readTraffic(history, metrics, scope);
     const arrivals = await history.readArrivals(metrics, traffic.first - 1);
     for (const result of judgeFlag(flag, traffic, arrivals, { tolerance, unit })) {

@@ -7,7 +7,7 @@ import { tell } from '../output.js';
 import { NO_REQUEST_METRICS } from '../print/doubts.js';
 import { renderMetrics } from '../print/metrics.js';
 import { renderPage } from '../print/page.js';
-import type { Overview } from '../print/report.js';
+import { hasFlags, type Overview } from '../print/report.js';
 import type { Prometheus } from '../prometheus/client.js';
 import { History } from '../prometheus/traffic.js';
 import { BEFORE_MINUTES } from '../verdict/constants.js';
@@ -67,14 +67,14 @@ export class Watcher {
       const { first, last } = minutesOf(scope, origin);
 
       const histories = new Map<string, History>();
-      const overview = await judgeAll(this.prometheus, this.args, scope, (flag) => {
+      const overview = await judgeAll(this.prometheus, this.args, scope, origin, (flag) => {
         const history = this.histories.get(flag) ?? new History(this.prometheus, flag, origin);
         history.forgetBefore(first - BEFORE_MINUTES.most);
         histories.set(flag, history);
         return history;
       });
       this.histories = histories;
-      if (overview.reports.length === 0 && !overview.otherFlags) throw new Error(NO_REQUEST_METRICS);
+      if (!hasFlags(overview)) throw new Error(NO_REQUEST_METRICS);
       this.last = { overview: { ...overview, time: now }, at: performance.now() };
       this.trouble = undefined;
       return Math.max(0, origin + 60 * (last + 1) - scope.until - (performance.now() - startedAt) / 1000);

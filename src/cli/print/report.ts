@@ -59,6 +59,8 @@ export interface Overview {
   trouble?: string;
 }
 
+export const hasFlags = ({ reports, otherFlags = 0 }: Overview): boolean => reports.length + otherFlags > 0;
+
 export function reportOf(result: Result, origin: number, narrowing: Matcher[] = []): Report {
   const { verdict, question, services, traffic, unit, switchMinute } = result;
   const { flag, variant, baseline = null, tolerance } = question;

@@ -28,21 +28,22 @@ export class History {
 
   /** The rows of these minutes, and of any earlier ones that it still has. */
   async read(metrics: Metrics, first: number, last: number): Promise<Rows> {
-    const held = this.held && this.held.last >= first && this.held.last <= last ? this.held : undefined;
-    const parts = held ? [this.rows] : [];
-    if (held && first < held.first) parts.unshift(await this.readMinutes(metrics, first, held.first - 1));
-    if (held?.last !== last) {
-      const from = held ? Math.max(held.first, held.last + 1 - MINUTES_READ_AGAIN) : first;
-      const latest = await this.readMinutes(metrics, from, last);
-      parts.splice(0, parts.length, ...parts.map((rows) => only(rows, ({ minute }) => minute < from)), latest);
+    const { held } = this;
+    if (!held || held.last < first || held.last > last) {
+      this.rows = await this.readMinutes(metrics, first, last);
+      this.held = { first, last };
+      return this.rows;
     }
-    this.held = { first: Math.min(first, held?.first ?? first), last };
-    this.rows = {
-      ended: parts.flatMap(({ ended }) => ended),
-      open: parts.flatMap(({ open }) => open),
-      cohorts: parts.flatMap(({ cohorts }) => cohorts),
-      faults: parts.flatMap(({ faults }) => faults),
-    };
+    if (first < held.first) {
+      this.rows = joined(await this.readMinutes(metrics, first, held.first - 1), this.rows);
+      held.first = first;
+    }
+    if (last > held.last) {
+      const from = Math.max(held.first, held.last + 1 - MINUTES_READ_AGAIN);
+      const settled = only(this.rows, ({ minute }) => minute < from);
+      this.rows = joined(settled, await this.readMinutes(metrics, from, last));
+      held.last = last;
+    }
     return this.rows;
   }
 
@@ -81,6 +82,15 @@ export class History {
     const services = new Set(ended.map(({ place }) => place.service));
     return metrics.narrowing.length > 0 ? only(rows, ({ place }) => services.has(place.service)) : rows;
   }
+}
+
+function joined(earlier: Rows, later: Rows): Rows {
+  return {
+    ended: earlier.ended.concat(later.ended),
+    open: earlier.open.concat(later.open),
+    cohorts: earlier.cohorts.concat(later.cohorts),
+    faults: earlier.faults.concat(later.faults),
+  };
 }
 
 /** A service can be stored in two spellings at once, and must not count twice. */

@@ -82,14 +82,15 @@ function judgeEnvironment(
   services: string[],
 ): Verdict {
   const window = inWindow(traffic);
-  const bothSides = servedIn(window).filter((row) => row.variant === variant || row.variant === baseline);
+  const served = servedIn(window);
+  const bothSides = served.filter((row) => row.variant === variant || row.variant === baseline);
   const [stretch, earlier] = stretchesOf(bothSides, variant);
   const { first = traffic.last, last = traffic.last } = stretch ?? {};
   const present = { after: first, minutes: last - first, isNew: earlier !== undefined };
   const sideBySide = decide(compareSides(window, variant, baseline, criteria), present, services);
   if (sideBySide.verdict === 'worse') return sideBySide;
 
-  const lately = servedIn(window).filter(({ minute }) => minute > traffic.last - MAX_GAP_MINUTES);
+  const lately = served.filter(({ minute }) => minute > traffic.last - MAX_GAP_MINUTES);
   const isServed = (name: string): boolean => lately.some((row) => row.variant === name);
   if (lately.length === 0) return undecided({ reason: 'stopped' }, services);
   if (!isServed(variant)) return undecided({ reason: 'not-served' }, services);
