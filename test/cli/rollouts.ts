@@ -148,6 +148,20 @@ export const MISLEADING_SWITCHES = {
 /** With `checkout`, that makes 20 flags. */
 export const NINETEEN_FLAGS = { otherFlags: [...Array(13).fill(0.5), 0.25, 0.25, 0.1, 0.1, 0.05, 0.05] };
 
+/** `flag-0` is harmless, and shares users with `checkout`. */
+export const OVERLAPPING = {
+  'that agrees for four users in five with one that fails 4% more': {
+    ...whenNew({ addedErrors: 0.04 }),
+    agreement: 0.8,
+  },
+  'that agrees for three users in five with one that fails 30% more': {
+    ...whenNew({ addedErrors: 0.3 }),
+    agreement: 0.6,
+  },
+  'that agrees for four users in five with one that hangs': { ...hangs(0.3), agreement: 0.8 },
+  'that has all the users of a bad 10% canary': { ...whenNew({ addedErrors: 0.2 }), agreement: 1, rollout: () => 0.1 },
+};
+
 const both = (...rollouts) => ({
   ...Object.assign({}, ...rollouts),
   shape: (request) => Object.assign({}, ...rollouts.map(({ shape }) => shape?.(request))),

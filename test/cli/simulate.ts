@@ -1,6 +1,7 @@
 // Seeded traffic as the command would read it from a backend, and its verdict after each minute.
 import { only } from '../../src/cli/types.js';
-import { judgeFlag, withoutOverlaps } from '../../src/cli/verdict/suspects.js';
+import { withoutOverlaps } from '../../src/cli/verdict/overlaps.js';
+import { judgeFlag } from '../../src/cli/verdict/suspects.js';
 import { judge } from '../../src/cli/verdict/verdict.js';
 import { BOUNDS, traffic } from '../simulator/traffic.js';
 import { USUAL } from './verdict/made.js';

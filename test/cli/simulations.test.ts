@@ -83,10 +83,15 @@ describe('scan, among 20 flags for users who differ,', () => {
     expect(named({ shape })).toEqual(Array(3).fill(['checkout=new', 'flag-1=on']));
   });
 
-  test('does not name one that agrees with the bad one for four users in five', () =>
-    expect(named({ ...whenNew({ addedErrors: 0.3 }), agreement: 0.8, differ: false })).toEqual(
-      Array(3).fill(['checkout=new']),
-    ));
+  test.each(Object.entries(rollouts.OVERLAPPING))('does not name a harmless flag %s', (_name, rollout) =>
+    expect(named({ ...rollout, differ: false })).toEqual(Array(3).fill(['checkout=new'])),
+  );
+
+  test('does not name it once the bad one is rolled back', () => {
+    const rollout = (minute) => (minute < 5 ? 0.5 : 0);
+    const scenario = { ...whenNew({ addedErrors: 0.3 }), agreement: 0.8, rollout, otherFlags: [0.5], differ: false };
+    expect(named(scenario)).toEqual([[], [], []]);
+  });
 });
 
 const failuresUnder = (labels, rollout = errors(0.05)) => ({

@@ -31,18 +31,21 @@ const everyday = (all) => Object.fromEntries(Object.entries(all).map(([name, one
 print(everyday(rollouts.EVERYDAY_HARMFUL), 'worse', 'fine');
 print(everyday(rollouts.EVERYDAY_HARMLESS), 'fine', 'worse');
 
-for (const differ of [false, true].filter(() => ONLY.test('scan'))) {
-  const scenario = {
-    ...rollouts.NINETEEN_FLAGS,
-    ...rollouts.whenNew({ addedErrors: 0.04 }),
-    differ,
-    minutes: 7,
-    asksFrom: 7,
-  };
+const BAD = { ...rollouts.NINETEEN_FLAGS, ...rollouts.whenNew({ addedErrors: 0.04 }) };
+const SCANS = {
+  'among 20, for users who are alike': BAD,
+  'among 20, for users who differ': { ...BAD, differ: true },
+  ...Object.fromEntries(
+    Object.entries(rollouts.OVERLAPPING).map(([name, one]) => [
+      `beside a harmless flag ${name}`,
+      { ...one, otherFlags: [0.5] },
+    ]),
+  ),
+};
+for (const [name, rollout] of Object.entries(SCANS).filter(([name]) => ONLY.test(`scan ${name}`))) {
+  const scenario = { ...rollout, minutes: 7, asksFrom: 7 };
   const right = SEEDS.filter((seed) => String([...scansOf(scenario, seed)].map(namedIn)) === 'checkout=new');
-  console.log(
-    `scan: users ${differ ? 'differ' : 'are alike'}, and the one bad flag of 20 is named alone at minute 7 in ${right.length}`,
-  );
+  console.log(`scan names the bad flag alone at minute 7 in ${right.length} runs, ${name}`);
 }
 
 for (const seed of ONLY.test('watch') ? SEEDS.slice(0, Number(process.env.DAYS ?? 5)) : []) {

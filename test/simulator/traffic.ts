@@ -27,7 +27,7 @@ function randomFrom(seed) {
  *   `outcome` and `route`. `has(key)` says whether the user has that flag `on`.
  * - `wander` is how far the service's speed drifts in an hour, as a random walk.
  * - `otherFlags` are the shares of the flags `flag-0`, `flag-1` and so on.
- * - `agreement` is the share of users for whom `flag-0` agrees with `checkout`.
+ * - `agreement` is the share of users for whom `flag-0` agrees with `checkout` at an even split.
  * - `retries(minute)` is true while one user, another each time, sends a failing request each second.
  */
 export function* traffic(scenario, seed) {
@@ -66,7 +66,7 @@ export function* traffic(scenario, seed) {
     const minute = at / 60;
     const isNew = user.place < rollout(minute, user);
     const flags = [['checkout', isNew ? 'new' : 'old'], ...user.flags];
-    if (agreement) flags[1] = ['flag-0', isNew === user.agrees ? 'on' : 'off'];
+    if (agreement) flags[1] = ['flag-0', user.place < 0.5 === user.agrees ? 'on' : 'off'];
     const has = (key) => flags.some(([name, variant]) => name === key && variant === 'on');
     const shaped = shape({ isNew, minute, random, has, user }) || {};
     const { errorRate = 0.01, addedErrors = 0, slowdown = 1, spread = 0.6, route = '', outcome = 'ok' } = shaped;

@@ -7,7 +7,8 @@ import { readMeasured } from '../prometheus/flags.js';
 import { findMetrics } from '../prometheus/metrics.js';
 import { History } from '../prometheus/traffic.js';
 import type { Criteria, Scope } from '../types.js';
-import { judgeFlag, withoutOverlaps } from '../verdict/suspects.js';
+import { mayOverlap, withoutOverlaps } from '../verdict/overlaps.js';
+import { judgeFlag } from '../verdict/suspects.js';
 import type { Result } from '../verdict/verdict.js';
 import { answerOf, readTraffic, writePage } from './answer.js';
 
@@ -35,18 +36,18 @@ export async function judgeAll(
   const metrics = await findMetrics(prometheus, scope);
   const { all, split } = await readMeasured(prometheus, metrics, scope);
   const reports: Report[] = [];
-  const worse: Result[] = [];
-  // One at a time, and only the traffic of those that are worse is kept, so that memory does not grow with the flags.
+  const suspects: Result[] = [];
+  // One at a time, and only the traffic of the suspects is kept, so that memory does not grow with the flags.
   for (const flag of split) {
     const history = historyOf(flag);
     const traffic = await readTraffic(history, metrics, scope);
     const arrivals = await history.readArrivals(metrics, traffic.first - 1);
     for (const result of judgeFlag(flag, traffic, arrivals, { tolerance, unit })) {
-      if (result.verdict === 'worse') worse.push(result);
+      if (mayOverlap(result)) suspects.push(result);
       else reports.push(answerOf(result, origin, metrics, scope));
     }
   }
-  reports.push(...withoutOverlaps(worse).map((result) => answerOf(result, origin, metrics, scope)));
+  reports.push(...withoutOverlaps(suspects).map((result) => answerOf(result, origin, metrics, scope)));
   const judged = new Set(reports.map(({ summary }) => summary.flag));
   return { reports: reports.sort(worstFirst), otherFlags: all.length - judged.size, time: scope.until };
 }

@@ -39,7 +39,7 @@ export function describeDoubt(doubt: Undecided, result: Result): string {
     case 'rolled-back':
       return `${variant} has been rolled back: it is no longer served.`;
     case 'overlaps':
-      return `${variant} looks worse, but its users are largely those of ${doubt.flag}, which explains that. Roll ${doubt.flag} back first, and ask again.`;
+      return `${variant} looks worse, but it shares users with ${doubt.flag}, whose harm explains that. Once ${doubt.flag} is rolled back, ask check with --wait.`;
     case 'too-little': {
       const why = doubt.isNewShare
         ? `There is too little data since the share of ${variant} last changed.`

@@ -1,10 +1,9 @@
 // With no variant named: which of a flag's variants to judge, and against which.
 import { distinct, groupBy, highest, lowest, sum } from '../lists.js';
 import { type Criteria, inWindow, isVariant, only, type Row, servedIn, type Traffic } from '../types.js';
-import { mergeSide } from './cells.js';
-import { MAX_GAP_MINUTES, SHARE_CHANGE } from './constants.js';
+import { MAX_GAP_MINUTES } from './constants.js';
 import { differ, goneAfter, shareIn, stretchesOf } from './shares.js';
-import { judge, type Result, servicesOf, undecided } from './verdict.js';
+import { isRolledBack, judge, type Result, servicesOf, undecided } from './verdict.js';
 
 interface Variant {
   name: string;
@@ -40,9 +39,6 @@ export function judgeFlag(flag: string, traffic: Traffic, arrivals: Row[], crite
     });
   });
 }
-
-const isRolledBack = (result: Result): boolean =>
-  result.verdict === 'undecided' && result.doubt.reason === 'rolled-back';
 
 /** The least served first. */
 function variantsIn(window: Traffic, arrivals: Row[]): Variant[] {
@@ -97,34 +93,4 @@ function resultFor(
   return served.some(({ minute }) => minute > traffic.last - MAX_GAP_MINUTES)
     ? { ...verdict, ...context }
     : instead('stopped');
-}
-
-/**
- * A flag looks worse if its users are mostly those of a bad one. Harm of its own would also reach the bad flag's baseline.
- * So if that baseline has less of the measure than such harm alone would give it, the flag is not named.
- */
-export function withoutOverlaps(results: Result[]): Result[] {
-  const harms = results.flatMap((result) => {
-    if (result.verdict !== 'worse' || result.switchMinute !== undefined) return [];
-    const { measure, part, base, low, high } = result.harm;
-    const [own = 0, other = 0] = (['variant', 'baseline'] as const).map((side) => mergeSide(part.cells, side).count);
-    const where = JSON.stringify([measure.name, result.services, part.route]);
-    const perMinute = (own + other) / distinct(part.cells.map(({ minute }) => minute)).length;
-    return { result, where, base, low, high, perMinute, onAll: (low * own) / (own + other) };
-  });
-  return results.map((result) => {
-    const own = harms.find((harm) => harm.result === result);
-    const cause = harms.find(
-      (other) =>
-        own?.where === other.where &&
-        other.result.question.flag !== result.question.flag &&
-        // Both must be read by about the same requests.
-        Math.abs(other.perMinute / own.perMinute - 1) < SHARE_CHANGE.part &&
-        other.low > own.high &&
-        other.base < own.onAll,
-    );
-    return cause
-      ? { ...result, verdict: 'undecided', doubt: { reason: 'overlaps', flag: cause.result.question.flag } }
-      : result;
-  });
 }

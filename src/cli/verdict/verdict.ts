@@ -36,6 +36,9 @@ export type Result = Verdict & { question: Question; traffic: Traffic };
 export const servicesOf = (rows: { place: Place }[]): string[] =>
   distinct(rows.map(({ place }) => place.service)).sort();
 
+export const isRolledBack = (verdict: Verdict): boolean =>
+  verdict.verdict === 'undecided' && verdict.doubt.reason === 'rolled-back';
+
 export function undecided(doubt: Undecided, services: string[]): Verdict {
   return { verdict: 'undecided', doubt, services, findings: [], unit: 'request' };
 }

@@ -64,6 +64,12 @@ export const split = (minutes, change = {}, usual = {}) =>
     ];
   });
 
+/** `at(minute)` counts from the switch. The window begins after it. */
+export const switched = (after, at = () => ({}), before = 45) => ({
+  ...made(before + after, (minute) => [{ ...(minute > before ? NEW : OLD), ...at(minute - before) }]),
+  first: before + 1,
+});
+
 export function judged(traffic, { unit = 'user', ...tolerance } = {}) {
   const question = { flag: 'checkout', variant: 'new', baseline: 'old', unit, tolerance: { ...USUAL, ...tolerance } };
   return { ...judge(traffic, 'new', 'old', question), question, traffic };

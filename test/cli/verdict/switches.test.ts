@@ -1,14 +1,9 @@
 // A flag that everyone is given at once, and flags whose new variant nobody has named.
 import { describe, expect, test } from 'vitest';
-import { judgeFlag, withoutOverlaps } from '../../../src/cli/verdict/suspects.js';
+import { judgeFlag } from '../../../src/cli/verdict/suspects.js';
 import { firstMinuteNeeded } from '../../../src/cli/verdict/switch.js';
-import { findingOf, judged, made, NEW, OLD, placeOf, says, split, USUAL, wordOf } from './made.js';
+import { findingOf, judged, made, NEW, OLD, placeOf, says, switched, USUAL, wordOf } from './made.js';
 
-/** `at(minute)` counts from the switch. The window begins after it. */
-const switched = (after, at = () => ({}), before = 45) => ({
-  ...made(before + after, (minute) => [{ ...(minute > before ? NEW : OLD), ...at(minute - before) }]),
-  first: before + 1,
-});
 const since =
   (start, change, usual = {}) =>
   (minute) => ({ ...usual, ...(minute >= start && change) });
@@ -298,39 +293,4 @@ describe('with no variant named', () => {
       ['new for old: rolled-back', 'shopb'],
     ]);
   });
-});
-
-describe('beside a flag that fails 30% where its baseline fails 1%', () => {
-  const resultOf = (flag, traffic) => {
-    const result = judged(traffic);
-    return { ...result, question: { ...result.question, flag } };
-  };
-  const BAD = split(20, { failed: 180 }, { failed: 6 });
-  const bad = () => resultOf('bad', BAD);
-  const follower = (usual = {}, failed = 130) => split(20, { failed }, { failed: 56, ...usual });
-
-  test.each([
-    { other: 'shares most of its users', traffic: follower(), word: 'overlaps' },
-    { other: 'adds what that baseline could hold', traffic: follower({}, 72), word: 'worse: errors' },
-    { other: 'is as bad', traffic: BAD, word: 'worse: errors' },
-    { other: 'is in another service', traffic: follower({ service: 'other' }), word: 'worse: errors' },
-    { other: 'is read by other requests', traffic: follower({ requests: 750 }), word: 'worse: errors' },
-    { other: 'is slower', traffic: split(20, { ms: 90 }), word: 'worse: time' },
-    {
-      other: 'was switched',
-      traffic: switched(20, since(1, { failed: 260 }, { requests: 1200, failed: 112 })),
-      word: 'worse: errors',
-    },
-    { other: 'is harmless', traffic: split(20), word: 'fine' },
-  ])('one that $other is $word', ({ traffic, word }) => {
-    const results = withoutOverlaps([resultOf('other', traffic), bad()]);
-    expect(results.map(wordOf)).toEqual([word, 'worse: errors']);
-    if (word === 'overlaps') expect(results[0].doubt.flag).toBe('bad');
-  });
-
-  test('a second variant of the same flag is named', () =>
-    expect(withoutOverlaps([resultOf('bad', follower()), bad()]).map(wordOf)).toEqual([
-      'worse: errors',
-      'worse: errors',
-    ]));
 });
