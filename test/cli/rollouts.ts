@@ -102,6 +102,9 @@ export const MISLEADING = {
     rollout: (minute) => (minute < 20 ? 0.7 : 0.1),
     ...always(taking(90)),
   },
+  'It retries the 5% that failed, which then take five times as long': {
+    shape: ({ isNew, random }) => random() < 0.05 && (isNew ? { outcome: 'degraded', slowdown: 5 } : { errorRate: 1 }),
+  },
   'Staging has it for everyone, and fails': { staging: { rollout: () => 1, shape: () => ({ errorRate: 0.3 }) } },
   '20 users make all the failures, which are 5%': {
     users: 400,
@@ -202,6 +205,13 @@ export const EVERYDAY_HARMLESS = {
     rollout: (_minute, user) => (user.id % 5 ? 0 : 1),
     shape: ({ user }) => user.id % 5 === 0 && { slowdown: 1.5 },
   },
+  'It answers 400 to the 5% that got a 500': {
+    shape: ({ isNew, random }) => random() < 0.05 && (isNew ? { outcome: 'rejected' } : { errorRate: 1 }),
+  },
+  'It serves the 30% that were quickly rejected': {
+    shape: ({ isNew, random }) => !isNew && random() < 0.3 && { outcome: 'rejected', slowdown: 0.05 },
+  },
+  'It mends a hang': { shape: ({ isNew, random }) => !isNew && random() < 0.1 && HANG },
   'It has five tenants': { users: 10, differ: true },
 };
 
@@ -221,6 +231,7 @@ export const EVERYDAY_HARMFUL = {
   'It fails 10% on a 1% canary': { rollout: () => 0.01, ...errors(0.1) },
   'It fails 5% at one request a second': { perSecond: 1, ...errors(0.05) },
   'It is quicker, but fails 4%': whenNew({ errorRate: 0.04, slowdown: 0.5 }),
+  'It mends 4% errors, but takes twice as long': whenNew({ errorRate: 0.01, slowdown: 2 }, 0, { errorRate: 0.05 }),
   'It takes twice as long, with a heavy tail': both(always({ spread: 1.5 }), slower(2)),
   'A tenth hang, beside the baseline’s old leak': {
     since: 20,

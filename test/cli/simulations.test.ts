@@ -188,6 +188,10 @@ test.each([
     { users: 40, shape: ({ isNew, user }) => isNew && user.id < 3 && { errorRate: 1 } },
     /a few users have all of that harm/,
   ],
+  [
+    MISLEADING['It retries the 5% that failed, which then take five times as long'],
+    /^new seems to be slower, but that may have a harmless cause, such as requests that used to fail.*a wider --max-slowdown\.$/,
+  ],
   [rollouts.switched(), /^[^9]*Going by how the service varied before, at most/],
   [{}, / at most 0\.\d% more of new's requests fail, and they take at most \d\.\d% longer\.$/],
 ])('the last line says how much, and where: %#', (rollout, line) => expect(linesOf(rollout).at(-1)).toMatch(line));

@@ -1,5 +1,5 @@
 // For each reason that there is no verdict: what it means, and what to do.
-import type { Finding } from '../verdict/comparison.js';
+import { type Finding, mayBeHarmless } from '../verdict/comparison.js';
 import { BEFORE_MINUTES } from '../verdict/constants.js';
 import type { Result, Undecided } from '../verdict/verdict.js';
 import { amountOf, WORDS } from './findings.js';
@@ -55,7 +55,7 @@ export function describeDoubt(doubt: Undecided, result: Result): string {
       return `There is no sign of harm, but no proof. ${describeNoise(doubt.finding, result)}`;
     case 'leaning':
       return result.switchMinute === undefined
-        ? `${seems(doubt.finding)}, but that is not yet sure. Do not raise it, and ask again in a few minutes.`
+        ? `${seems(doubt.finding)}, but ${describeLeaning(doubt.finding)}`
         : `${seems(doubt.finding)}, but that cannot yet be put down to the switch. To be sure, put some users back on ${baseline}.`;
     case 'users-differ':
       return `${seems(doubt.finding)}, but that may be down to who has it. ${describeNoise(doubt.finding, result)}`;
@@ -78,6 +78,14 @@ export function describeDoubt(doubt: Undecided, result: Result): string {
     case 'resets':
       return 'The counts cannot be trusted: they keep falling. Export cumulative metrics, and give each replica its own service.instance.id.';
   }
+}
+
+function describeLeaning(finding: Finding): string {
+  const { cause, option } = WORDS[finding.measure.name];
+  const isBeyondChance = finding.low + finding.leeway > 0;
+  return isBeyondChance && mayBeHarmless(finding)
+    ? `that may have a harmless cause, such as ${cause}. Waiting may not help. If it is harmless, pass ${option}.`
+    : 'that is not yet sure. Do not raise it, and ask again in a few minutes.';
 }
 
 /** Why more requests will not make it sure, and what would. */

@@ -8,14 +8,26 @@ import { isIn } from '../verdict/parts.js';
 import type { Result } from '../verdict/verdict.js';
 import { count, duration, list, percent, plural } from './text.js';
 
-/** What a variant does more of, and what was examined. */
-export const WORDS: Record<MeasureName, { verb: string; noun: string }> = {
-  errors: { verb: 'fail more often', noun: 'errors' },
-  hangs: { verb: 'hang more often', noun: 'hangs' },
-  time: { verb: 'be slower', noun: 'time' },
-  tail: { verb: 'have more very slow requests', noun: 'the slow tail' },
-  rejected: { verb: 'reject more requests', noun: 'rejected requests' },
-  degraded: { verb: 'make more calls that fail', noun: 'failed calls' },
+const MENDED = 'requests that used to fail, and now do not';
+
+/** What a variant does more of, what was examined, what else can raise it, and the option that lets it pass. */
+export const WORDS: Record<MeasureName, { verb: string; noun: string; cause: string; option: string }> = {
+  errors: { verb: 'fail more often', noun: 'errors', cause: 'one broken client', option: 'a wider --max-added-errors' },
+  hangs: {
+    verb: 'hang more often',
+    noun: 'hangs',
+    cause: 'streams that move over to it',
+    option: 'a wider --max-added-errors',
+  },
+  time: { verb: 'be slower', noun: 'time', cause: MENDED, option: 'a wider --max-slowdown' },
+  tail: {
+    verb: 'have more very slow requests',
+    noun: 'the slow tail',
+    cause: `a slight slowdown across a bucket’s bound, or ${MENDED}`,
+    option: '--allow tail',
+  },
+  rejected: { verb: 'reject more requests', noun: 'rejected requests', cause: MENDED, option: '--allow rejected' },
+  degraded: { verb: 'make more calls that fail', noun: 'failed calls', cause: MENDED, option: '--allow degraded' },
 };
 
 /** An amount of a measure, such as "2.0% more of its requests". */
@@ -60,8 +72,8 @@ export function describeHarm(harm: Finding, { question, traffic, switchMinute }:
     rejected: `rejects ${more}, as with a 4xx${where}`,
     degraded: `makes a call that fails in ${more}${where}`,
   };
-  const allow =
-    measure.needsProof || measure.name === 'hangs' ? '' : ` If that is meant, pass --allow ${measure.name}.`;
+  const { option } = WORDS[measure.name];
+  const allow = option.startsWith('--allow') ? ` If that is meant, pass ${option}.` : '';
   return `${variant} ${sentences[measure.name]}.${allow}`;
 }
 

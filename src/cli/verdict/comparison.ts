@@ -1,11 +1,11 @@
 // What a variant is compared with, and what the comparison shows of one measure in one part.
-import { getOrCreate, groupBy } from '../lists.js';
+import { getOrCreate, groupBy, sum } from '../lists.js';
 import { type Criteria, isVariant, type Tolerance, type Traffic } from '../types.js';
-import { addedIn, type Cell, hasBothSides, mergeSide, pool, type SideOf } from './cells.js';
+import { addedIn, type Cell, mergeSide, pool, type SideOf } from './cells.js';
 import { USERS_DIFFER } from './constants.js';
 import { type Interval, intervalOf, type Look, NO_NOISE, type Noise, varianceByChance } from './interval.js';
 import { type Measure, TIME } from './measures.js';
-import type { Part } from './parts.js';
+import { alongside, type Part } from './parts.js';
 import { spreadOf } from './users.js';
 
 export interface Comparison {
@@ -31,9 +31,23 @@ export function find(comparison: Comparison, measure: Measure, part: Part, look:
   const tolerated = measure.tolerated(comparison.tolerance, pair.baseline.mean);
   const noise = comparison.noiseOf(measure, part);
   const isNoisy = noise.standardError ** 2 > USERS_DIFFER * varianceByChance(measure, pair);
-  const interval = intervalOf(measure, part.cells, tolerated, look, noise);
+  const leeway = noise.leeway + (addedIn(pair) > tolerated ? addedByFix(comparison, measure, part) : 0);
+  const interval = intervalOf(measure, part.cells, tolerated, look, { ...noise, leeway });
   return { ...interval, measure, part, tolerated, noise: isNoisy ? noise : undefined };
 }
+
+/** The most that the requests which the variant has mended can add to a measure, however they now end. */
+function addedByFix(comparison: Comparison, measure: Measure, part: Part): number {
+  const mended = sum(measure.risesWithFixOf, (other) => {
+    const cells = alongside(part, comparison.cellsOf(other));
+    const fix = cells.length > 0 && find(comparison, other, { ...part, cells }, { strength: 'sign', parts: 1 });
+    return fix && fix.high < 0 ? -fix.low : 0;
+  });
+  // A share of the requests cannot move their mean further than their variance allows.
+  return measure.isShare ? mended : Math.sqrt((pool(part.cells).variant.variance * mended) / Math.max(0, 1 - mended));
+}
+
+export const mayBeHarmless = ({ added, leeway, tolerated }: Finding): boolean => added - leeway <= tolerated;
 
 /** The same finding, if every request were a draw of its own. */
 export function byChanceAlone({ measure, part, tolerated }: Finding, look: Look): Interval {
@@ -69,7 +83,7 @@ export function compareSides(traffic: Traffic, variant: string, baseline: string
       (part.service ?? place.service) === place.service && minutes.has(minute);
     // Cohorts have no route and no buckets. So a part borrows how many times more than by chance its service varies.
     const lender = measure.ofCohort ? measure : TIME;
-    const cells = unit === 'user' ? cellsOf(lender).filter((cell) => isHere(cell) && hasBothSides(cell)) : [];
+    const cells = unit === 'user' ? alongside({ ...part, route: undefined }, cellsOf(lender)) : [];
     const spread =
       cells.length > 0 && lender.ofCohort && spreadOf(keyed.filter(isHere), sideOf, lender.ofCohort, cells);
     if (!spread) return NO_NOISE;

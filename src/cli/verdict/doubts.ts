@@ -71,9 +71,10 @@ function signIn(comparison: Comparison, measure: Measure, cells: Cell[]): Doubt 
   );
   if (!part) return undefined;
   const finding = find(comparison, measure, part, WHOLE);
-  const { noise, added, low } = finding;
-  if (!noise || comparison.unit !== 'user' || low > 0 || byChanceAlone(finding, WHOLE).low <= 0)
-    return { reason: 'leaning', finding };
+  const { noise, added, low, leeway } = finding;
+  if (!noise || comparison.unit !== 'user') return { reason: 'leaning', finding };
+  const isBeyondUsers = low + leeway - noise.leeway > 0;
+  if (isBeyondUsers || byChanceAlone(finding, WHOLE).low <= 0) return { reason: 'leaning', finding };
   return { reason: noise.ofFewUsers > FEW_USERS.share * added ? 'few-users' : 'users-differ', finding };
 }
 

@@ -15,13 +15,21 @@ export interface Measure {
   needsProof: boolean;
   /** One that the cohort counters do not have borrows how much users differ from `time`. */
   ofCohort?: (row: Cohort) => Sample;
+  /** A fix of one of these can raise it, as when a request that used to fail now succeeds at its second try. */
+  risesWithFixOf: Measure[];
 }
 
-const ofRequests = { tolerated: ({ errors }: Tolerance) => errors, isShare: true, needsProof: false };
+const ofRequests = {
+  tolerated: ({ errors }: Tolerance) => errors,
+  isShare: true,
+  needsProof: false,
+  risesWithFixOf: [],
+};
 
-function outcome(name: 'rejected' | 'degraded'): Measure {
+function outcome(name: 'rejected' | 'degraded', risesWithFixOf: Measure[]): Measure {
   const ofCohort = (row: Cohort): Sample => sampleOf(requestsOf(row), row[name]);
-  return { ...ofRequests, name, cells: ({ cohorts }, sideOf) => cellsOf(cohorts, sideOf, () => ofCohort), ofCohort };
+  const cells: Measure['cells'] = ({ cohorts }, sideOf) => cellsOf(cohorts, sideOf, () => ofCohort);
+  return { ...ofRequests, name, cells, ofCohort, risesWithFixOf };
 }
 
 export const ERRORS: Measure = {
@@ -32,6 +40,8 @@ export const ERRORS: Measure = {
   ofCohort: (row) => sampleOf(requestsOf(row), row.failed),
 };
 
+const REJECTED = outcome('rejected', [ERRORS]);
+
 export const TIME: Measure = {
   name: 'time',
   cells: timeCells,
@@ -39,6 +49,7 @@ export const TIME: Measure = {
   isShare: false,
   needsProof: true,
   ofCohort: (row) => sampleOf(requestsOf(row) - row.failed, row.successSeconds),
+  risesWithFixOf: [ERRORS, REJECTED],
 };
 
 /** Of several harms, the first here is named. */
@@ -46,7 +57,7 @@ export const MEASURES: Measure[] = [
   ERRORS,
   { ...ofRequests, name: 'hangs', cells: hangCells, isShare: false },
   TIME,
-  { ...ofRequests, name: 'tail', cells: tailCells },
-  outcome('rejected'),
-  outcome('degraded'),
+  { ...ofRequests, name: 'tail', cells: tailCells, risesWithFixOf: [ERRORS, REJECTED] },
+  REJECTED,
+  outcome('degraded', [ERRORS, REJECTED]),
 ];

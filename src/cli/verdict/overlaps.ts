@@ -1,11 +1,11 @@
 // A harmless flag looks worse if its variant has more of a bad flag's users than its baseline has.
 import { groupBy, sum } from '../lists.js';
 import { inWindow, requestsOf, type Row } from '../types.js';
-import { byMinute, byService, type Cell, hasBothSides, mergeSide } from './cells.js';
+import { byMinute, byService, type Cell, mergeSide } from './cells.js';
 import { compareSides, type Comparison, find, type Finding } from './comparison.js';
 import { SHARE_CHANGE, SIGN_ERRORS } from './constants.js';
 import { WHOLE } from './doubts.js';
-import { isIn } from './parts.js';
+import { alongside } from './parts.js';
 import { isRolledBack, type Result } from './verdict.js';
 
 /** One flag's two sides. */
@@ -72,9 +72,8 @@ function explains(cause: Split, suspect: Split): boolean {
   const findIn = ({ comparison }: Split, cells: Cell[]): Finding | undefined =>
     cells.length > 0 ? find(comparison, measure, { ...part, cells }, WHOLE) : undefined;
 
-  const ofHarm = new Set(part.cells.map(whenOf));
-  const isBeside = (cell: Cell): boolean => hasBothSides(cell) && isIn(part, cell) && ofHarm.has(whenOf(cell));
-  const other = findIn(cause, cause.comparison.cellsOf(measure).filter(isBeside));
+  const ofServices = cause.comparison.cellsOf(measure).filter(({ place }) => result.services.includes(place.service));
+  const other = findIn(cause, alongside(part, ofServices));
   const shared = new Set(other?.part.cells.map(whenOf));
   const [own, apart] = [true, false].map((isShared) =>
     findIn(

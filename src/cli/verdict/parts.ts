@@ -1,5 +1,5 @@
 // A part is where harm is looked for, so that neither good places nor good times dilute it.
-import { byRoute, byService, type Cell } from './cells.js';
+import { byRoute, byService, type Cell, hasBothSides } from './cells.js';
 import { LATEST_MINUTES } from './constants.js';
 
 export interface Part {
@@ -33,4 +33,10 @@ export function partsOf(cells: Cell[], last: number): Part[] {
 /** Whether a cell is of the part's service and route, at whatever time. */
 export function isIn({ service, route }: Omit<Part, 'cells'>, cell: Pick<Cell, 'place' | 'route'>): boolean {
   return (service ?? cell.place.service) === cell.place.service && (route ?? cell.route) === cell.route;
+}
+
+/** The cells that are of a part's place and minutes, and have both sides. They may be of another measure. */
+export function alongside(part: Part, cells: Cell[]): Cell[] {
+  const minutes = new Set(part.cells.map(({ minute }) => minute));
+  return cells.filter((cell) => minutes.has(cell.minute) && isIn(part, cell) && hasBothSides(cell));
 }

@@ -56,6 +56,40 @@ describe('worse is sure, lasting, and more than is tolerated', () => {
   });
 });
 
+describe('where the baseline fails 10% and the variant none, the mended requests', () => {
+  const mending = (change, usual = { failed: 60 }) => split(20, { failed: 0, rejected: 0, ...change }, usual);
+
+  test.each([
+    { change: { rejected: 60 }, word: 'leaning' },
+    { change: { degraded: 60 }, word: 'leaning' },
+    { change: { ms: { 40: 540, 400: 60 } }, word: 'leaning' },
+    { change: { rejected: 90 }, word: 'worse: rejected' },
+    { change: { degraded: 90 }, word: 'worse: degraded' },
+    { change: { ms: 49 }, word: 'leaning' },
+    { change: { ms: 53 }, word: 'worse: time' },
+  ])('with $change are $word', ({ change, word }) => expect(says(mending(change))).toBe(word));
+
+  test.each([{ degraded: 60 }, { ms: { 40: 540, 400: 60 } }])('may also have been rejected, and now be %j', (change) =>
+    expect(says(mending(change, { rejected: 60 }))).toBe('leaning'),
+  );
+
+  test('excuse nothing on another route, nor any errors', () => {
+    const slower = { route: '/other', ms: 49 };
+    expect(
+      says(made(20, () => [{ ...OLD, failed: 60 }, NEW, { ...OLD, route: '/other' }, { ...NEW, ...slower }])),
+    ).toBe('worse: time');
+    expect(says(mending({ failed: 60 }, { rejected: 60 }))).toBe('worse: errors');
+  });
+
+  test('excuse nothing where chance could have mended them', () =>
+    expect(says(split(20, { failed: 59, degraded: 9 }, { failed: 60 }))).toBe('worse: degraded'));
+
+  test('count even if the minute that is left without the two worst shows none', () =>
+    expect(
+      says(split(3, (minute) => ({ failed: minute < 3 ? 0 : 60, degraded: minute < 3 ? 41 : 40 }), { failed: 60 })),
+    ).toBe('leaning'));
+});
+
 describe('a part is not diluted', () => {
   test.each([
     { start: 58, failed: 30, minutes: 3 },
