@@ -50,6 +50,11 @@ class Ledger {
         buckets: RANGES.map((range) => ({ range, count: 0 })),
       }),
     );
+    row.requests++;
+    (failed ? row.failures[0] : row.buckets.find(({ range }) => seconds <= range.to)).count++;
+    if (!failed) row.successSeconds += seconds;
+    // As in the hook, cohorts begin with a flag's second variant.
+    if (this.changes.size < 2) return;
     const ofCohort = entryOf(
       entryOf(this.cohorts, minute, () => new Map()),
       variant + cohort,
@@ -65,12 +70,8 @@ class Ledger {
         successSeconds: 0,
       }),
     );
-    row.requests++;
     ofCohort[outcome]++;
-    (failed ? row.failures[0] : row.buckets.find(({ range }) => seconds <= range.to)).count++;
-    if (failed) return;
-    row.successSeconds += seconds;
-    ofCohort.successSeconds += seconds;
+    if (!failed) ofCohort.successSeconds += seconds;
   }
 
   take(minute) {

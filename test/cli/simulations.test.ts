@@ -192,6 +192,14 @@ test.each([
     MISLEADING['It retries the 5% that failed, which then take five times as long'],
     /^new seems to be slower, but that may have a harmless cause, such as requests that used to fail.*a wider --max-slowdown\.$/,
   ],
+  [
+    { hasCohorts: false, tolerance: { allowed: ['tail'] } },
+    /^There is no sign of harm in hangs, rejected requests or failed calls\. With/,
+  ],
+  [
+    rollouts.switched(),
+    /^There is no sign of harm in hangs or the slow tail\. It has no data to compare on rejected requests or failed calls\./,
+  ],
   [rollouts.switched(), /^[^9]*Going by how the service varied before, at most/],
   [{}, / at most 0\.\d% more of new's requests fail, and they take at most \d\.\d% longer\.$/],
 ])('the last line says how much, and where: %#', (rollout, line) => expect(linesOf(rollout).at(-1)).toMatch(line));

@@ -1,9 +1,10 @@
 // What a verdict has found, in sentences.
 import { OTHER } from '../../names.js';
-import { distinct, groupBy, highest, lowest, sum } from '../lists.js';
+import { groupBy, highest, lowest, sum } from '../lists.js';
 import type { MeasureName } from '../types.js';
 import { addedIn, weightOf } from '../verdict/cells.js';
 import type { Finding } from '../verdict/comparison.js';
+import { MEASURES } from '../verdict/measures.js';
 import { isIn } from '../verdict/parts.js';
 import type { Result } from '../verdict/verdict.js';
 import { count, duration, list, percent, plural } from './text.js';
@@ -94,16 +95,22 @@ export function describeClearance({ findings, question, switchMinute }: Result):
     switchMinute === undefined
       ? 'With 99% confidence, at its present share,'
       : 'Going by how the service varied before,';
-  const others = distinct(
-    findings.filter(({ measure }) => !measure.needsProof).map(({ measure }) => WORDS[measure.name].noun),
-  );
+  const others = MEASURES.filter(({ name, needsProof }) => !needsProof && !question.tolerance.allowed.includes(name));
+  const nounsOf = (wasExamined: boolean): string =>
+    list(
+      others
+        .filter((one) => findings.some(({ measure }) => measure === one) === wasExamined)
+        .map(({ name }) => WORDS[name].noun),
+      'or',
+    );
+  const [seen, unseen] = [nounsOf(true), nounsOf(false)];
   const rises = findings
     .filter(({ low }) => low > 0)
     .map(
       (rise) =>
         ` It does ${WORDS[rise.measure.name].verb.replace('be slower', 'take longer')}, within the tolerance: about ${amountOf(rise, rise.added)}.`,
     );
-  const examined = others.length > 0 ? `There is no sign of harm in ${list(others, 'or')}. ` : '';
+  const examined = `${seen && `There is no sign of harm in ${seen}. `}${unseen && `It has no data to compare on ${unseen}. `}`;
   return `${examined}${basis} at most ${percent(most('errors', ({ high }) => high))} more of ${question.variant}'s requests fail${time}.${rises.join('')}`;
 }
 
