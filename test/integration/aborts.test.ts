@@ -1,7 +1,9 @@
+import { once } from 'node:events';
 import { registerInstrumentations } from '@opentelemetry/instrumentation';
 import { HttpInstrumentation } from '@opentelemetry/instrumentation-http';
 import { FlagSpanProcessor, TelemetryHook } from 'openfeature-otel-hooks';
 import { describe, expect, test } from 'vitest';
+import { WebSocket, WebSocketServer } from 'ws';
 import { clientOf, ON } from '../support/flags.js';
 import { survivorsOf } from '../support/garbage.js';
 import { startServer } from '../support/http.js';
@@ -100,6 +102,25 @@ describe('a WebSocket that the handler accepts', () => {
     ],
     ['too late is aborted', hang, 'a on aborted 1'],
   ])('%s', async (_name, answer, count) => expect((await serve(answer, { headers })).counts).toEqual([count]));
+});
+
+test.each([
+  ['the caller closes', (caller) => caller.close(1000), 'a on 1'],
+  ['the server closes', (_caller, served) => served.close(1000), 'a on 1'],
+  ['the server terminates', (_caller, served) => served.terminate(), 'a on aborted 1'],
+])('a WebSocket of the package ws that %s is counted as it ended', async (_name, end, count) => {
+  const { providers, series } = startTelemetry();
+  registerInstrumentations({ instrumentations, ...providers });
+  const client = clientOf({ a: ON }, [new TelemetryHook({ requests: true })]);
+  const sockets = new WebSocketServer({ noServer: true });
+  const { port } = await startServer(async (request) => {
+    await client.getBooleanValue('a', false);
+    sockets.handleUpgrade(request, request.socket, Buffer.alloc(0), (served) => served.send('hello'));
+  });
+  const caller = new WebSocket(`ws://127.0.0.1:${port}`);
+  await once(caller, 'message');
+  end(caller, ...sockets.clients);
+  await expect.poll(async () => countsOf(await series(REQUEST_DURATION)), { timeout: 20_000 }).toEqual([count]);
 });
 
 test('what a connection has carried before does not complete a response', async () => {

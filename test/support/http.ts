@@ -6,14 +6,14 @@ import { onTestFinished } from 'vitest';
 
 /**
  * `send(paths)` asks for one path or several on one connection, and resolves when the server has closed its last response.
- * `leaves` is a promise after which the caller gives up: abruptly, if its value is `reset`.
+ * `leaves` is a promise after which the caller gives up: abruptly, if its value is `reset`. `send.port` is the server's.
  */
 export async function startServer(handler) {
   const server = createRequire(import.meta.url)('http').createServer(handler);
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => server.close() && server.closeAllConnections());
 
-  return async function send(paths = '/', { leaves, headers = '' } = {}) {
+  async function send(paths = '/', { leaves, headers = '' } = {}) {
     const socket = connect(server.address().port, '127.0.0.1')
       .on('error', () => {})
       .resume();
@@ -24,5 +24,6 @@ export async function startServer(handler) {
       await new Promise((resolve) => response.on('close', resolve));
     }
     socket.destroy();
-  };
+  }
+  return Object.assign(send, { port: server.address().port });
 }
