@@ -63,9 +63,9 @@ test('watch outlasts a backend that is down, serves two paths on loopback, and e
 });
 
 /** A watcher under a clock that the test moves. */
-async function startWatcher() {
+async function startWatcher(answer = WORSE, now = 1_600_000_000) {
   vi.useFakeTimers({ toFake: ['performance'] });
-  const state = { answer: WORSE, now: 1_600_000_000 };
+  const state = { answer, now };
   const backend = await startBackend((...request) => state.answer(...request));
   onTestFinished(backend.close);
   const args = readArguments(['watch', '--url', `http://${backend.host}`], {});
@@ -102,6 +102,20 @@ test('a later scan asks only for the last minutes, counts none twice, and waits 
   }
   expect((await scanAfter(7200)).watcher.current().reports[0].summary.variants[0].requests).toBe(36_000);
 });
+
+test.each([1, 45, 59])(
+  'no minute counts twice if a query frontend moves each step %i seconds back',
+  async (seconds) => {
+    function aligned(response, parameters) {
+      for (const name of ['start', 'end']) parameters.set(name, 60 * Math.floor(parameters.get(name) / 60));
+      WORSE(response, parameters);
+    }
+    const { scanAfter } = await startWatcher(aligned, 1_600_000_050 + seconds);
+    const { variants } = (await scanAfter(60)).watcher.current().reports[0].summary;
+    expect(variants).toMatchObject([{ requests: 36_000 }, { requests: 36_000 }]);
+    expect((await scanAfter(60)).watcher.current().reports[0].summary.variants).toEqual(variants);
+  },
+);
 
 test.each([
   { trouble: 'fails', answer: json({}, 500) },

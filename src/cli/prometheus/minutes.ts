@@ -50,8 +50,9 @@ export class Minutes {
     return this.each(metric.isNativeHistogram ? total : `${total} > 0`, take);
   }
 
+  /** A query frontend, such as that of Thanos or Mimir, may move each step back to a whole minute of the clock. */
   minuteAt(time: number): number {
-    return Math.round((time - this.origin) / 60);
+    return Math.ceil(Math.round(time - this.origin) / 60);
   }
 }
 
