@@ -185,6 +185,10 @@ test.each([
     /^There is no sign of harm, but no proof\. .* only of about .*Waiting will not help.*larger share.*wider --max.*by request/,
   ],
   [
+    { users: 200, differ: true, ...slower(0.8), minutes: 3 },
+    /^There is too little data so far\. Users differ so much .* Waiting may not be enough/,
+  ],
+  [
     { users: 40, shape: ({ isNew, user }) => isNew && user.id < 3 && { errorRate: 1 } },
     /a few users have all of that harm/,
   ],

@@ -44,7 +44,7 @@ export function describeDoubt(doubt: Undecided, result: Result): string {
       const why = doubt.isNewShare
         ? `There is too little data since the share of ${variant} last changed.`
         : 'There is too little data so far.';
-      if (doubt.finding) return `${why} ${describeNoise(doubt.finding, result)}`;
+      if (doubt.finding) return `${why} ${describeNoise(doubt.finding, result, 'may not be enough')}`;
       const estimate = doubt.minutesMore
         ? ` At this rate it needs about ${plural(doubt.minutesMore, 'more minute')}.`
         : '';
@@ -89,13 +89,13 @@ function describeLeaning(finding: Finding): string {
 }
 
 /** Why more requests will not make it sure, and what would. */
-function describeNoise(finding: Finding, { question, switchMinute }: Result): string {
+function describeNoise(finding: Finding, { question, switchMinute }: Result, waiting = 'will not help'): string {
   const { measure, added, high } = finding;
   const reach = `it could tell a difference only of about ${amountOf(finding, high - added)}`;
   const tolerance = `a wider ${measure.name === 'time' ? '--max-slowdown' : '--max-added-errors'}`;
   if (switchMinute !== undefined)
-    return `The service varied so much before the switch that ${reach}. Waiting will not help, but ${tolerance} would, or putting some users back on ${question.baseline}.`;
+    return `The service varied so much before the switch that ${reach}. Waiting ${waiting}, but ${tolerance} would help, or putting some users back on ${question.baseline}.`;
   const why =
     high === Infinity ? 'A side has too few users to tell any difference.' : `Users differ so much that ${reach}.`;
-  return `${why} Waiting will not help, unless new users come. A larger share for the smaller side would, or ${tolerance}, or a flag that splits by request, with --unit request.`;
+  return `${why} Waiting ${waiting}, unless new users come. A larger share for the smaller side would help, or ${tolerance}, or a flag that splits by request, with --unit request.`;
 }
