@@ -31,16 +31,16 @@ export function find(comparison: Comparison, measure: Measure, part: Part, look:
   const tolerated = measure.tolerated(comparison.tolerance, pair.baseline.mean);
   const noise = comparison.noiseOf(measure, part);
   const isNoisy = noise.standardError ** 2 > USERS_DIFFER * varianceByChance(measure, pair);
-  const leeway = noise.leeway + (addedIn(pair) > tolerated ? addedByFix(comparison, measure, part) : 0);
+  const leeway = noise.leeway + (addedIn(pair) > tolerated ? addedByFix(comparison, measure, part, look) : 0);
   const interval = intervalOf(measure, part.cells, tolerated, look, { ...noise, leeway });
   return { ...interval, measure, part, tolerated, noise: isNoisy ? noise : undefined };
 }
 
 /** The most that the requests which the variant has mended can add to a measure, however they now end. */
-function addedByFix(comparison: Comparison, measure: Measure, part: Part): number {
+function addedByFix(comparison: Comparison, measure: Measure, part: Part, { parts }: Look): number {
   const mended = sum(measure.risesWithFixOf, (other) => {
     const cells = alongside(part, comparison.cellsOf(other));
-    const fix = cells.length > 0 && find(comparison, other, { ...part, cells }, { strength: 'sign', parts: 1 });
+    const fix = cells.length > 0 && find(comparison, other, { ...part, cells }, { strength: 'sign', parts });
     return fix && fix.high < 0 ? -fix.low : 0;
   });
   // A share of the requests cannot move their mean further than their variance allows.
