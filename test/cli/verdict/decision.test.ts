@@ -84,6 +84,17 @@ describe('where the baseline fails 10% and the variant none, the mended requests
   test('excuse nothing where chance could have mended them', () =>
     expect(says(split(20, { failed: 59, degraded: 9 }, { failed: 60 }))).toBe('worse: degraded'));
 
+  test.each([
+    { routes: 2, word: 'leaning' },
+    { routes: 20, word: 'worse: time' },
+  ])('on one route of $routes are $word, since among many some fail less by chance', ({ routes, word }) => {
+    const sidesOf = (_, route) => [
+      { ...OLD, route: `/${route}`, failed: 6 },
+      { ...NEW, route: `/${route}`, failed: 6, ...(route === 0 && { failed: 4, ms: 46.5 }) },
+    ];
+    expect(says(made(20, () => Array.from({ length: routes }, sidesOf).flat()))).toBe(word);
+  });
+
   test('count even if the minute that is left without the two worst shows none', () =>
     expect(
       says(split(3, (minute) => ({ failed: minute < 3 ? 0 : 60, degraded: minute < 3 ? 41 : 40 }), { failed: 60 })),
