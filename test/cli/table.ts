@@ -48,16 +48,18 @@ for (const [name, rollout] of Object.entries(SCANS).filter(([name]) => ONLY.test
   console.log(`scan names the bad flag alone at minute 7 in ${right.length} runs, ${name}`);
 }
 
-for (const seed of ONLY.test('watch') ? SEEDS.slice(0, Number(process.env.DAYS ?? 5)) : []) {
-  const alerts = [];
-  let firing = [];
-  for (const scan of scansOf({ ...rollouts.NINETEEN_FLAGS, users: 2000, differ: true, minutes: 24 * 60 }, seed)) {
-    alerts.push(
-      ...namedIn(scan)
-        .filter((name) => !firing.includes(name))
-        .map((name) => `${name} at ${scan.minute}`),
-    );
-    firing = namedIn(scan);
+const WATCHED = {
+  '20 harmless flags': rollouts.NINETEEN_FLAGS,
+  '5 harmless flags with no cohorts': { otherFlags: [0.5, 0.5, 0.25, 0.1], hasCohorts: false },
+};
+for (const [name, flags] of Object.entries(WATCHED).filter(([name]) => ONLY.test(`watch ${name}`))) {
+  for (const seed of SEEDS.slice(0, Number(process.env.DAYS ?? 5))) {
+    const alerts = [];
+    let firing = [];
+    for (const scan of scansOf({ ...flags, users: 2000, differ: true, minutes: 24 * 60 }, seed)) {
+      alerts.push(...namedIn(scan).flatMap((named) => (firing.includes(named) ? [] : `${named} at ${scan.minute}`)));
+      firing = namedIn(scan);
+    }
+    console.log(`watch: a day of ${name}, for 2,000 users who differ, raises ${alerts.length} alerts ${alerts}`);
   }
-  console.log(`watch: a day of 20 harmless flags for 2,000 users who differ raises ${alerts.length} alerts ${alerts}`);
 }
