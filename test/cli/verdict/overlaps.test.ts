@@ -30,7 +30,7 @@ describe('beside a flag that fails 30% where its baseline fails 1%', () => {
   ])('one that $other is $word', ({ traffic, word }) => {
     const results = withoutOverlaps([resultOf('other', traffic), bad()]);
     expect(results.map(wordOf)).toEqual([word, 'worse: errors']);
-    if (word === 'overlaps') expect(results[0].doubt.flag).toBe('bad');
+    if (word === 'overlaps') expect(results[0]).toMatchObject({ verdict: 'undecided', doubt: { flag: 'bad' } });
   });
 
   test('a second variant of the same flag is named', () =>
@@ -110,6 +110,12 @@ describe('flags whose cohorts sway', () => {
       WORSE,
       WORSE,
     ]));
+
+  test.each(['other', 'bad'])('have no overlap that can be seen if %s has no cohorts', (flag) => {
+    const results = [swaying('other', 0.6, [12, 18]), swaying('bad', 1, BAD)];
+    results.find(({ question }) => question.flag === flag).traffic.cohorts = [];
+    expect(named(...results)).toEqual([WORSE, WORSE]);
+  });
 
   test('the cause is the flag that no other explains', () =>
     expect(named(swaying('far', 0.5, [12.5, 17.5]), swaying('near', 0.8, [11, 19]), swaying('bad', 1, BAD))).toEqual([
