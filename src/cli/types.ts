@@ -34,6 +34,8 @@ export interface Tolerance {
 export interface Criteria {
   tolerance: Tolerance;
   unit: 'user' | 'request';
+  /** How many flags are judged at once, if not one. */
+  flags?: number;
 }
 
 export interface Question extends Criteria {

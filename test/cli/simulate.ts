@@ -181,7 +181,7 @@ export function* scansOf({ asksFrom = 1, asksEach = 1, ...scenario }, seed) {
         );
     }
     if (last < asksFrom || last % asksEach) continue;
-    const criteria = { unit: 'user', tolerance: USUAL };
+    const criteria = { unit: 'user', tolerance: USUAL, flags: histories.size };
     const results = [...histories].flatMap(([flag, rows]) => judgeFlag(flag, { ...rows, first, last }, [], criteria));
     yield { minute: last, results: withoutOverlaps(results) };
   }

@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { Forecast } from '../../src/cli/commands/forecast.js';
 import { describeCheck } from '../../src/cli/print/check.js';
 import { reportOf } from '../../src/cli/print/report.js';
+import { judge } from '../../src/cli/verdict/verdict.js';
 import * as rollouts from './rollouts.js';
 import { errors, hangs, onTwentyRoutes, slower, whenNew } from './rollouts.js';
 import { firstMinutes, median, namedIn, resultsOf, scansOf, seeds } from './simulate.js';
@@ -77,6 +78,14 @@ describe('scan, among 20 flags for users who differ,', () => {
 
   test('names the bad one alone', () =>
     expect(named(whenNew({ addedErrors: 0.04 }))).toEqual(Array(3).fill(['checkout=new'])));
+
+  test('names none whose users are slower by chance, though it would look worse alone', () => {
+    const scenario = { ...rollouts.NINETEEN_FLAGS, users: 2000, differ: true, minutes: 60, asksFrom: 60 };
+    const [scan] = scansOf(scenario, 7);
+    const { question, traffic } = scan.results.find((result) => result.question.flag === 'flag-9');
+    expect(judge(traffic, question.variant, question.baseline, { ...question, flags: 1 }).verdict).toBe('worse');
+    expect(namedIn(scan)).toEqual([]);
+  });
 
   test('names both of two', () => {
     const shape = ({ isNew, has }) => ({ addedErrors: 0.1 * isNew + 0.08 * has('flag-1') });

@@ -42,7 +42,7 @@ export async function judgeAll(
     const history = historyOf(flag);
     const traffic = await readTraffic(history, metrics, scope);
     const arrivals = await history.readArrivals(metrics, traffic.first - 1);
-    for (const result of judgeFlag(flag, traffic, arrivals, { tolerance, unit })) {
+    for (const result of judgeFlag(flag, traffic, arrivals, { tolerance, unit, flags: split.length })) {
       if (mayOverlap(result)) suspects.push(result);
       else reports.push(answerOf(result, origin, metrics, scope));
     }

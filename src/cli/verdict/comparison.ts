@@ -3,7 +3,15 @@ import { getOrCreate, groupBy, sum } from '../lists.js';
 import { type Criteria, isVariant, type Tolerance, type Traffic } from '../types.js';
 import { addedIn, type Cell, mergeSide, pool, type SideOf } from './cells.js';
 import { USERS_DIFFER } from './constants.js';
-import { type Interval, intervalOf, type Look, NO_NOISE, type Noise, varianceByChance } from './interval.js';
+import {
+  type Interval,
+  intervalOf,
+  type Look,
+  NO_NOISE,
+  type Noise,
+  standardErrorsFor,
+  varianceByChance,
+} from './interval.js';
 import { type Measure, TIME } from './measures.js';
 import { alongside, type Part } from './parts.js';
 import { spreadOf } from './users.js';
@@ -12,6 +20,7 @@ export interface Comparison {
   traffic: Traffic;
   tolerance: Tolerance;
   unit: Criteria['unit'];
+  flags?: number;
   /** For a comparison in time: the last minute in which the baseline was served. */
   switchMinute?: number;
   cellsOf(measure: Measure): Cell[];
@@ -49,6 +58,12 @@ function addedByFix(comparison: Comparison, measure: Measure, part: Part, { part
 
 export const mayBeHarmless = ({ added, leeway, tolerated }: Finding): boolean => added - leeway <= tolerated;
 
+/** Of many flags, one is likely to have slower or unluckier users by chance. It keeps them, so it would look worse for good. */
+export function holdsAmongFlags({ flags = 1 }: Comparison, { added, noise }: Finding, look: Look): boolean {
+  const errors = standardErrorsFor({ ...look, parts: look.parts * flags });
+  return !noise || added - noise.leeway > errors * noise.standardError;
+}
+
 /** The same finding, if every request were a draw of its own. */
 export function byChanceAlone({ measure, part, tolerated }: Finding, look: Look): Interval {
   return intervalOf(measure, part.cells, tolerated, look, NO_NOISE);
@@ -67,7 +82,7 @@ export function once(cellsOf: Comparison['cellsOf']): Comparison['cellsOf'] {
 
 /** Two variants that are served side by side, in one environment. */
 export function compareSides(traffic: Traffic, variant: string, baseline: string, criteria: Criteria): Comparison {
-  const { tolerance } = criteria;
+  const { tolerance, flags } = criteria;
   const sideOf: SideOf = (row) => {
     if (row.variant === variant) return 'variant';
     if (row.variant === baseline) return 'baseline';
@@ -99,5 +114,5 @@ export function compareSides(traffic: Traffic, variant: string, baseline: string
     };
   }
 
-  return { traffic, tolerance, unit, cellsOf, noiseOf };
+  return { traffic, tolerance, unit, flags, cellsOf, noiseOf };
 }

@@ -3,7 +3,7 @@ import { OTHER } from '../../names.js';
 import { highest, sum } from '../lists.js';
 import { failedOf } from '../types.js';
 import { byRoute, type Cell, hasBothSides, mergeSide, pool, type Sample, withoutRoutes } from './cells.js';
-import { byChanceAlone, type Comparison, exceeds, find, type Finding } from './comparison.js';
+import { byChanceAlone, type Comparison, exceeds, find, type Finding, holdsAmongFlags } from './comparison.js';
 import { FEW_USERS, LATEST_MINUTES, MIN_MINUTES, MOSTLY } from './constants.js';
 import { intervalOf, type Look, NO_NOISE } from './interval.js';
 import { ERRORS, type Measure, TIME } from './measures.js';
@@ -73,7 +73,7 @@ function signIn(comparison: Comparison, measure: Measure, cells: Cell[]): Doubt 
   const finding = find(comparison, measure, part, WHOLE);
   const { noise, added, low, leeway } = finding;
   if (!noise || comparison.unit !== 'user') return { reason: 'leaning', finding };
-  const isBeyondUsers = low + leeway - noise.leeway > 0;
+  const isBeyondUsers = low + leeway - noise.leeway > 0 && holdsAmongFlags(comparison, finding, WHOLE);
   if (isBeyondUsers || byChanceAlone(finding, WHOLE).low <= 0) return { reason: 'leaning', finding };
   return { reason: noise.ofFewUsers > FEW_USERS.share * added ? 'few-users' : 'users-differ', finding };
 }

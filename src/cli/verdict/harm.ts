@@ -1,7 +1,7 @@
 // When the variant is worse: surely, for more than a moment, and by the best estimate more than is tolerated.
 import { OTHER } from '../../names.js';
 import { addedIn, byMinute, type Cell, hasBothSides, pool, weightOf, withoutRoutes } from './cells.js';
-import { type Comparison, exceeds, find, type Finding, mayBeHarmless } from './comparison.js';
+import { type Comparison, exceeds, find, type Finding, holdsAmongFlags, mayBeHarmless } from './comparison.js';
 import { LATEST_MINUTES, NEVER_ALIKE, SWITCH_MINUTES, WORST_MINUTES } from './constants.js';
 import { intervalOf, type Look, NO_NOISE } from './interval.js';
 import { ERRORS, type Measure } from './measures.js';
@@ -27,6 +27,7 @@ export function findHarm(comparison: Comparison, measure: Measure): Finding | un
     const sure = find(comparison, measure, lasting, look);
     const hasOwnCohorts = index === 0 && comparison.unit === 'user' && measure.ofCohort;
     if (sure.low <= (hasOwnCohorts ? 0 : NEVER_ALIKE * Math.abs(sure.base)) || mayBeHarmless(sure)) continue;
+    if (!holdsAmongFlags(comparison, sure, look)) continue;
     if (measure === ERRORS && !holdsWithoutRoutes(comparison, part, look)) continue;
     const finding = find(comparison, measure, part, look);
     // All the minutes may show a harmless cause that the few which are left do not.

@@ -37,7 +37,7 @@ export function intervalOf(measure: Measure, cells: Cell[], tolerated: number, l
   const pair = pool(cells);
   const { variant, baseline } = pair;
   const isSure = look.strength === 'sure';
-  const errors = Math.sqrt((isSure ? SURE_ERRORS : SIGN_ERRORS) ** 2 + 2 * Math.log(look.parts));
+  const errors = standardErrorsFor(look);
   const size = measure.isShare
     ? (weightOf(pair) * Math.max(tolerated, (variant.mean + baseline.mean) / 2)) / TUNED_FOR.failures
     : weightOf(pair) / TUNED_FOR.requests;
@@ -56,6 +56,10 @@ export function intervalOf(measure: Measure, cells: Cell[], tolerated: number, l
     low: added - (isSure ? leeway : 0) - Math.max(ofNoise, Math.hypot(reach(variant, 0), reach(baseline, 1))),
     high: added + Math.max(ofNoise, Math.hypot(reach(variant, 1), reach(baseline, 0))),
   };
+}
+
+export function standardErrorsFor({ strength, parts }: Look): number {
+  return Math.sqrt((strength === 'sure' ? SURE_ERRORS : SIGN_ERRORS) ** 2 + 2 * Math.log(parts));
 }
 
 /** The variance of the difference, if every request were a draw of its own. */

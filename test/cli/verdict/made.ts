@@ -70,8 +70,15 @@ export const switched = (after, at = () => ({}), before = 45) => ({
   first: before + 1,
 });
 
-export function judged(traffic, { unit = 'user', ...tolerance } = {}) {
-  const question = { flag: 'checkout', variant: 'new', baseline: 'old', unit, tolerance: { ...USUAL, ...tolerance } };
+export function judged(traffic, { unit = 'user', flags = 1, ...tolerance } = {}) {
+  const question = {
+    flag: 'checkout',
+    variant: 'new',
+    baseline: 'old',
+    unit,
+    flags,
+    tolerance: { ...USUAL, ...tolerance },
+  };
   return { ...judge(traffic, 'new', 'old', question), question, traffic };
 }
 

@@ -303,6 +303,22 @@ describe('users', () => {
     expect([says(traffic), says(traffic, { unit: 'request' })]).toEqual([word, mean === 40 ? 'fine' : 'worse: time']);
   });
 
+  test.each([
+    { flags: 1, mean: 56, word: 'worse: time' },
+    { flags: 20, mean: 56, word: 'users-differ' },
+    { flags: 20, mean: 57, word: 'worse: time' },
+  ])('who differ, and take $mean ms under one flag of $flags, are $word', ({ flags, mean, word }) =>
+    expect(
+      says(
+        made(30, () => [...uneven(OLD, 40, 12), ...uneven(NEW, mean, 12)]),
+        { flags },
+      ),
+    ).toBe(word),
+  );
+
+  test('who are alike get the same verdict among any number of flags', () =>
+    expect(says(split(20, { ms: 47 }), { flags: 2000 })).toBe('worse: time'));
+
   test('who differ are not yet to blame while there are too few requests', () => {
     const few = (minutes, requests, mean = 40) =>
       made(minutes, () => [...uneven(OLD, 40, 25, { requests }), ...uneven(NEW, mean, 25, { requests })]);
