@@ -13,7 +13,7 @@ import {
   varianceByChance,
 } from './interval.js';
 import { type Measure, TIME } from './measures.js';
-import { alongside, type Part } from './parts.js';
+import { alongside, type Part, within } from './parts.js';
 import { spreadOf } from './users.js';
 
 export interface Comparison {
@@ -93,14 +93,12 @@ export function compareSides(traffic: Traffic, variant: string, baseline: string
   const unit = groupBy(keyed, sideOf).length === 2 ? criteria.unit : 'request';
 
   function noiseOf(measure: Measure, part: Part): Noise {
-    const minutes = new Set(part.cells.map(({ minute }) => minute));
-    const isHere = ({ place, minute }: Pick<Cell, 'place' | 'minute'>): boolean =>
-      (part.service ?? place.service) === place.service && minutes.has(minute);
     // Cohorts have no route and no buckets. So a part borrows how many times more than by chance its service varies.
     const lender = measure.ofCohort ? measure : TIME;
-    const cells = unit === 'user' ? alongside({ ...part, route: undefined }, cellsOf(lender)) : [];
+    const ofService = { ...part, route: undefined };
+    const cells = unit === 'user' ? alongside(ofService, cellsOf(lender)) : [];
     const spread =
-      cells.length > 0 && lender.ofCohort && spreadOf(keyed.filter(isHere), sideOf, lender.ofCohort, cells);
+      cells.length > 0 && lender.ofCohort && spreadOf(within(ofService, keyed), sideOf, lender.ofCohort, cells);
     if (!spread) return NO_NOISE;
     if (spread.variance === Infinity) return { ...NO_NOISE, standardError: Infinity };
 

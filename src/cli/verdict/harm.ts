@@ -5,7 +5,7 @@ import { type Comparison, exceeds, find, type Finding, holdsAmongFlags, mayBeHar
 import { LATEST_MINUTES, NEVER_ALIKE, SWITCH_MINUTES, WORST_MINUTES } from './constants.js';
 import { intervalOf, type Look, NO_NOISE } from './interval.js';
 import { ERRORS, type Measure } from './measures.js';
-import { isIn, type Part, partsOf } from './parts.js';
+import { isIn, type Part, partsOf, within } from './parts.js';
 
 export function findHarm(comparison: Comparison, measure: Measure): Finding | undefined {
   const { switchMinute, traffic } = comparison;
@@ -46,8 +46,7 @@ function withoutWorstMinutes(cells: Cell[]): Cell[] {
 
 /** A full histogram may fold the route of one side's failures, and keep the other's. Then a route alone proves nothing. */
 function holdsWithoutRoutes({ cellsOf, tolerance }: Comparison, { cells, service }: Part, look: Look): boolean {
-  const minutes = new Set(cells.map(({ minute }) => minute));
-  const alongside = cellsOf(ERRORS).filter((cell) => minutes.has(cell.minute) && isIn({ service }, cell));
-  if (!alongside.some(({ route }) => route === OTHER)) return true;
-  return intervalOf(ERRORS, withoutRoutes(alongside), tolerance.errors, look, NO_NOISE).low > 0;
+  const ofService = within({ cells, service }, cellsOf(ERRORS));
+  if (!ofService.some(({ route }) => route === OTHER)) return true;
+  return intervalOf(ERRORS, withoutRoutes(ofService), tolerance.errors, look, NO_NOISE).low > 0;
 }

@@ -30,13 +30,18 @@ export function partsOf(cells: Cell[], last: number): Part[] {
   );
 }
 
+type Located = Pick<Cell, 'place' | 'minute'> & { route?: string };
+
 /** Whether a cell is of the part's service and route, at whatever time. */
-export function isIn({ service, route }: Omit<Part, 'cells'>, cell: Pick<Cell, 'place' | 'route'>): boolean {
+export function isIn({ service, route }: Omit<Part, 'cells'>, cell: Located): boolean {
   return (service ?? cell.place.service) === cell.place.service && (route ?? cell.route) === cell.route;
 }
 
-/** The cells that are of a part's place and minutes, and have both sides. They may be of another measure. */
-export function alongside(part: Part, cells: Cell[]): Cell[] {
+/** Those that are of a part's place and minutes. */
+export function within<T extends Located>(part: Part, items: T[]): T[] {
   const minutes = new Set(part.cells.map(({ minute }) => minute));
-  return cells.filter((cell) => minutes.has(cell.minute) && isIn(part, cell) && hasBothSides(cell));
+  return items.filter((item) => minutes.has(item.minute) && isIn(part, item));
 }
+
+/** The cells within a part that have both sides. They may be of another measure. */
+export const alongside = (part: Part, cells: Cell[]): Cell[] => within(part, cells).filter(hasBothSides);
