@@ -49,10 +49,14 @@ const count: Rule = {
 /** The rule for an option that lists attribute names or baggage keys. */
 const names: Rule = listOf(ofType('string'));
 
+/** Text that is meant as a RegExp or a glob. Taken for a key, it would match nothing, and a value would leak in silence. */
+const PATTERN = /[*?^\\|[\]]|\.\+|[$%]$|^\/.+\/([dgimsuvy]*|[a-z])$/i;
+
 /** The rule for an option that picks flags. */
 const flagKeys: Rule = listOf({
-  accepts: 'a flag key or a RegExp',
-  test: (value) => typeof value === 'string' || Object.prototype.toString.call(value) === '[object RegExp]',
+  accepts: 'a flag key or a RegExp, and no text that looks like a pattern. In JSON, a RegExp is written "/^vault-/i"',
+  test: (value) =>
+    typeof value === 'string' ? !PATTERN.test(value) : Object.prototype.toString.call(value) === '[object RegExp]',
 });
 
 const severity: Rule = {
@@ -77,7 +81,7 @@ export const BAGGAGE_RULES: Record<keyof BaggageHookOptions, Rule> = { keys: nam
 export const TELEMETRY_RULES: Record<keyof TelemetryHookOptions, Rule> = {
   filter: ofType('function'),
   eventFilter: ofType('function'),
-  captureValue: oneOf(['always', 'when-no-variant', 'never']),
+  captureValue: oneOf(['plain', 'always', 'when-no-variant', 'never']),
   redactValues: flagKeys,
   maxValueLength: count,
   valueAsVariant: booleanOr(flagKeys),

@@ -2,7 +2,7 @@ import * as hooks from 'openfeature-otel-hooks';
 import { expect, test } from 'vitest';
 
 test.each([
-  ['captureValue', 'sometimes', "one of 'always', 'when-no-variant', 'never'"],
+  ['captureValue', 'sometimes', "one of 'plain', 'always', 'when-no-variant', 'never'"],
   ['maxValueLength', -1, 'a whole number of at least 1'],
   ['maxValueLength', Infinity, 'a whole number'],
   ['maxEventsPerSpan', 1.5, 'a whole number'],
@@ -35,3 +35,26 @@ test('options that are no object throw', () => {
 test('one options object serves several hooks, and undefined means the default', () => {
   expect(() => new hooks.MetricsHook({ dedupe: true, requireParentSpan: true, semconv: undefined })).not.toThrow();
 });
+
+test.each([
+  '^vault-',
+  'vault-*',
+  '/^vault-/I',
+  '/vault/I',
+  '/vault/',
+  'vault-.+',
+  'vault$',
+  'vault-%',
+  'db|vault',
+  'key-\\d',
+])('the text %j looks like a pattern, and so is no key', (text) => {
+  for (const options of [{ redactValues: [text] }, { valueAsVariant: [text] }, { requests: { flags: [text] } }])
+    expect(() => new hooks.TelemetryHook(options)).toThrow('looks like a pattern');
+});
+
+test.each(['vault-url', 'app.db.url', 'team/checkout', '/prod/app/db', 'DB_URL', 'größe', 'c++'])(
+  '%j is a key',
+  (key) => {
+    expect(() => new hooks.TelemetryHook({ redactValues: [key] })).not.toThrow();
+  },
+);
