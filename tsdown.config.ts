@@ -1,9 +1,24 @@
+import license from 'rollup-plugin-license';
 import { defineConfig } from 'tsdown';
 
 const common = { target: 'es2022', checks: { pluginTimings: false } };
 
+/** The libraries that are bundled ask that their licences go with them. */
+const withLicences = (name: string) => ({
+  deps: { onlyBundle: false as const },
+  plugins: [license({ thirdParty: { output: `dist/${name}.licenses.txt` } })],
+});
+
 export default defineConfig([
-  { ...common, entry: 'src/index.ts', format: ['esm', 'cjs'], platform: 'neutral', dts: true, sourcemap: true },
+  {
+    ...common,
+    ...withLicences('index'),
+    entry: 'src/index.ts',
+    format: ['esm', 'cjs'],
+    platform: 'neutral',
+    dts: true,
+    sourcemap: true,
+  },
   {
     ...common,
     entry: 'src/register.ts',

@@ -6,6 +6,7 @@ import { CONVERSION, DROPPED_CONVERSIONS, INFO, TRACKING_EVENTS, TRACKING_NAME, 
 import type { TelemetryRecord, TrackingOptions, TrackingSignalName } from '../options/types.js';
 import { TELEMETRY_RULES, validate } from '../options/validate.js';
 import { type Draft, Gate } from '../record/gate.js';
+import { targetingKeyOf } from '../record/subjects.js';
 import { spanForEvents } from '../requests/request.js';
 import { activeContext } from '../sdks/otel-context.js';
 import { followInstruments, followLogger } from '../sdks/otel-providers.js';
@@ -15,7 +16,7 @@ import { type CountRecord, recordCounter } from '../signals/metrics/record-count
 import { toAttributes } from '../support/attributes.js';
 import { Guard, Misuse } from '../support/guard.js';
 import { perProcess } from '../support/shared-state.js';
-import { MAX_TEXT_LENGTH, toText, wholeText } from '../support/text.js';
+import { MAX_TEXT_LENGTH, toText } from '../support/text.js';
 import { setMethod } from './set-method.js';
 
 const OWNER = 'withTracking';
@@ -61,7 +62,8 @@ export function withTracking<Provider extends Pick<TrackingProvider, 'metadata'>
 
   function write(tracked: Tracked): void {
     let record: TelemetryRecord | undefined;
-    const recordOnce = (): TelemetryRecord => (record ??= gate.pass(draftConversion(tracked), diagLogger));
+    const recordOnce = (): TelemetryRecord =>
+      (record ??= gate.pass(draftConversion(tracked, provider.metadata), diagLogger));
     for (const signal of signals) guard.attempt(`the ${signal} signal`, diagLogger, () => writers[signal](recordOnce));
   }
 
@@ -81,10 +83,10 @@ export function withTracking<Provider extends Pick<TrackingProvider, 'metadata'>
 }
 
 /** A conversion's other details are free-form and often personal, so they stay out. */
-function draftConversion([name, context, details]: Tracked): Draft {
+function draftConversion([name, context, details]: Tracked, provider: ProviderMetadata): Draft {
   const value = Number.isFinite(details?.value) ? details?.value : undefined;
   const attributes = toAttributes({ [TRACKING_NAME]: toText(name), [TRACKING_VALUE]: value }, MAX_TEXT_LENGTH);
-  return { name: CONVERSION, attributes, contextId: wholeText(context?.targetingKey) };
+  return { name: CONVERSION, attributes, contextId: context && targetingKeyOf(context, provider.name) };
 }
 
 type Writer = (record: () => TelemetryRecord) => void;

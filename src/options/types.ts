@@ -30,8 +30,8 @@ export type AttributeMapper = (
 // eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- a function with no `return` has the type void
 export type EventMutator = (record: TelemetryRecord) => TelemetryRecord | void;
 
-/** When a record carries the flag's value. */
-export type CaptureValue = 'always' | 'when-no-variant' | 'never';
+/** Which values a record carries. A plain one is a boolean, a number or a short name. */
+export type CaptureValue = 'plain' | 'always' | 'when-no-variant' | 'never';
 
 /** A version of the OpenTelemetry semantic conventions for feature flags. */
 export type SemconvVersion = '1.16' | '1.29' | '1.32' | '1.33' | '1.34' | '1.40';
@@ -61,7 +61,7 @@ export interface OpenTelemetryHookOptions {
   filter?: EvaluationFilter;
   /** Return false for an evaluation that should get no span event or log event. Other signals are untouched. */
   eventFilter?: EventFilter;
-  /** When the record carries the flag's value. @default 'always' */
+  /** Which values the record carries. @default 'plain' */
   captureValue?: CaptureValue;
   /** Keys of flags whose value shows as `[REDACTED]` and whose error text is withheld. */
   redactValues?: readonly (string | RegExp)[];
@@ -69,7 +69,7 @@ export interface OpenTelemetryHookOptions {
   maxValueLength?: number;
   /** Where the provider names no variant, a served string, number or boolean becomes the variant. @default false */
   valueAsVariant?: boolean | readonly (string | RegExp)[];
-  /** Replaces the context id, for example with a keyed hash. */
+  /** Replaces the context id. @default an opaque id as it is, and a hash of any other */
   mapContextId?: ContextIdMapper;
   /** Returns attributes to add. */
   attributeMapper?: AttributeMapper;

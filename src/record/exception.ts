@@ -3,31 +3,28 @@ import { ERROR_TYPE, EXCEPTION, EXCEPTION_MESSAGE, EXCEPTION_STACK, EXCEPTION_TY
 import type { TelemetryRecord } from '../options/types.js';
 import { toText } from '../support/text.js';
 import type { Gate } from './gate.js';
-import type { GatedRecord } from './gated-record.js';
-import { mask } from './privacy/error-text.js';
-
-const MAX_STACK_LENGTH = 16_384;
+import { type Censor, framesOf } from './privacy/error-text.js';
 
 /** What the `error` stage was given. It is boxed, because `undefined` can be thrown too. */
 export interface Thrown {
   error: unknown;
 }
 
-/** The standard `exception` that goes with a record. Without the record's `secrets`, it has no message and no stack. */
+/** The standard `exception` that goes with a record. Without the record's `censor`, it has no message and no stack. */
 export function buildException(
   gate: Gate,
   flagKey: string,
   { error: thrown }: Thrown,
-  secrets: GatedRecord['secrets'],
+  censor: Censor | undefined,
 ): TelemetryRecord {
   const error: Record<string, unknown> =
     typeof thrown === 'object' && thrown !== null ? (thrown as never) : { message: thrown };
   // As in OpenTelemetry's `recordException`, the code comes before the name. It is `error.type` in another spelling.
   const code = gate.excludes(ERROR_TYPE) ? undefined : (agreedCode(thrown) ?? toText(error.code));
   const key = toText(flagKey);
-  const message = secrets && mask(error.message, secrets);
+  const message = censor?.(error.message);
   // Reading a stack formats it, which costs more than all the rest.
-  const stack = secrets && !gate.excludes(EXCEPTION_STACK) ? mask(error.stack, secrets, MAX_STACK_LENGTH) : undefined;
+  const stack = censor && !gate.excludes(EXCEPTION_STACK) ? framesOf(error.stack, error.message) : undefined;
 
   const attributes: Attributes = {};
   if (key !== undefined) attributes[KEY] = key;

@@ -2,7 +2,7 @@
 // the attributes. The benchmark's row for `MetricsHook` with an object pays for this.
 import type { Attributes } from '@opentelemetry/api';
 import type { TelemetryRecord } from '../options/types.js';
-import type { Secret } from './privacy/secrets.js';
+import type { Censor } from './privacy/error-text.js';
 
 /** A record that may go out. */
 export class GatedRecord implements TelemetryRecord {
@@ -20,8 +20,8 @@ export class GatedRecord implements TelemetryRecord {
     readonly hasVariant: boolean,
     /** What `attributeMapper` returned. */
     readonly mapped: Attributes | undefined,
-    /** What error text must not quote; `undefined` if no error text may go out. */
-    public secrets: Secret[] | undefined,
+    /** `undefined` if no error text may go out. */
+    public censor: Censor | undefined,
   ) {}
 
   get attributes(): Attributes {

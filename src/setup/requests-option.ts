@@ -10,7 +10,6 @@ import { type FaultLogger, Guard } from '../support/guard.js';
 import { follow } from '../support/memo.js';
 import { addToLogging, addToTracing, type Warning } from './add-processors.js';
 import { checkForSpans } from './missing-spans.js';
-import { variantCheck } from './variant-check.js';
 
 /**
  * Applies a hook's option `requests` to the global SDK, now or when that starts, and to the hook's own providers.
@@ -58,13 +57,11 @@ export function applyRequests(
   // A request starts before its first evaluation, so the processors should not wait for that.
   const lookForSdk = waitForSdk(apply);
   const checkSpan = checkForSpans((message) => guard.warn(message, lastLogger));
-  const checkVariant = variantCheck(options.flags, hookOptions.valueAsVariant, gate);
 
   return (evaluation) => {
     lastLogger = evaluation.hookContext.logger;
     lookForSdk();
     if (warning) guard.warn(warning, lastLogger);
     checkSpan();
-    checkVariant?.(evaluation);
   };
 }

@@ -51,9 +51,9 @@ export class Dedupe {
   }
 
   /** All that a repeat must have in common with the last record; `undefined` if that cannot be known. */
-  private contentOf({ hookContext: { context }, details, errorType, record }: Evaluation): string | undefined {
+  private contentOf({ hookContext, targetingKey, details, errorType, record }: Evaluation): string | undefined {
     // With no targeting key, only the context tells one user from the next.
-    const user = wholeText(context.targetingKey) ? '' : boundedJson(context, MAX_CONTEXT_LENGTH);
+    const user = targetingKey ? '' : boundedJson(hookContext.context, MAX_CONTEXT_LENGTH);
     if (user === undefined || user.endsWith('…')) return undefined;
     // A change counts even where the options hide it. Numbers go as text, since JSON writes `NaN` and `Infinity` alike.
     const result = [errorType, toText(details.variant), toValue(details.value, this.maxValueLength)];
@@ -72,8 +72,8 @@ export class Dedupe {
 }
 
 /** Read from the evaluation, not the record: with the context id excluded, every user's record looks the same. */
-function identityOf({ hookContext, contextId }: Evaluation): string {
-  const { providerMetadata, clientMetadata, flagKey, context } = hookContext;
-  const parts = [providerMetadata.name, clientMetadata?.domain, flagKey, context.targetingKey, contextId];
+function identityOf({ hookContext, targetingKey, contextId }: Evaluation): string {
+  const { providerMetadata, clientMetadata, flagKey } = hookContext;
+  const parts = [providerMetadata.name, clientMetadata?.domain, flagKey, targetingKey, contextId];
   return digest(JSON.stringify(parts.map(wholeText)));
 }

@@ -27,3 +27,19 @@ export function follow<Source, T>(
     return derived;
   };
 }
+
+const MAX_RECENT = 256;
+const MAX_RECENT_LENGTH = 256;
+
+/** Remembers what `compute` made of the latest short texts. Each use has a row in `npm run bench:release`. */
+export function rememberRecent<T>(compute: (text: string) => T): (text: string) => T {
+  const known = new Map<string, T>();
+  return (text) => {
+    let result = known.get(text);
+    if (result !== undefined) return result;
+    result = compute(text);
+    if (known.size >= MAX_RECENT) known.clear();
+    if (text.length <= MAX_RECENT_LENGTH) known.set(text, result);
+    return result;
+  };
+}

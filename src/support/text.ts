@@ -1,3 +1,5 @@
+import { rememberRecent } from './memo.js';
+
 /** The bound on all text but a flag's value and a stack. */
 export const MAX_TEXT_LENGTH = 1024;
 
@@ -27,19 +29,12 @@ export function toText(value: unknown): string | undefined {
   return text ? cut(text) : undefined;
 }
 
-const MAX_CACHED_CODES = 256;
-const codes = new Map<string, string>();
+/** Cached, since providers use few codes. */
+const codeOf = /* @__PURE__ */ rememberRecent((text) => cut(snakeCase(cut(text))));
 
-/** A reason or an error code in lower snake_case. Providers use few, so the regular expressions seldom run, which `npm run bench:release` pays for. */
+/** A reason or an error code in lower snake_case. */
 export function toCode(value: unknown): string | undefined {
-  return typeof value === 'string' ? (codes.get(value) ?? learnCode(cut(value))) || undefined : toText(value);
-}
-
-function learnCode(text: string): string {
-  if (codes.size >= MAX_CACHED_CODES) codes.clear();
-  const code = cut(snakeCase(text));
-  codes.set(text, code);
-  return code;
+  return typeof value === 'string' ? codeOf(value) || undefined : toText(value);
 }
 
 function snakeCase(text: string): string {
@@ -64,4 +59,17 @@ export function digest(text: string): string {
     low ^= high >>> 15;
   }
   return `${text.length} ${low} ${high}`;
+}
+
+/**
+ * A hash of 16 bits, for cohorts and fingerprints. Replicas of different releases must agree, so it may never change.
+ * It is neither flagd's MurmurHash3 nor GrowthBook's FNV-1a, so that no cohort lines up with a variant.
+ */
+export function hash16(text: string): number {
+  let hash = 0x6f746c68;
+  for (let index = 0; index < text.length; index++) {
+    hash = Math.imul(hash ^ text.charCodeAt(index), 0x7feb352d);
+    hash ^= hash >>> 15;
+  }
+  return Math.imul(hash, 0x846ca68b) >>> 16;
 }

@@ -21,6 +21,7 @@ describe.each([
   test('gets a plain record with the options applied, and needs no OpenTelemetry SDK', async () => {
     const hook = new ListHook({
       filter: ({ flagKey }) => flagKey !== 'debug',
+      captureValue: 'always',
       eventFilter: ({ flagKey }) => flagKey !== 'quiet',
       attributeMapper: () => ({ team: 'checkout' }),
       excludeAttributes: ['feature_flag.provider.name'],

@@ -102,7 +102,7 @@ describe('exceptions', () => {
       'feature_flag.key': 'gone',
       'exception.type': 'FLAG_NOT_FOUND',
       'exception.message': 'no flag gone',
-      'exception.stacktrace': expect.stringContaining('no flag gone'),
+      'exception.stacktrace': expect.stringMatching(/^ +at .*flags\.ts/),
     };
     expect(request.events).toMatchObject([
       { name: 'exception', attributes: exception },

@@ -8,7 +8,7 @@ import { inSpan, startTelemetry } from '../support/telemetry.js';
 
 test('outside a span, the web SDK’s flags are the page’s, and a server’s are nobody’s', async () => {
   const { logs, providers } = startTelemetry({ logProcessors: [new FlagLogRecordProcessor()] });
-  const hooks = [new TelemetryHook()];
+  const hooks = [new TelemetryHook({ captureValue: 'always' })];
   await clientOf({ private: ON }, hooks, server).getBooleanValue('private', false);
   expect(getRequestFlags()).toEqual({});
 

@@ -36,6 +36,7 @@ describe('filter', () => {
 });
 
 test.each([
+  ['plain', 'v', true],
   ['always', 'v', true],
   ['when-no-variant', 'v', false],
   ['when-no-variant', undefined, true],
@@ -121,7 +122,7 @@ describe('redactValues', () => {
 
   test.each([
     { what: 'the value is too large to search', value: Array(10_001).fill('item'), variant: 'large' },
-    { what: 'the variant has too many escapes to undo', value: 'hunter2', variant: `%${'25'.repeat(100)}41` },
+    { what: 'the variant has escapes', value: 'hunter2', variant: `%${'25'.repeat(100)}41` },
   ])('the variant goes too if $what', async ({ value, variant }) => {
     const { record } = await evaluate({ redactValues: ['flag'] }, { value, variant });
     expect(record['feature_flag.result.variant']).toBe('[REDACTED]');
@@ -181,7 +182,7 @@ describe('error text', () => {
     [{ attributeMapper: ({ context }) => ({ email: context.email }), excludeAttributes: ['email'] }, 'ann@example.com'],
   ])('does not quote what %o hides', async (options, secret) => {
     const { record, exported } = await evaluate(options, throwing(new Error(`no plan for ${secret}`)));
-    expect(record['error.message']).toBe('no plan for [REDACTED]');
+    expect(record['error.message']).toBe('no plan for …');
     expect(exported).not.toContain(secret);
   });
 
@@ -336,6 +337,6 @@ test.each([
 
 test('a mutator does not shorten a value that maxValueLength allows', async () => {
   const value = 'x'.repeat(3000);
-  const { record } = await evaluate({ maxValueLength: 4000, eventMutator() {} }, { value });
+  const { record } = await evaluate({ captureValue: 'always', maxValueLength: 4000, eventMutator() {} }, { value });
   expect(record['feature_flag.result.value']).toBe(value);
 });

@@ -40,7 +40,7 @@ const NAMES = ['key', 'result.value', 'result.variant', 'result.reason', 'provid
   (name) => `feature_flag.${name}`,
 );
 const shapingOptions = {
-  captureValue: fc.constantFrom('always', 'when-no-variant', 'never'),
+  captureValue: fc.constantFrom('plain', 'always', 'when-no-variant', 'never'),
   maxValueLength: fc.integer({ min: 1, max: 60 }),
   excludeExceptions: fc.boolean(),
   semconv: fc.constantFrom('1.16', '1.29', '1.32', '1.33', '1.34', '1.40'),
@@ -327,7 +327,10 @@ test('a value within the limit is JSON.stringify’s text, and a longer one is i
       fc.oneof(fc.array(json), fc.dictionary(fc.string(), json)),
       fc.integer({ min: 1, max: 600 }),
       (value, maxValueLength) => {
-        clientOf({ flag: { value } }, [new EventHook({ maxValueLength })], web).getObjectValue('flag', {});
+        clientOf({ flag: { value } }, [new EventHook({ captureValue: 'always', maxValueLength })], web).getObjectValue(
+          'flag',
+          {},
+        );
         const whole = JSON.stringify(value);
         const start = whole.slice(0, maxValueLength - 1).replace(/[\ud800-\udbff]$/, '');
         expect(logs.pop().attributes['feature_flag.result.value']).toBe(

@@ -90,7 +90,7 @@ describe.each([
     observe(kind === 'OpenFeature' ? OpenFeature : OpenFeature.getClient());
     const initialize = async ({ tenant }) => Promise.reject(new Error(`no flags for ${tenant}`));
     await expect(OpenFeature.setProviderAndWait(emitting('acme', { initialize }))).rejects.toThrow('globex-corp');
-    expect(logs.at(-1).attributes['error.message']).toBe('no flags for [REDACTED]');
+    expect(logs.at(-1).attributes['error.message']).toBe('no flags for …');
   });
 
   test('a replaced provider reports one last 0, and then nothing', async () => {
@@ -214,7 +214,7 @@ describe.each(['OpenFeature', 'a client'])('when %s is observed and a change of 
   }
 
   test('the message quotes no field of either context', async () => {
-    expect(await messageUnder({})).toContain('no flags for ann-1984 ([REDACTED], was [REDACTED])');
+    expect(await messageUnder({})).toContain('no flags for … was …');
   });
 
   test.each([[{ mapContextId: () => 'hashed' }], [{ excludeAttributes: ['feature_flag.context.id'] }]])(

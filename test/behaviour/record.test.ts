@@ -11,7 +11,9 @@ async function recordOf(flag, options?, context = {}) {
   expect(sdkWarnings).toEqual([]);
   return events.at(-1).attributes;
 }
-const valueOf = async (value, options?) => (await recordOf({ value }, options))['feature_flag.result.value'];
+const ALWAYS = { captureValue: 'always' };
+const valueOf = async (value, options?) =>
+  (await recordOf({ value }, { ...ALWAYS, ...options }))['feature_flag.result.value'];
 
 const FULL = { ...ON, reason: 'TARGETING_MATCH', flagMetadata: { flagSetId: 'shop', version: '7' } };
 const FULL_RECORD = {
@@ -78,7 +80,7 @@ test('ids, versions and variants are strings, and the metadata’s context id co
   });
 });
 
-describe('values', () => {
+describe('values under captureValue: always', () => {
   const cycle = { a: 1 };
   cycle.self = cycle;
   const shared = { x: 1 };
@@ -99,7 +101,7 @@ describe('values', () => {
   });
 
   test('a value that cannot be read still gives an event', async () => {
-    const record = await recordOf({ value: { toJSON: throwing(new Error('no')) }, variant: 'v' });
+    const record = await recordOf({ value: { toJSON: throwing(new Error('no')) }, variant: 'v' }, ALWAYS);
     expect(record['feature_flag.result.variant']).toBe('v');
     expect(record).not.toHaveProperty(['feature_flag.result.value']);
   });
@@ -148,18 +150,20 @@ describe('failures', () => {
   test('all text is bounded, stacks generously', async () => {
     const telemetry = startTelemetry();
     const long = 'x'.repeat(1_000_000);
-    const client = clientOf(throwing(Object.assign(new Error(long), { code: long })), everyHook());
+    const stack = '    at work (app.js:1:1)\n'.repeat(1000);
+    const error = Object.assign(new Error('bad '.repeat(1000)), { code: long, stack });
+    const client = clientOf(throwing(error), everyHook(ALWAYS));
     const { events } = await telemetry.request(() => client.getStringValue(long, long, { targetingKey: long }));
-    expect(events[0].attributes['exception.stacktrace']).toHaveLength(16_384);
-    expect(events[0].attributes['exception.message']).toHaveLength(1024);
-    expect(events[1].attributes['error.message']).toHaveLength(1024);
-    expect((await telemetry.everything()).replaceAll(/Error: x+/g, '')).not.toContain('x'.repeat(1024));
+    expect(events[0].attributes['exception.stacktrace']).toBe(stack.slice(0, 16_374));
+    expect(events[0].attributes['exception.message']).toBe(`${'bad '.repeat(255)}…`);
+    expect(events[1].attributes['error.message']).toBe(`${'bad '.repeat(255)}…`);
+    expect(await telemetry.everything()).not.toContain('x'.repeat(1024));
   });
 });
 
 test.each([
   [{ value: 'page-2', variant: 'new' }, {}, ['checkout-page: new']],
-  [{ value: `a\nb${'c'.repeat(500)}` }, {}, [`checkout-page: a b${'c'.repeat(96)}…`]],
+  [{ value: `a\nb${'c'.repeat(500)}` }, ALWAYS, [`checkout-page: a b${'c'.repeat(96)}…`]],
   [{ value: 'hunter2' }, { redactValues: [/page/] }, ['checkout-page: [REDACTED]']],
   [{ value: 'hunter2' }, { captureValue: 'never' }, ['checkout-page']],
   [ON, { excludeAttributes: ['feature_flag.key'] }, ['feature_flag.evaluation: on']],

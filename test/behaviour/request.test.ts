@@ -147,7 +147,7 @@ describe('getRequestFlags', () => {
     'has an object as it was evaluated, whatever the app then writes to it, in a request that is %s',
     async (_name, tracing) => {
       startTelemetry({ tracing });
-      const client = clientOf(() => ({ value: { url: '/pay' } }), [new TelemetryHook()]);
+      const client = clientOf(() => ({ value: { url: '/pay' } }), [new TelemetryHook({ captureValue: 'always' })]);
       await overHttp(async () => {
         (await client.getObjectValue('gateway', {})).token = 'hunter2';
         expect(getRequestFlags()).toEqual({ gateway: '{"url":"/pay"}' });

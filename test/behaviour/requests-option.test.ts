@@ -245,7 +245,7 @@ describe('a second hook, on another client,', () => {
     { name: 'ignore', first: () => true, second: () => false },
     { name: 'meterProvider', first: ownMeters, second: otherMeters },
     { name: 'flags', first: ['a,b'], second: ['a', 'b'] },
-    { name: 'flags', first: ['/a/'], second: [/a/] },
+    { name: 'flags', first: ['a'], second: [/a/] },
     { name: 'flags', first: [/a/], second: [/b/] },
   ])('warns once if its $name differs', async ({ name, first, second }) => {
     const warnings = await warningsOf({ [name]: first }, { [name]: second });
@@ -322,36 +322,6 @@ describe('with no metrics', () => {
     expect(await warningsOf(true, undefined, 9)).toEqual([]));
 
   test('flags: [] gives none', async () => expect(await warningsOf({ flags: [] })).toEqual([]));
-});
-
-describe('a flag with no variant', () => {
-  async function warningsOf(options, values) {
-    startTelemetry();
-    const logger = memoryLogger();
-    const client = clientOf(({ value }) => ({ value }), [new TelemetryHook({ requests: true, ...options }, logger)]);
-    for (const value of values) await inSpan('request', () => client.getObjectValue('algorithm', {}, { value }));
-    return logger.lines;
-  }
-
-  test.each([[['fast', 'slow', 'fast', 'third']], [[111, 222]]])(
-    'gives one warning for %j, without them',
-    async (values) => {
-      const lines = await warningsOf({}, values);
-      expect(lines).toEqual([['warn', expect.stringMatching(/"algorithm".*valueAsVariant/)]]);
-      for (const value of values) expect(lines.join()).not.toContain(value);
-    },
-  );
-
-  test.each([
-    [{}, ['fast', 'fast']],
-    [{}, [true, false]],
-    [{}, [{ a: 1 }, { a: 2 }]],
-    [{ valueAsVariant: true }, ['fast', 'slow']],
-    [{ valueAsVariant: false }, ['fast', 'slow']],
-    [{ requests: false }, ['fast', 'slow']],
-    [{ requests: { flags: ['other'] } }, ['fast', 'slow']],
-    [{ redactValues: ['algorithm'] }, ['fast', 'slow']],
-  ])('gives none under %j for %j', async (options, values) => expect(await warningsOf(options, values)).toEqual([]));
 });
 
 test.each([

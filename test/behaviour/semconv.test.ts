@@ -65,7 +65,7 @@ describe('semconv 1.16', () => {
   test.each([
     [{ value: 'red', variant: 'r' }, 'r'],
     [{ value: 7 }, '7'],
-    [{ value: { a: 1 } }, '{"a":1}'],
+    [{ value: { a: 1 } }, expect.stringMatching(/^#\w{4}$/)],
     [{ errorCode: 'PARSE_ERROR', errorMessage: 'bad' }, 'fallback'],
   ])('%j has the variant %s, and only two more attributes', async (flag, variant) => {
     const { event, log } = await evaluate({ semconv: '1.16' }, flag);

@@ -102,7 +102,7 @@ describe('SpanAttributeHook', () => {
     expect(await attributesOf({ redactValues: ['d'] }, flags, [...'abcde'])).toEqual({
       'flag.evaluation.a': 'on',
       'flag.evaluation.b': false,
-      'flag.evaluation.c': '{"x":1}',
+      'flag.evaluation.c': expect.stringMatching(/^#\w{4}$/),
       'flag.evaluation.d': '[REDACTED]',
       'flag.evaluation.e': 'fallback',
       'feature_flag.failed_keys': ['e'],

@@ -71,14 +71,3 @@ test('what callers pass as the default of a disabled flag is in no label, and gi
   expect(JSON.stringify(await series())).not.toContain('Hello');
   expect(logger.lines).toEqual([]);
 });
-
-test.each([
-  { what: 'an object', values: ['text', { size: 1 }] },
-  { what: 'empty text', values: ['text', ''] },
-])('$what could be no variant, so serving it gives no warning', async ({ values }) => {
-  const { request } = startTelemetry();
-  const logger = memoryLogger();
-  const client = clientOf(({ value }) => ({ value }), [new TelemetryHook({ requests: true }, logger)]);
-  for (const value of values) await request(() => client.getObjectValue('a', {}, { value }));
-  expect(logger.lines).toEqual([]);
-});

@@ -84,7 +84,7 @@ describe('flagd', () => {
       'feature_flag.version': '1',
     });
     expect(events.slice(1)).toMatchObject([
-      { 'feature_flag.result.value': '{"maxN":32}', 'feature_flag.result.reason': 'static' },
+      { 'feature_flag.result.variant': expect.any(String), 'feature_flag.result.reason': 'static' },
       { 'error.type': 'flag_not_found' },
       { 'error.type': 'type_mismatch' },
       { name: 'feature_flag.tracking', 'feature_flag.context.id': 'ann' },
@@ -98,7 +98,7 @@ describe('flagd', () => {
     writeFileSync(join(folder, 'flags.json'), JSON.stringify({ flags: { flag } }));
     const evaluate = (client) => client.getBooleanValue('flag', false, { email: 'someone@example.test' });
     const events = await eventsOf(flagd(join(folder, 'flags.json')), evaluate, new SpanEventHook());
-    expect(events[1]['error.message']).toContain("Variant '[REDACTED]' not found");
+    expect(events[1]['error.message']).toContain('Variant … not found');
     expect(JSON.stringify(events)).not.toContain('someone');
   });
 
@@ -128,7 +128,7 @@ describe('flagd', () => {
 });
 
 describe('env-var', () => {
-  test('gives no variant, and quotes a bad value unless the flag is redacted', async () => {
+  test('gives no variant, and no error quotes a bad value', async () => {
     vi.stubEnv('NEW_CART', 'true').stubEnv('PLAIN', 'maybe').stubEnv('DB_PASSWORD', 'hunter2');
     onTestFinished(() => void vi.unstubAllEnvs());
     const events = await eventsOf(
@@ -145,7 +145,7 @@ describe('env-var', () => {
       'feature_flag.result.value': true,
       'feature_flag.result.reason': 'static',
     });
-    expect(events[2]['error.message']).toContain('maybe');
+    expect(events[2]['error.message']).toBe('Unable to cast … to a boolean');
     expect(events[4]['error.type']).toBe('parse_error');
     expect(JSON.stringify(events)).not.toContain('hunter2');
   });
@@ -177,6 +177,15 @@ describe('LaunchDarkly', () => {
       { 'feature_flag.result.reason': 'fallthrough', 'feature_flag.result.variant': '1' },
       { 'error.type': 'flag_not_found' },
     ]);
+  });
+
+  test.each([
+    { kind: 'multi', organization: { targetingKey: 'acme' }, user: { targetingKey: 'ann' } },
+    { kind: 'multi', organization: { key: 'acme' }, user: { key: 'ann' } },
+    { key: 'ann' },
+  ])('the id is the key that its rule matches in %j', async (context) => {
+    const [event] = await eventsOf(await launchDarkly(), (client) => client.getBooleanValue('beta', false, context));
+    expect(event).toMatchObject({ 'feature_flag.result.reason': 'rule_match', 'feature_flag.context.id': 'ann' });
   });
 
   test.each([
@@ -215,7 +224,7 @@ test('Vercel’s Flags SDK gives the provider’s record, once for each request'
 });
 
 test.each([
-  [undefined, ['algorithm 2'], [['warn', expect.stringContaining('valueAsVariant')]]],
+  [undefined, ['algorithm 2'], []],
   [true, ['algorithm fast 1', 'algorithm slow 1'], []],
 ])('Flipt names no variant: with valueAsVariant %s, the series are %j', async (valueAsVariant, counts, lines) => {
   // Flipt's evaluation API, which serves each user the variant of their own name.

@@ -1,42 +1,56 @@
-import { REDACTED } from '../../names.js';
-import { cut, MAX_TEXT_LENGTH, wholeText } from '../../support/text.js';
-import { quotationsOf } from './quotations.js';
-import { readingsOf } from './readings.js';
-import type { Secret } from './secrets.js';
+// A provider's error may quote anything: a value, the context, a URL with its key. So only its plain words go out.
+import { cut, toText, wholeText } from '../../support/text.js';
+import { leavesOf } from './leaves.js';
+import { isName } from './plain.js';
 
-/** Nested encoders can spell one character with dozens. */
-const MAX_ESCAPE_LENGTH = 64;
+const MAX_STACK_LENGTH = 16_384;
 
-/** Error text with `[REDACTED]` in place of each secret, and bounded. `undefined` if its escapes cannot all be undone. */
-export function mask(value: unknown, secrets: Secret[], limit: number = MAX_TEXT_LENGTH): string | undefined {
-  const text = wholeText(value);
-  if (text === undefined) return undefined;
-  if (secrets.length === 0) return cut(text, limit);
+/** From a quotation mark to its match. A mark is no match if it is escaped, or if the next one closes something too. */
+const QUOTATION = /\B(['"`])(?:\\.|.)*?(?:\1\B(?![^'"`]*\w\1\B)|$)/;
+/** From the first bracket to the last, or to the end. */
+const BRACKETS = /[[{<“‘«](?:.*[\]}>”’»]|.*)/;
+/** What stands between spaces. The groups of a long number are one piece. */
+const PIECE = /* @__PURE__ */ new RegExp(`(?:${QUOTATION.source}|${BRACKETS.source}|\\d (?=\\d)|\\S)+`, 'gs');
+const PUNCTUATION = /^\(|[.,:;!?)]{1,3}$|^[-=]$/g;
+/** In a script that has no spaces, each letter is a word. */
+const WORD = /\p{Lo}|[\p{Ll}\p{Lu}\p{M}\p{N}]+/gu;
+/** As V8 writes one, and as Firefox and Safari do. */
+const FRAME = /^ +at .*(:\d+:\d+|<anonymous>|native|index \d+)\)?$|^[^\s@]*@\w+:\/\/\S+:\d+:\d+$/;
 
-  // Enough of the text to hold a secret that begins just before the limit.
-  const longest = secrets.reduce((length, secret) => Math.max(length, secret.text.length), 0);
-  const readings = readingsOf(text.slice(0, limit + longest * MAX_ESCAPE_LENGTH));
-  if (!readings) return undefined;
+/** Gives an error's message with `…` in place of all that may not go out. */
+export type Censor = (message: unknown) => string | undefined;
 
-  // Secrets may overlap, so all are found before any is replaced.
-  let masked: Uint8Array | undefined;
-  const quotations = quotationsOf(secrets);
-  for (const reading of readings) {
-    // Undoing escapes only shortens a text, so what begins past the limit in a reading does so in the text too.
-    for (const { start, end } of quotations(reading.text, limit)) {
-      masked ??= new Uint8Array(Math.min(text.length, limit));
-      masked.fill(1, reading.origin(start), reading.origin(end));
-    }
+/**
+ * @param hidden values whose words may not go out, however plain
+ * @param flagKey may go out, even in quotes
+ * @returns `undefined` if the hidden values cannot all be read
+ */
+export function censorOf(hidden: unknown[], flagKey: string | undefined): Censor | undefined {
+  const leaves = leavesOf(hidden);
+  if (!leaves) return undefined;
+  const hiddenWords = new Set(wordsOf(leaves.join(' ')));
+
+  function mayGoOut(piece: string): boolean {
+    const bare = piece.replace(PUNCTUATION, '');
+    if (bare === '' || bare === flagKey || bare.replace(/^['"`[](.*)['"`\]]$/s, '$1') === flagKey) return true;
+    return isName(bare.replace(/\b['’]\b/, '')) && !wordsOf(bare).some((word) => hiddenWords.has(word));
   }
-  return cut(masked ? replaceMasked(text, masked) : text, limit);
+
+  // A word that is cut ends in `…`, and so is not plain.
+  return (message) =>
+    toText(message)
+      ?.replace(PIECE, (piece) => (mayGoOut(piece) ? piece : '…'))
+      .replace(/…(\s+…)+/g, '…');
 }
 
-/** `masked` has a 1 for each character to replace, and ends where the text is to be cut. */
-function replaceMasked(text: string, masked: Uint8Array): string {
-  let result = '';
-  for (let index = 0; index < masked.length; index++) {
-    if (!masked[index]) result += text[index];
-    else if (!masked[index - 1]) result += REDACTED;
-  }
-  return text.length > masked.length ? `${result.replace(/[\ud800-\udbff]$/, '')}…` : result;
+function wordsOf(text: string): string[] {
+  return text.normalize().toLowerCase().match(WORD) ?? [];
+}
+
+/** The frames of a stack, without the message that it begins with, and without the query or credentials of any URL. */
+export function framesOf(stack: unknown, message: unknown): string | undefined {
+  const withoutMessage = wholeText(stack)?.replace(`: ${wholeText(message) ?? ''}\n`, '\n') ?? '';
+  const lines = cut(withoutMessage, MAX_STACK_LENGTH).split('\n');
+  const frames = lines.filter((line) => FRAME.test(line)).join('\n');
+  return frames.replace(/(\/\/)[^\s/]*@|\?.*?(?=(:\d+:\d+)?\)?$)/gm, '$1') || undefined;
 }

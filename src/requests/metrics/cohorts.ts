@@ -6,22 +6,12 @@ import { type Series, seriesOf } from '../../sdks/held-counters.js';
 import { wholeNumbers } from '../../sdks/otel-providers.js';
 import { seriesLimitsOf } from '../../sdks/sdk-internals.js';
 import { getOrCreate } from '../../support/memo.js';
+import { hash16 } from '../../support/text.js';
 
 const { COHORTS, OUTCOMES } = names;
 const STAND_INS: unknown[] = [undefined, names.FAILED, names.MIXED, names.OTHER];
 
-/**
- * Replicas of different releases must agree, so this may never change. It is neither flagd's MurmurHash3 nor GrowthBook's
- * FNV-1a, so that no cohort lines up with a variant.
- */
-export function cohortOf(targetingKey: string): number {
-  let hash = 0x6f746c68;
-  for (let index = 0; index < targetingKey.length; index++) {
-    hash = Math.imul(hash ^ targetingKey.charCodeAt(index), 0x7feb352d);
-    hash ^= hash >>> 15;
-  }
-  return (Math.imul(hash, 0x846ca68b) >>> 16) % COHORTS;
-}
+export const cohortOf = (id: string): number => hash16(id) % COHORTS;
 
 type CohortSeries = Partial<Record<names.OutcomeName | 'time', Series>>;
 

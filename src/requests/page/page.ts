@@ -1,4 +1,5 @@
 import type { HookContext } from '@openfeature/core';
+import { targetingKeyOf } from '../../record/subjects.js';
 import { webApi } from '../../sdks/openfeature.js';
 import { perProcess } from '../../support/shared-state.js';
 import { type Flag, replaces } from '../flags.js';
@@ -51,7 +52,8 @@ class Page {
   private currentTargetingKey(domain: string | undefined): unknown {
     try {
       this.isAsking = true;
-      return webApi()?.getContext(domain).targetingKey;
+      const api = webApi();
+      return api && targetingKeyOf(api.getContext(domain), api.getProviderMetadata(domain).name);
     } finally {
       this.isAsking = false;
     }

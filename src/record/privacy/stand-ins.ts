@@ -1,0 +1,33 @@
+// What goes out in place of a value or an id that is not plain.
+import { sha256 } from '@noble/hashes/sha2.js';
+import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
+import { REDACTED } from '../../names.js';
+import { boundedJson } from '../../support/json.js';
+import { rememberRecent } from '../../support/memo.js';
+import { hash16 } from '../../support/text.js';
+import { isName, isOpaqueId } from './plain.js';
+
+/** Values that differ only past this have one fingerprint. */
+const MAX_FINGERPRINTED_LENGTH = 16_384;
+const FINGERPRINT = /^#[\da-f]{4}$/;
+
+/** `#` and four hex digits: enough to tell a flag's values apart, and too few to confirm a guess. */
+export function fingerprintOf(value: unknown): string | undefined {
+  const text =
+    typeof value === 'string' ? value.slice(0, MAX_FINGERPRINTED_LENGTH) : boundedJson(value, MAX_FINGERPRINTED_LENGTH);
+  return text === undefined ? undefined : `#${hash16(text).toString(16).padStart(4, '0')}`;
+}
+
+/** A record's value as a label. The options may have let any text into the record, and a label is always short. */
+export function labelOfValue(value: unknown): string | undefined {
+  if (typeof value !== 'string') return value?.toString();
+  return value === REDACTED || FINGERPRINT.test(value) || isName(value) ? value : fingerprintOf(value);
+}
+
+/** A request reads many flags for one user, and a hash costs a third of an evaluation. */
+const hashOf = /* @__PURE__ */ rememberRecent((id) => bytesToHex(sha256(utf8ToBytes(id)).subarray(0, 8)));
+
+/** An opaque id as it is, and the first 16 hex digits of any other's SHA-256, by which support can still find a user. */
+export function publicId(id: string): string {
+  return isOpaqueId(id) ? id : hashOf(id);
+}

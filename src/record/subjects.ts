@@ -1,0 +1,55 @@
+// Whom an evaluation context names: a user, and perhaps a tenant. LaunchDarkly's contexts have forms of their own.
+import type { EvaluationContext } from '@openfeature/core';
+import { isObject } from '../options/is-object.js';
+import { rememberRecent } from '../support/memo.js';
+import { toCode, wholeText } from '../support/text.js';
+
+/** The largest unit first. */
+const TENANT_WORDS = ['tenant', 'org|organi[sz]ation', 'company', 'workspace', 'account', 'team'];
+/** A field such as `account_type` or `team_size` names no tenant. */
+const TENANT_FIELDS = /* @__PURE__ */ TENANT_WORDS.map(
+  (word) => new RegExp(`(^|_)(${word})(_?(id|key|name|slug|uuid|guid|code|domain|number))?$`),
+);
+
+/** -1 for a field that names no tenant. Every request of a split flag asks this of every field. */
+const sizeOf = /* @__PURE__ */ rememberRecent((field) => {
+  const words = toCode(field) ?? '';
+  return TENANT_FIELDS.findIndex((pattern) => pattern.test(words));
+});
+
+function idIn(field: unknown): string | undefined {
+  return isObject(field) ? wholeText(field.targetingKey ?? field.key ?? field.id) : wholeText(field);
+}
+
+/** The targeting key. Of a context with several kinds, that of the user, else of a kind that is no tenant, else of any. */
+export function targetingKeyOf(context: EvaluationContext, providerName: unknown): string | undefined {
+  const own = wholeText(context.targetingKey);
+  if (own !== undefined) return own;
+  if (context.kind === 'multi') {
+    const kinds = Object.keys(context).filter((kind) => isObject(context[kind]));
+    const kind = kinds.find((kind) => kind === 'user') ?? kinds.find((kind) => sizeOf(kind) < 0) ?? kinds[0];
+    return kind && idIn(context[kind]);
+  }
+  // To any other provider, a field `key` may be anything.
+  const takesKey = 'key' in context && (context.kind === 'user' || /launchdarkly/i.test(String(providerName)));
+  return takesKey ? wholeText(context.key) : undefined;
+}
+
+export interface Tenant {
+  field: string;
+  id: string;
+}
+
+/**
+ * The tenants that a context names, the largest first.
+ * @param namedField comes before those that are known by their names
+ */
+export function tenantsOf(context: EvaluationContext, namedField: string | undefined): Tenant[] {
+  const tenants: Tenant[] = [];
+  for (const field in context) {
+    const id = field === namedField || sizeOf(field) >= 0 ? idIn(context[field]) : undefined;
+    if (id !== undefined) tenants.push({ field, id });
+  }
+  const orderOf = ({ field }: Tenant): number => (field === namedField ? -1 : sizeOf(field));
+  return tenants.length > 1 ? tenants.sort((a, b) => orderOf(a) - orderOf(b)) : tenants;
+}
