@@ -2,7 +2,7 @@
 // under these keys. Raise the version when the shape of any such state changes.
 import type { Span } from '@opentelemetry/api';
 
-export const STATE_VERSION = 5;
+export const STATE_VERSION = 6;
 
 const keyOf = (name: string): symbol => Symbol.for(`openfeature-otel-hooks.v${STATE_VERSION}.${name}`);
 

@@ -1,27 +1,29 @@
 // Whose settings apply to a provider's requests: those of a processor that the user has listed, else those of the app's
-// oldest hook, else the preload's, until the app builds a hook. Only `includeUnsampled` applies whoever asks for it.
+// oldest hook, else the preload's, until the app builds a hook. Only `includeUnsampled` applies if any hook wants it.
 import type { RequestsOptions } from '../../options/types.js';
 import { appHasHook } from '../../support/copies.js';
 import type { Guard } from '../../support/guard.js';
 import { perObject, perProcess } from '../../support/shared-state.js';
 
+type Source = 'listed' | 'hook' | 'preload';
+
 export interface Settings {
-  /** The lowest wins. */
-  readonly rank: number;
+  readonly source: Source;
+  /** Counts up as they are built. Hooks do not reach a provider in that order. */
+  readonly serial: number;
   readonly options: RequestsOptions;
   /** Where the processor's faults and warnings go. */
   readonly guard: Guard;
 }
 
-const RANKS = { listed: 0, preload: Infinity };
-const hooks = /* @__PURE__ */ perProcess('hooks', () => ({ built: 0 }));
+const built = /* @__PURE__ */ perProcess('settings', () => ({ count: 0 }));
 
-export function settingsOf(source: 'listed' | 'hook' | 'preload', options: RequestsOptions, guard: Guard): Settings {
-  return { rank: source === 'hook' ? ++hooks().built : RANKS[source], options, guard };
+export function settingsOf(source: Source, options: RequestsOptions, guard: Guard): Settings {
+  return { source, serial: ++built().count, options, guard };
 }
 
-export function isInForce({ rank }: Settings): boolean {
-  return rank !== RANKS.preload || !appHasHook();
+export function isInForce({ source }: Settings): boolean {
+  return source !== 'preload' || !appHasHook();
 }
 
 /** The settings of each processor that the user has built, with any copy of this package. `instanceof` knows only one. */
@@ -29,13 +31,21 @@ export const listedSettings = /* @__PURE__ */ perObject<Settings | undefined, ob
 
 /** The one record of a tracer provider or a logger provider. */
 export class ProviderSettings {
+  private readonly oldest: Partial<Record<Source, Settings>> = {};
   private wantsUnsampled: Settings | undefined;
 
-  constructor(public applying: Settings) {}
+  constructor(private readonly first: Settings) {
+    this.oldest[first.source] = first;
+  }
+
+  get applying(): Settings {
+    return this.oldest.listed ?? this.oldest.hook ?? this.first;
+  }
 
   offer(settings: Settings): void {
-    if (settings.rank < this.applying.rank) this.applying = settings;
-    if (settings.options.includeUnsampled && !this.includesUnsampled()) this.wantsUnsampled = settings;
+    const { source, serial, options } = settings;
+    if (serial < (this.oldest[source]?.serial ?? Infinity)) this.oldest[source] = settings;
+    if (options.includeUnsampled && !this.includesUnsampled()) this.wantsUnsampled = settings;
   }
 
   includesUnsampled(): boolean {
@@ -44,6 +54,7 @@ export class ProviderSettings {
 
   /** Those of the processor that the option `requests` has added. With none, it is idle. */
   ofAddedProcessor(): Settings | undefined {
-    return this.applying.rank !== RANKS.listed && isInForce(this.applying) ? this.applying : undefined;
+    const { applying } = this;
+    return applying.source !== 'listed' && isInForce(applying) ? applying : undefined;
   }
 }
