@@ -16,52 +16,35 @@ export interface SeriesLabels {
 }
 
 const MAX_ENTRIES = 10_000;
-/** Entries that differ only in provider or cause are searched one by one. */
-const MAX_ALIKE = 16;
 
-interface Entry<T> {
-  wanted: SeriesLabels;
-  value: T;
+/** Each label leads one level down. */
+interface Node<T> {
+  children?: Map<unknown, Node<T>>;
+  value?: T;
 }
 
 /** Remembers what `create` made of each set of labels. It is emptied when full. */
 export class SeriesCache<T> {
-  /** By key, and then by variant and extras. */
-  private readonly flags = new Map<string | undefined, Map<Label, Entry<T>[]>>();
+  private root: Node<T> = {};
   private size = 0;
 
   constructor(private readonly create: (wanted: SeriesLabels) => T) {}
 
   get(wanted: SeriesLabels): T {
-    const { key, variant, extras } = wanted;
-    const id = extras.length === 0 ? variant : idOf(variant, extras);
-    for (const entry of this.flags.get(key)?.get(id) ?? []) {
-      if (isSame(entry.wanted, wanted)) return entry.value;
-    }
-    return this.add(id, wanted);
-  }
-
-  private add(id: Label, wanted: SeriesLabels): T {
+    let node = child(child(this.root, wanted.provider), wanted.failed);
+    node = child(child(child(node, wanted.key), wanted.variant), wanted.cause);
+    for (const [name, value] of wanted.extras) node = child(child(node, name), value);
+    if (node.value !== undefined) return node.value;
     if (++this.size > MAX_ENTRIES) {
-      this.flags.clear();
-      this.size = 1;
+      this.root = {};
+      this.size = 0;
     }
-    const value = this.create(wanted);
-    const alike = getOrCreate(
-      getOrCreate(this.flags, wanted.key, () => new Map<Label, Entry<T>[]>()),
-      id,
-      () => [],
-    );
-    if (alike.length < MAX_ALIKE) alike.push({ wanted, value });
-    return value;
+    return (node.value = this.create(wanted));
   }
 }
 
-function isSame(a: SeriesLabels, b: SeriesLabels): boolean {
-  return a.variant === b.variant && a.provider === b.provider && a.failed === b.failed && a.cause === b.cause;
+function child<T>(node: Node<T>, label: unknown): Node<T> {
+  return getOrCreate((node.children ??= new Map()), label, newNode<T>);
 }
 
-/** As text, since JSON writes `NaN`, `Infinity` and an absent label alike. */
-function idOf(variant: Label, extras: Labels): string {
-  return JSON.stringify([variant, extras.map(([name, value]) => [name, value?.toString()])]);
-}
+const newNode = <T>(): Node<T> => ({ children: undefined, value: undefined });

@@ -41,12 +41,6 @@ describe('SeriesCache', () => {
       first = get();
     }
   });
-
-  test('searches at most 16 outcomes that differ only in their cause', () => {
-    const get = start();
-    const values = Array.from({ length: 17 }, (_, cause) => get({ cause }));
-    expect(values.map((value, cause) => get({ cause }) === value)).toEqual([...Array(16).fill(true), false]);
-  });
 });
 
 test('the active count remembers the series of eight providers, and no more', () => {
