@@ -16,8 +16,10 @@ const on = (workload: Workload, ...contenders: (Hook | Hook[])[]): Contender[] =
 const items = (length: number): JsonValue[] =>
   Array.from({ length }, (_, id) => ({ id, name: `item-${id}`, enabled: id % 2 === 0, weight: 5 }));
 
+/** As the peer does. */
+const WHOLE_VALUES = { captureValue: 'always' } as const;
 const spanEvent = (workload: Workload): Contender[] =>
-  on(workload, new SpanEventHook(), new peer.SpanEventHook(), floor.spanEvent);
+  on(workload, new SpanEventHook(WHOLE_VALUES), new peer.SpanEventHook(), floor.spanEvent);
 const oneHook = (): Hook => new TelemetryHook({ signals: ['spanEvent', 'event', 'metrics'] });
 const threeHooks = (): Hook[] => [new peer.SpanEventHook(), new peer.EventHook(), new peer.MetricsHook()];
 
@@ -74,12 +76,12 @@ export const MASKING: Record<string, () => Contender[]> = {
 /** Two contenders each: how our cost scales. */
 export const PAIRS: Record<string, () => Contender[]> = {
   'SpanEventHook: 20,000 items ÷ 200 items': () =>
-    [20_000, 200].flatMap((length) => on({ value: items(length), requests: 20 }, new SpanEventHook())),
+    [20_000, 200].flatMap((length) => on({ value: items(length), requests: 20 }, new SpanEventHook(WHOLE_VALUES))),
   'Three signals: 100 flags ÷ 10 flags': () => [100, 10].flatMap((flags) => on({ flags, requests: 2000 }, oneHook())),
-  'SpanEventHook: 200,000 keys ÷ with captureValue': () =>
+  'SpanEventHook: 200,000 keys, sent ÷ left out': () =>
     on(
       { value: Object.fromEntries(items(200_000).map((_, id) => [`key-${id}`, id])), requests: 1 },
+      new SpanEventHook(WHOLE_VALUES),
       new SpanEventHook(),
-      new SpanEventHook({ captureValue: 'when-no-variant' }),
     ),
 };

@@ -30,6 +30,14 @@ const ROWS: Record<string, (release: typeof ours) => Contender> = {
   'requests: true': withRequests,
   'requests: true, and every flag is split among 2,000 users': (release) =>
     withRequests(release, { isSplit: true, requests: 2000 }),
+  'new TelemetryHook(), for 2,000 addresses': ({ TelemetryHook }) => ({
+    hooks: [new TelemetryHook({}, quiet)],
+    workload: { isSplit: true, hasAddresses: true, requests: 2000 },
+  }),
+  'requests: true, for 2,000 addresses in 50 tenants': (release) =>
+    withRequests(release, { isSplit: true, hasAddresses: true, requests: 2000 }),
+  'requests: true, and every value is an address': (release) =>
+    withRequests(release, { value: 'https://example.test/a' }),
 };
 
 const ns = ({ mean, standardError }: Cost): string => `${mean.toFixed(0)} ±${standardError.toFixed(0)} ns`;

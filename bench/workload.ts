@@ -21,6 +21,8 @@ export interface Workload {
   unsampled?: boolean;
   /** Through the client, each request of a round is another user's, and half of them get a second variant. */
   isSplit?: boolean;
+  /** With `isSplit`, each user's id is an address, and their context names a tenant. */
+  hasAddresses?: boolean;
   /** For a hook with the option `requests`: a tracer that has its span processor, whose cost counts as the hook's. */
   tracer?: Tracer;
   /** The provider has none of the flags. */
@@ -56,7 +58,8 @@ export function createRound(mode: Mode, hooks: Hook[], workload: Workload): () =
   const answer = workload.missing || workload.echoed ? failure : resolution;
   const users = Array.from({ length: requests }, (_, id) => ({
     ...context,
-    targetingKey: `user-${id}`,
+    targetingKey: workload.hasAddresses ? `user-${id}@example.test` : `user-${id}`,
+    ...(workload.hasAddresses && { tenantId: `tenant-${id % 50}` }),
     isOff: id % 2 === 1,
   }));
   const off = { ...resolution, variant: 'off' };

@@ -69,12 +69,17 @@ export const OUTCOME = 'feature_flag.request.outcome';
 export const OUTCOMES = ['ok', 'failed', 'rejected', 'degraded'] as const;
 export type OutcomeName = (typeof OUTCOMES)[number];
 
+// Labels of the request metrics that other conventions define.
+export const ROUTE = 'http.route';
+export const REPLICA = 'service.instance.id';
+
 // Values that stand in for others.
 export const REDACTED = '[REDACTED]';
 export const OTHER = '_OTHER';
 export const ABORTED = 'aborted';
 export const FAILED = '_ERROR';
 export const MIXED = '_MIXED';
+export const DEFAULT = '_DEFAULT';
 
 // OpenTelemetry's severity numbers.
 export const INFO = 9;

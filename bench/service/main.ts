@@ -13,7 +13,7 @@ const SET_UPS = {
   default: 'new TelemetryHook()',
   lean: 'with no span event',
   requests: 'with requests',
-  unsampled: 'with includeUnsampled',
+  sampled: 'with includeUnsampled: false',
 };
 
 const receiver = await startReceiver();
@@ -44,7 +44,7 @@ async function start(setUp: string, ratio: number): Promise<() => Promise<{ cpu:
 }
 
 const services = [];
-for (const ratio of [1, 0.1]) {
+for (const ratio of [1, 0.01]) {
   for (const [setUp, label] of Object.entries(SET_UPS)) {
     const name = `${ratio * 100}% sampled, ${label}`;
     services.push({ name, round: await start(setUp, ratio), cpu: [] as number[], bytes: [] as number[] });

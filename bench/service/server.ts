@@ -17,7 +17,7 @@ const HOOK_OPTIONS: Record<string, TelemetryHookOptions> = {
   default: {},
   lean: { signals: ['spanAttribute', 'metrics'] },
   requests: { requests: true },
-  unsampled: { requests: { includeUnsampled: true } },
+  sampled: { requests: { includeUnsampled: false } },
 };
 
 const [setUp = '', ratio] = process.argv.slice(2);

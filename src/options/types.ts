@@ -157,7 +157,7 @@ export interface FlagSpanProcessorOptions {
   meterProvider?: MeterProvider;
   /** The keys of the flags to measure. An empty list means that no histogram is wanted. @default all */
   flags?: readonly (string | RegExp)[];
-  /** Attributes of the request's span to add as labels, such as `http.route`. @default none */
+  /** Attributes of the request's span to add as labels, on every flag. @default `http.route`, on a flag that is split */
   spanAttributes?: readonly string[];
   /**
    * Asked of each span of a request as it ends. True for one of them means that the request has failed.
@@ -166,8 +166,10 @@ export interface FlagSpanProcessorOptions {
   isError?(span: EndedSpan): boolean;
   /** Asked of the request's span as it ends. True leaves the request out of the histogram. */
   ignore?(span: EndedSpan): boolean;
-  /** Counts the requests of a flag that is split by cohort of users and by outcome, for the command's verdict. @default true */
+  /** Counts requests by outcome, and those of a split flag by cohort of users, for the command's verdict. @default true */
   cohorts?: boolean;
+  /** The field of the evaluation context that names the tenant. @default one such as `tenantId`, `org` or `account_id` */
+  tenant?: string;
 }
 
 /** Options of `FlagLogRecordProcessor`. */
@@ -178,7 +180,7 @@ export interface FlagLogRecordProcessorOptions {
 
 /** What the option `requests` takes: the options of both processors, and one for the sampler. */
 export interface RequestsOptions extends FlagSpanProcessorOptions, FlagLogRecordProcessorOptions {
-  /** Has the SDK's sampler record what it would drop, so that every request is measured. No more is exported. @default false */
+  /** Has the SDK's sampler record what it would drop, so that every request is measured. No more is exported. @default true */
   includeUnsampled?: boolean;
 }
 

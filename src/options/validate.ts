@@ -71,6 +71,7 @@ export const SPAN_PROCESSOR_RULES: Record<keyof FlagSpanProcessorOptions, Rule> 
   isError: ofType('function'),
   ignore: ofType('function'),
   cohorts: ofType('boolean'),
+  tenant: ofType('string'),
 };
 
 export const LOG_PROCESSOR_RULES: Record<keyof FlagLogRecordProcessorOptions, Rule> = { minSeverity: severity };

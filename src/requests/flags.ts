@@ -1,6 +1,8 @@
+import type { EvaluationContext } from '@openfeature/core';
 import type { AttributeValue, Span } from '@opentelemetry/api';
 import { setAttribute, setCount } from '../limits/set-attribute.js';
 import { DROPPED_FLAGS, FAILED_KEYS } from '../names.js';
+import { roomForAttributes } from '../sdks/sdk-internals.js';
 import type { Label } from '../support/attributes.js';
 import { perSpan } from '../support/shared-state.js';
 
@@ -18,8 +20,9 @@ export interface Flag {
   failed: boolean;
   /** Its label on `feature_flag.request.duration`. */
   variant: Label;
-  /** Whom it was evaluated for. Only its cohort goes out. */
+  /** Whom it was evaluated for, unless cohorts are excluded. Only the cohort goes out. */
   targetingKey: string | undefined;
+  context: EvaluationContext | undefined;
   /** The hook that wrote it, and the result before that hook's options. Both are only compared, and never go out. */
   hook: object;
   rawResult: unknown;
@@ -40,6 +43,8 @@ export class SpanFlags {
   /** Those that found no place, by key and without their results. The limit on keys bounds it. */
   private dropped: Map<string, Flag> | undefined;
   private presets = 0;
+  /** Half of the places that the span had left at its first flag. */
+  private room: number | undefined;
 
   constructor(private readonly span: Span) {}
 
@@ -55,7 +60,9 @@ export class SpanFlags {
     const hasNothingToShow = flag.result === undefined && !flag.failed;
     if (last ? !replaces(flag, last) : hasNothingToShow) return;
 
-    const hasPlace = shown !== undefined || this.byName.size - this.presets < max;
+    this.room ??= Math.floor(roomForAttributes(this.span) / 2);
+    const { size } = this.byName;
+    const hasPlace = shown !== undefined || (size - this.presets < max && size < this.room);
     if (hasPlace) this.byName.set(flag.name, flag);
     else (this.dropped ??= new Map()).set(flag.key, { ...flag, result: undefined });
     // Another hook, with a lower limit, may have dropped it.

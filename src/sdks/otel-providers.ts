@@ -74,6 +74,11 @@ export function perProvider<T>(provider: object, name: string, create: () => T):
   return getOrCreate(byName, name, create) as T;
 }
 
+/** This package's meter. Any further one has its number in its version. */
+export function meterOf(provider: MeterProvider, number = 1): Meter {
+  return provider.getMeter(SCOPE, number === 1 ? VERSION : `${VERSION}+${number}`);
+}
+
 /** Gives `undefined` while there is no meter provider. `create` runs once for each provider and name. */
 export function followInstruments<T>(
   given: MeterProvider | undefined,
@@ -83,7 +88,7 @@ export function followInstruments<T>(
   return follow(
     () => given ?? registry()?.metrics ?? metrics.getMeterProvider(),
     (provider) => {
-      const meter = provider.getMeter(SCOPE, VERSION);
+      const meter = meterOf(provider);
       return meter === createNoopMeter() ? undefined : perProvider(provider, name, () => create(meter, provider));
     },
   );

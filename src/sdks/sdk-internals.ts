@@ -1,11 +1,12 @@
 // All that this package knows of the private fields of OpenTelemetry's own SDK, from 2.0 to 3.1. Each function first
 // checks that it has that SDK before it. test/behaviour/sdk-internals.test.ts fails on a version that renames a field.
-import type { Counter, Histogram, Meter, Span, TracerProvider } from '@opentelemetry/api';
+import type { Attributes, Counter, Histogram, Meter, Span, TracerProvider } from '@opentelemetry/api';
 import { perProcess } from '../support/shared-state.js';
 
 interface SdkSpan {
   events?: unknown[];
-  _spanLimits?: { eventCountLimit?: number };
+  attributes?: object;
+  _spanLimits?: { eventCountLimit?: number; attributeCountLimit?: number };
 }
 
 export function isSdkSpan(span: Span): boolean {
@@ -18,11 +19,17 @@ export function roomForEvents(span: Span): number {
   return (_spanLimits?.eventCountLimit ?? Infinity) - (events?.length ?? 0);
 }
 
+/** How many more attributes the span takes before it refuses one. */
+export function roomForAttributes(span: Span): number {
+  const { _spanLimits, attributes = {} } = span as SdkSpan;
+  return (_spanLimits?.attributeCountLimit ?? Infinity) - Object.keys(attributes).length;
+}
+
 export function isSdkMeter(meter: Meter): boolean {
   return '_meterSharedState' in meter;
 }
 
-const DEFAULT_SERIES_LIMIT = 2000;
+export const DEFAULT_SERIES_LIMIT = 2000;
 /** Whatever the SDK allows, since each series takes memory in this package too. */
 const MAX_SERIES_LIMIT = 100_000;
 
@@ -43,17 +50,22 @@ const NOT_RECORD = 0;
 const RECORD = 1;
 
 interface Sampler {
-  shouldSample(...span: unknown[]): { decision: number };
+  shouldSample(...span: unknown[]): { decision: number; attributes?: Attributes };
 }
 
 const wrappedSamplers = /* @__PURE__ */ perProcess('samplers', () => new WeakSet<Sampler>());
 
 /**
  * Turns each "do not record" of the sampler, which all tracers of a provider share, into "record, and do not export",
- * for as long as `isWanted` says so.
+ * for as long as `isWanted` says so. Such a span starts with the attributes in `mark`.
  * Returns false if the provider has no such sampler that can be changed.
  */
-export function recordUnsampled(provider: TracerProvider, scope: string, isWanted: () => boolean): boolean {
+export function recordUnsampled(
+  provider: TracerProvider,
+  scope: string,
+  mark: Attributes,
+  isWanted: () => boolean,
+): boolean {
   const samplerOf = (version: string): Sampler | undefined =>
     (provider.getTracer(scope, version) as { _sampler?: Sampler })._sampler;
   const sampler = samplerOf('1');
@@ -63,7 +75,8 @@ export function recordUnsampled(provider: TracerProvider, scope: string, isWante
   const shouldSample = sampler.shouldSample.bind(sampler);
   const isWrapped = Reflect.set(sampler, 'shouldSample', (...span: unknown[]) => {
     const result = shouldSample(...span);
-    return result.decision === NOT_RECORD && isWanted() ? { ...result, decision: RECORD } : result;
+    if (result.decision !== NOT_RECORD || !isWanted()) return result;
+    return { ...result, decision: RECORD, attributes: result.attributes ? { ...result.attributes, ...mark } : mark };
   });
   if (isWrapped) wrappedSamplers().add(sampler);
   return isWrapped;
@@ -78,6 +91,21 @@ export interface ProcessorList {
 /** `undefined` for a tracer provider of any other SDK. */
 export function spanProcessorsOf(provider: object): ProcessorList | undefined {
   return listIn((provider as { _activeSpanProcessor?: Holder })._activeSpanProcessor, '_spanProcessors');
+}
+
+type SpanProcessor = Record<string, ((span: object, parentContext?: unknown) => void) | undefined>;
+
+/** Has a provider with a list of span processors show some spans to only one. `takerOf` gives none for the other spans. */
+export function divertSpans(provider: object, takerOf: (span: object) => object | undefined): void {
+  const all = (provider as { _activeSpanProcessor: SpanProcessor })._activeSpanProcessor;
+  for (const name of ['onStart', 'onEnding', 'onEnd']) {
+    const toAll = all[name]?.bind(all);
+    all[name] = (span, parentContext) => {
+      const taker = takerOf(span) as SpanProcessor | undefined;
+      if (taker) taker[name]?.(span, parentContext);
+      else toAll?.(span, parentContext);
+    };
+  }
 }
 
 /** `undefined` for a logger provider of any other SDK. */

@@ -5,8 +5,15 @@ import { isSameOption, LOG_PROCESSOR_RULES, SPAN_PROCESSOR_RULES } from '../opti
 import { addedLogProcessor } from '../requests/processors/flag-log-record-processor.js';
 import { addedSpanProcessor } from '../requests/processors/flag-span-processor.js';
 import { listedSettings, ProviderSettings, type Settings } from '../requests/processors/settings.js';
+import { isOnlyMeasured, UNSAMPLED } from '../requests/unsampled.js';
 import { perProvider, SCOPE } from '../sdks/otel-providers.js';
-import { logProcessorsOf, type ProcessorList, recordUnsampled, spanProcessorsOf } from '../sdks/sdk-internals.js';
+import {
+  divertSpans,
+  logProcessorsOf,
+  type ProcessorList,
+  recordUnsampled,
+  spanProcessorsOf,
+} from '../sdks/sdk-internals.js';
 import { follow } from '../support/memo.js';
 
 const FOREIGN_TRACER =
@@ -16,8 +23,8 @@ const FOREIGN_LOGGER =
   'the option "requests" cannot add a processor to this logger provider, so error logs get no flags. ' +
   'Add getRequestFlags() to what you log.';
 const FIXED_SAMPLER =
-  'the option "includeUnsampled" cannot change this sampler, so only sampled requests are measured. ' +
-  "Wrap it in the SDK's createAlwaysRecordSampler, and remove the option.";
+  'the option "requests" cannot change this sampler, so only sampled requests are measured. ' +
+  "Wrap it in the SDK's createAlwaysRecordSampler, and set includeUnsampled to false.";
 
 /** Gives the warning that a hook's settings call for at present, if any. */
 export type Warning = () => string | undefined;
@@ -26,10 +33,22 @@ export function addToTracing(provider: TracerProvider, settings: Settings): Warn
   const list = spanProcessorsOf(provider);
   if (!list) return () => FOREIGN_TRACER;
   const record = recordOf(provider, list, settings, addedSpanProcessor);
-  const isSamplerFixed =
-    settings.options.includeUnsampled && !recordUnsampled(provider, SCOPE, () => record.includesUnsampled());
-  if (isSamplerFixed) return () => FIXED_SAMPLER;
+  if (settings.options.includeUnsampled) {
+    perProvider(provider, 'diverted', () => divertUnsampled(provider, record));
+    if (!recordUnsampled(provider, SCOPE, { [UNSAMPLED]: true }, () => record.includesUnsampled()))
+      return () => FIXED_SAMPLER;
+  }
   return warnOfLostOptions(record, settings, SPAN_PROCESSOR_RULES);
+}
+
+/** Some processors, such as Sentry's, export every span that they see. So only ours sees one that the sampler dropped. */
+function divertUnsampled(provider: TracerProvider, record: ProviderSettings): true {
+  const processors = spanProcessorsOf(provider)?.processors ?? [];
+  const listed = processors.find((processor) => listedSettings.find(processor));
+  // One that is listed inside another processor can be reached only through that.
+  const ours = (): object | undefined => listed ?? (record.applying.source === 'listed' ? undefined : processors[0]);
+  divertSpans(provider, (span) => (isOnlyMeasured(span) ? ours() : undefined));
+  return true;
 }
 
 export function addToLogging(provider: LoggerProviderLike, settings: Settings): Warning {

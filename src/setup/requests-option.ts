@@ -25,6 +25,7 @@ export function applyRequests(
   const { guard } = gate;
   const options = requests === true ? {} : { ...requests };
   options.meterProvider ??= meterProvider;
+  options.includeUnsampled ??= true;
   // The options were given to the hook, so the processor's warnings go where the hook's do.
   let lastLogger = diagLogger;
   const hookLogger: FaultLogger = {

@@ -1,8 +1,17 @@
 import { SpanStatusCode, trace } from '@opentelemetry/api';
+import { resourceFromAttributes } from '@opentelemetry/resources';
 import { TelemetryHook } from 'openfeature-otel-hooks';
-import { expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { clientOf, memoryLogger, repeat } from '../support/flags.js';
-import { COHORT_REQUESTS, COHORT_TIME, inSpan, startTelemetry, sum } from '../support/telemetry.js';
+import {
+  COHORT_REQUESTS,
+  COHORT_TIME,
+  countsOf,
+  inSpan,
+  REQUEST_DURATION,
+  startTelemetry,
+  sum,
+} from '../support/telemetry.js';
 
 const [KEY, VARIANT, COHORT] = ['feature_flag.key', 'feature_flag.result.variant', 'feature_flag.cohort'];
 
@@ -15,10 +24,10 @@ function start(options = {}, config = {}) {
     [hook],
   );
   /** One request of a quarter of a second. */
-  const serve = (variant, targetingKey?, { keys = ['a'], status = 200 } = {}) =>
+  const serve = (variant, targetingKey?, { keys = ['a'], status = 200, context = {} } = {}) =>
     trace.getTracer('app').startActiveSpan('GET', { startTime: [1, 0] }, async (span) => {
-      for (const key of keys) await client.getNumberValue(key, 0, { variant, targetingKey });
-      span.setAttribute('http.response.status_code', status);
+      for (const key of keys) await client.getNumberValue(key, 0, { variant, targetingKey, ...context });
+      span.setAttributes({ 'http.response.status_code': status, 'http.route': '/pay' });
       if (status >= 500) span.setStatus({ code: SpanStatusCode.ERROR });
       span.end([1, 250e6]);
     });
@@ -34,7 +43,7 @@ async function cohortsOf(ids) {
   const { serve, series } = start();
   await serve('old');
   const cohorts = [];
-  let before = [];
+  let before = await series(COHORT_REQUESTS);
   for (const id of ids) {
     await serve('new', id);
     const now = await series(COHORT_REQUESTS);
@@ -60,13 +69,13 @@ test('requests are counted by cohort and outcome, and timed unless they fail', a
     'a new 2 rejected': 1,
     'a new 2 failed': 1,
     'a old 14 ok': 1,
-    'a old ok': 1,
+    'a old ok': 2,
   });
-  expect(await counts(COHORT_TIME)).toEqual({ 'a new 2': 0.75, 'a old 14': 0.25, 'a old': 0.25 });
+  expect(await counts(COHORT_TIME)).toEqual({ 'a new 2': 0.75, 'a old 14': 0.25, 'a old': 0.5 });
   const { metrics } = (await scraper.collect()).resourceMetrics.scopeMetrics[0];
   const units = Object.fromEntries(metrics.map(({ descriptor }) => [descriptor.name, descriptor.unit]));
   expect(units).toMatchObject({ [COHORT_REQUESTS]: '{request}', [COHORT_TIME]: 's' });
-  expect(metrics.find(({ descriptor }) => descriptor.name === COHORT_REQUESTS).dataPoints[0].attributes).toEqual({
+  expect(metrics.find(({ descriptor }) => descriptor.name === COHORT_REQUESTS).dataPoints[1].attributes).toEqual({
     [KEY]: 'a',
     [VARIANT]: 'new',
     [COHORT]: 2,
@@ -74,12 +83,24 @@ test('requests are counted by cohort and outcome, and timed unless they fail', a
   });
 });
 
-test('a flag has no cohorts until it has served a second variant, and a failed or unnamed one is none', async () => {
-  const { serve, counts } = start();
-  for (const variant of ['old', 'broken', undefined, 'old']) await serve(variant, 'user-1');
-  expect(await counts()).toEqual({});
-  for (const variant of ['new', 'broken', undefined]) await serve(variant, 'user-1');
-  expect(await counts()).toEqual({ 'a new 2 ok': 1 });
+test('a flag that is not split counts its outcomes in five series, with no cohort and no route', async () => {
+  const { serve, counts, series } = start();
+  for (const status of [200, 404, 500]) await repeat(20, (id) => serve('old', `user-${id}`, { status }));
+  await serve('broken', 'user-1');
+  expect(await counts()).toEqual({ 'a old ok': 20, 'a old rejected': 20, 'a old failed': 20 });
+  expect(await counts(COHORT_TIME)).toEqual({ 'a old': 10 });
+  expect(countsOf(await series(REQUEST_DURATION))).toEqual(['a old 40', 'a old _OTHER 20', 'a _ERROR 1']);
+});
+
+test.each([
+  [true, ['a old 1', 'a new /pay 1', 'a old /pay 1']],
+  [{ cohorts: false }, ['a old 1', 'a new /pay 1', 'a old /pay 1']],
+  [{ spanAttributes: ['http.route'] }, ['a old /pay 2', 'a new /pay 1']],
+  [{ spanAttributes: [] }, ['a old 2', 'a new 1']],
+])('with requests: %j, a flag that comes to be split has the series %j', async (requests, expected) => {
+  const { serve, series } = start({ requests });
+  for (const variant of ['old', 'new', 'old']) await serve(variant);
+  expect(countsOf(await series(REQUEST_DURATION))).toEqual(expected);
 });
 
 test('a second variant whose requests all hang starts the counters too', async () => {
@@ -93,9 +114,9 @@ test.each([
   [{ requests: { cohorts: false } }, {}],
   [{ requests: { ignore: () => true } }, {}],
   [{ excludeAttributes: [VARIANT] }, {}],
-  [{ excludeAttributes: [COHORT] }, { 'a new ok': 1 }],
-  [{ excludeAttributes: ['feature_flag.context.id'] }, { 'a new 2 ok': 1 }],
-  [{ mapContextId: () => 'someone' }, { 'a new 2 ok': 1 }],
+  [{ excludeAttributes: [COHORT] }, { 'a old ok': 1, 'a new ok': 1 }],
+  [{ excludeAttributes: ['feature_flag.context.id'] }, { 'a old ok': 1, 'a new 2 ok': 1 }],
+  [{ mapContextId: () => 'someone' }, { 'a old ok': 1, 'a new 2 ok': 1 }],
 ])('under %j they count %j, and no id leaves', async (options, expected) => {
   const { serve, counts, everything } = start(options);
   for (const variant of ['old', 'new']) await serve(variant, 'user-1');
@@ -103,46 +124,139 @@ test.each([
   expect(await everything()).not.toContain('user-1');
 });
 
-test.each([
-  { limits: {}, flags: 15 },
-  { limits: { [COHORT_REQUESTS]: 300 }, flags: 2 },
-  { limits: { [COHORT_REQUESTS]: 256 }, flags: 1 },
-  { limits: { [COHORT_TIME]: 65 }, flags: 2 },
-  { limits: { [COHORT_TIME]: 64 }, flags: 1 },
-])('under the limits $limits, $flags flags are counted whole, and the rest warn once', async ({ limits, flags }) => {
-  const views = Object.entries(limits).map(([instrumentName, aggregationCardinalityLimit]) => ({
-    instrumentName,
-    aggregationCardinalityLimit,
-  }));
-  const { serve, series, warnings } = start({}, { views });
-  const keys = Array.from({ length: 17 }, (_, id) => `flag-${id}`);
-  await serve('old', 'first', { keys });
-  for (const status of [200, 404, 500])
-    await repeat(200, (id) => serve(id % 2 ? 'old' : 'new', `user-${id}`, { keys, status }));
-  const all = await series(COHORT_REQUESTS);
-  expect(keys.map((key) => sum(all.filter(({ labels }) => labels[KEY] === key)))).toEqual(
-    keys.map((_, index) => (index < flags ? 600 : 0)),
-  );
-  expect([...all, ...(await series(COHORT_TIME))].filter(({ labels }) => !labels[KEY])).toEqual([]);
-  expect(warnings).toEqual([['warn', expect.stringMatching(/cohort counters.*judged by requests.*"flags"/)]]);
-});
+const keysOf = (length, prefix = 'flag') => Array.from({ length }, (_, id) => `${prefix}-${id}`);
+const inCohorts = (all, key) => sum(all.filter(({ labels }) => labels[KEY] === key && COHORT in labels));
 
-test('each further variant takes room of its own', async () => {
-  const { serve, counts, warnings } = start(
-    {},
-    { views: [{ instrumentName: COHORT_REQUESTS, aggregationCardinalityLimit: 200 }] },
-  );
-  for (const variant of ['v1', 'v2', 'v1', 'v3']) await serve(variant, 'user-1');
-  expect(warnings).toEqual([]);
-  await serve('v4', 'user-1');
-  expect(await counts()).toEqual({ 'a v1 2 ok': 1, 'a v2 2 ok': 1, 'a v3 2 ok': 1 });
-  expect(warnings).toHaveLength(1);
+test.each([
+  { limits: {}, flags: 100, whole: 100 },
+  { limits: { [COHORT_REQUESTS]: 300 }, flags: 4, whole: 2 },
+  { limits: { [COHORT_TIME]: 73 }, flags: 4, whole: 2 },
+])(
+  'under the limits $limits, $whole of $flags split flags have cohorts, and nothing overflows',
+  async ({ limits, flags, whole }) => {
+    const views = Object.entries(limits).map(([instrumentName, aggregationCardinalityLimit]) => ({
+      instrumentName,
+      aggregationCardinalityLimit,
+    }));
+    const { serve, series, warnings } = start({}, { views });
+    const keys = keysOf(flags);
+    for (const key of keys) for (const variant of ['old', 'new', 'old']) await serve(variant, 'first', { keys: [key] });
+    for (const status of [200, 404, 500])
+      await repeat(150, (id) => serve(id % 2 ? 'old' : 'new', `user-${id}`, { keys, status }));
+    const all = await series(COHORT_REQUESTS);
+    expect(keys.map((key) => inCohorts(all, key))).toEqual(keys.map((_, index) => (index < whole ? 452 : 0)));
+    expect(keys.map((key) => sum(all.filter(({ labels }) => labels[KEY] === key)))).toEqual(keys.map(() => 453));
+    expect((await series()).filter(({ labels }) => !labels[KEY])).toEqual([]);
+    // A backend that knows no scopes must not get one series twice.
+    expect(new Set(all.map(({ labels }) => JSON.stringify(labels))).size).toBe(all.length);
+    expect(warnings).toEqual(whole < flags ? [['warn', expect.stringMatching(/cohort counters.*"flags"/)]] : []);
+  },
+);
+
+function useFakeDate() {
+  vi.useFakeTimers({ toFake: ['Date'] });
+  onTestFinished(() => vi.useRealTimers());
+  return (minutes) => vi.advanceTimersByTime(minutes * 60_000);
+}
+
+test('of 100 flags, those that are settled or no longer read give their places to others', async () => {
+  const pass = useFakeDate();
+  const { serve, series, warnings } = start();
+  const split = (keys) => repeat(4, (id) => serve(id % 2 ? 'old' : 'new', 'user-1', { keys }));
+  const countsIn = async (keys) => Promise.all(keys.map(async (key) => inCohorts(await series(COHORT_REQUESTS), key)));
+  await split(keysOf(100));
+  await split(['late']);
+  expect({ counts: await countsIn(['flag-0', 'late']), warnings: warnings.length }).toEqual({
+    counts: [3, 0],
+    warnings: 1,
+  });
+
+  pass(11);
+  await split(['flag-0']);
+  await serve('old', 'user-1', { keys: ['flag-1'] });
+  await split(['late']);
+  await serve('old', 'user-1', { keys: ['flag-0', 'flag-1'] });
+  expect(await countsIn(['flag-0', 'flag-1', 'late'])).toEqual([8, 4, 4]);
 });
 
 test('a request that got two variants is in no cohort', async () => {
-  const { client, counts } = start();
+  const { client, counts, serve } = start();
+  for (const variant of ['old', 'new']) await serve(variant, 'user-1');
+  const before = await counts();
   await inSpan('GET', async () => {
     for (const variant of ['old', 'new']) await client.getNumberValue('a', 0, { variant, targetingKey: 'user-1' });
   });
-  expect(await counts()).toEqual({});
+  expect(before).toHaveProperty(['a new 2 ok']);
+  expect(await counts()).toEqual(before);
+});
+
+describe('cohorts go by what the flag is split by', () => {
+  /** 200 users of four tenants. Gives the number of cohorts that the variant `new` is in. */
+  async function cohortsOfNew({ contextOf, splitBy = 'tenant', requests = true }) {
+    const { serve, series } = start({ requests });
+    await repeat(200, (user) => {
+      const tenant = user % 4;
+      const isNew = splitBy === 'tenant' ? tenant === 0 : user % 3 === 0;
+      return serve(isNew ? 'new' : 'old', `user-${user}`, { context: contextOf(`t${tenant}`, user) });
+    });
+    const all = await series(COHORT_REQUESTS);
+    return all.filter(({ labels }) => labels[VARIANT] === 'new' && COHORT in labels).length;
+  }
+
+  test.each([
+    'tenantId',
+    'tenant',
+    'org_id',
+    'organisation',
+    'ACCOUNT_ID',
+    'company.name',
+    'workspaceSlug',
+    'x-team-id',
+    'orgid',
+  ])('the field %s', async (field) => expect(await cohortsOfNew({ contextOf: (id) => ({ [field]: id }) })).toBe(1));
+
+  test.each([
+    { what: 'an object', contextOf: (id) => ({ company: { id, plan: 'free' } }) },
+    {
+      what: 'a kind of LaunchDarkly’s',
+      contextOf: (key, user) => ({
+        targetingKey: undefined,
+        kind: 'multi',
+        user: { key: `u${user}` },
+        organization: { key },
+      }),
+    },
+    { what: 'the field that is named', contextOf: (shop) => ({ shop }), requests: { tenant: 'shop' } },
+    { what: 'the largest of two', contextOf: (orgId, user) => ({ teamId: user, orgId }) },
+  ])('$what', async (story) => expect(await cohortsOfNew(story)).toBe(1));
+
+  test('the team, if an organization has both variants', async () => {
+    // The first requests, before that shows, are in the organization's cohort.
+    expect(await cohortsOfNew({ contextOf: (teamId) => ({ orgId: 'acme', teamId }) })).toBeLessThanOrEqual(2);
+  });
+
+  test.each([
+    { what: 'a tenant has both variants', contextOf: (tenantId) => ({ tenantId }), splitBy: 'user' },
+    { what: 'the field names no tenant', contextOf: (id) => ({ accountType: id, morgan: id, team_size: id }) },
+  ])('the user, if $what', async (story) => expect(await cohortsOfNew(story)).toBeGreaterThan(12));
+
+  test('still the tenant, after its rollout and its rollback', async () => {
+    const pass = useFakeDate();
+    const { serve, series } = start();
+    for (const variant of ['old', 'new', 'old', 'new']) {
+      await repeat(30, (user) => serve(variant, `user-${user}`, { context: { tenantId: 'acme' } }));
+      pass(5);
+    }
+    expect((await series(COHORT_REQUESTS)).filter(({ labels }) => COHORT in labels)).toHaveLength(2);
+  });
+});
+
+test('without service.instance.id, every request metric has one random id as a label', async () => {
+  const { serve, series } = start({}, { tracing: { resource: resourceFromAttributes({}) } });
+  for (const variant of ['old', 'new']) await serve(variant, 'user-1');
+  const all = await series();
+  expect(new Set(all.map(({ name }) => name)).size).toBe(4);
+  expect([...new Set(all.map(({ labels }) => labels['service.instance.id']))]).toEqual([
+    expect.stringMatching(/^[\w-]{36}$/),
+  ]);
 });

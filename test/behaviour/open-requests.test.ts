@@ -102,7 +102,10 @@ test('past the SDK’s limit on series, flags are folded with a warning, and eve
 });
 
 test('a request that is not recorded is not counted, since its end reaches no processor', async () => {
-  const { begin, open } = start({}, { tracing: { sampler: new AlwaysOffSampler() } });
+  const { begin, open } = start(
+    { requests: { includeUnsampled: false } },
+    { tracing: { sampler: new AlwaysOffSampler() } },
+  );
   await begin('new');
   expect(await open()).toEqual({});
 });

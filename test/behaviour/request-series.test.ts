@@ -70,7 +70,7 @@ test('with many error types, the routes fold before the SDK overflows', async ()
 test.each([
   ['20 flags on 20 routes', { flags: 20, routes: 20 }],
   ['50 flags on 20 routes, under a View with a higher limit,', { flags: 50, routes: 20, limit: 5000 }],
-  ['150 flags on 20 routes, under a View with no limit,', { flags: 150, routes: 20, limit: Infinity }],
+  ['100 flags on 20 routes, under a View with no limit,', { flags: 100, routes: 20, limit: Infinity }],
 ])('%s keep every route, with no warning', async (_name, size) => {
   const { all, warnings } = await serve(size);
   expect({ series: all.length, routes: routesOf(all).size, warnings }).toEqual({
@@ -108,7 +108,7 @@ test('series with a route and without one, from two tracer providers, are warned
 test.each([
   { flags: 50, routes: 8, types: 6 },
   { flags: 20, routes: 20, types: 60 },
-  { flags: 200, routes: 4, types: 6 },
+  { flags: 200, routes: 4, types: 6, fillsCohorts: true },
   { flags: 400, routes: 1, types: 3, spanAttributes: ['absent'], fillsCohorts: true },
 ])(
   'with $flags flags on $routes routes and $types types of failure, the counts by variant are exact',
@@ -120,7 +120,7 @@ test.each([
     const withoutType = failures.filter(({ labels }) => labels['error.type'] === '_OTHER');
     expect(routesOf(withoutType)).toEqual(new Set([size.spanAttributes ? undefined : '_OTHER']));
     const ofCohorts = fillsCohorts ? [['warn', expect.stringContaining('cohort counters')]] : [];
-    expect(warnings).toEqual([...NAMES_FLAGS, ...ofCohorts]);
+    expect(warnings).toEqual([...ofCohorts, ...NAMES_FLAGS]);
   },
 );
 

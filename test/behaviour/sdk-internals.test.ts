@@ -5,7 +5,7 @@ import { createTelemetry, Scraper } from '../support/telemetry.js';
 test('the SDK’s private fields are where src/sdks/sdk-internals.ts looks for them', () => {
   const { tracerProvider, loggerProvider, meterProvider } = createTelemetry().providers;
   const span = tracerProvider.getTracer('app').startSpan('request');
-  expect(span).toMatchObject({ _spanLimits: { eventCountLimit: 128 }, events: [] });
+  expect(span).toMatchObject({ _spanLimits: { eventCountLimit: 128, attributeCountLimit: 128 }, events: [] });
   expect(meterProvider.getMeter('app')).toHaveProperty('_meterSharedState');
   expect(tracerProvider.getTracer('app')._sampler.shouldSample).toBeTypeOf('function');
   expect(tracerProvider.getTracer('other')._sampler).toBe(tracerProvider.getTracer('app')._sampler);

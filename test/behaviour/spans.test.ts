@@ -234,3 +234,16 @@ test('semconv 1.16 has the variant where there is one, and a failed span with no
   expect(spans[0].attributes['feature_flag.variant']).toBe('on');
   expect(spans[1].status).toEqual({ code: SpanStatusCode.ERROR });
 });
+
+test('400 flags under maxFlagsPerSpan: 300 leave room for the app’s attributes', async () => {
+  const { request } = startTelemetry();
+  const client = clientOf(() => ON, [new SpanAttributeHook({ maxFlagsPerSpan: 300 })]);
+  const own = (prefix) => Object.fromEntries(Array.from({ length: 30 }, (_, id) => [`${prefix}.${id}`, id]));
+  const later = { ...own('later'), 'http.response.status_code': 500 };
+  const { attributes } = await request(async (span) => {
+    span.setAttributes(own('earlier'));
+    await repeat(400, (id) => client.getBooleanValue(`flag-${id}`, false));
+    span.setAttributes(later);
+  });
+  expect(attributes).toMatchObject({ ...later, 'flag.evaluation.flag-48': 'on', 'feature_flag.dropped_flags': 351 });
+});

@@ -2,7 +2,7 @@ import { InMemoryProvider, OpenFeature } from '@openfeature/server-sdk';
 import { FlagSpanProcessor, TelemetryHook } from 'openfeature-otel-hooks';
 import { expect, test } from 'vitest';
 import { ALL_SIGNALS, clientOf, memoryLogger } from '../support/flags.js';
-import { REQUEST_DURATION, startTelemetry, SUCCESS } from '../support/telemetry.js';
+import { countsOf, REQUEST_DURATION, startTelemetry, SUCCESS } from '../support/telemetry.js';
 
 const VARIANT = 'feature_flag.result.variant';
 
@@ -19,25 +19,29 @@ test.each([
   [{}, { value: 0 }, '0'],
   [{}, { value: 'fallback', reason: 'TARGETING_MATCH' }, 'fallback'],
   [{}, { value: 'off', reason: 'DISABLED' }, 'off'],
-  ...['DISABLED', 'DEFAULT', 'No-op'].map((reason) => [{}, { value: 'fallback', reason }, undefined]),
+  ...['DISABLED', 'DEFAULT', 'No-op'].map((reason) => [{}, { value: 'fallback', reason }, undefined, '_DEFAULT']),
   [{}, { value: false }, 'false'],
   [{}, { value: 'slow', variant: 'named' }, 'named'],
   [{ valueAsVariant: ['algorithm'] }, { value: 'slow' }, 'slow'],
   [{ valueAsVariant: [/^algo/] }, { value: 'slow' }, 'slow'],
   [{ maxValueLength: 3 }, { value: 'slow' }, 'sl…'],
-  [{ valueAsVariant: ['other'] }, { value: 'slow' }, undefined],
-  [{ valueAsVariant: false }, { value: 'slow' }, undefined],
-  [{}, { value: { speed: 'slow' } }, undefined],
-  [{}, { value: null }, undefined],
-])('under %j, %j has the variant %j in the record and in both metrics', async (options, resolution, variant) => {
-  const { record, series } = await evaluate(options, resolution);
-  const [[success], [request]] = [await series(SUCCESS), await series(REQUEST_DURATION)];
-  expect({ record: record[VARIANT], counter: success.labels[VARIANT], histogram: request.labels[VARIANT] }).toEqual({
-    record: variant,
-    counter: variant,
-    histogram: variant,
-  });
-});
+  [{ valueAsVariant: ['other'] }, { value: 'slow' }, undefined, 'slow'],
+  [{ valueAsVariant: false }, { value: 'slow' }, undefined, 'slow'],
+  [{}, { value: { speed: 'slow' } }, undefined, expect.stringMatching(/^#/)],
+  [{}, { value: null }, undefined, 'null'],
+  [{}, { value: 'a:b' }, '#f18c'],
+])(
+  'under %j, %j has the variant %j in the record and the counter',
+  async (options, resolution, variant, label = variant) => {
+    const { record, series } = await evaluate(options, resolution);
+    const [[success], [request]] = [await series(SUCCESS), await series(REQUEST_DURATION)];
+    expect({ record: record[VARIANT], counter: success.labels[VARIANT], histogram: request.labels[VARIANT] }).toEqual({
+      record: variant,
+      counter: variant,
+      histogram: label,
+    });
+  },
+);
 
 test('an old convention has the variant under its own name', async () => {
   const { series } = await evaluate({ semconv: '1.16' }, { value: 'slow' });
@@ -70,4 +74,12 @@ test('what callers pass as the default of a disabled flag is in no label, and gi
   expect(await series(REQUEST_DURATION)).toHaveLength(1);
   expect(JSON.stringify(await series())).not.toContain('Hello');
   expect(logger.lines).toEqual([]);
+});
+
+test('a flag with 200 values and no variant has ten of them as labels, and the rest as _OTHER', async () => {
+  const { request, series } = startTelemetry();
+  const client = clientOf(({ value }) => ({ value }), [new TelemetryHook({ requests: true })]);
+  for (let value = 0; value < 200; value++) await request(() => client.getNumberValue('limit', -1, { value }));
+  const values = Array.from({ length: 10 }, (_, value) => `limit ${value} 1`);
+  expect(countsOf(await series(REQUEST_DURATION))).toEqual([...values, 'limit _OTHER 190']);
 });

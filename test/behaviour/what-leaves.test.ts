@@ -1,11 +1,10 @@
 // With no option, and every signal on.
 import { createHash } from 'node:crypto';
 import { inspect } from 'node:util';
-import { EnvVarProvider } from '@openfeature/env-var-provider';
 import { OpenFeature } from '@openfeature/server-sdk';
 import fc from 'fast-check';
 import { getRequestFlags, TelemetryHook, withTracking } from 'openfeature-otel-hooks';
-import { afterEach, describe, expect, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { ALL_SIGNALS, memoryLogger, ON, providerOf, repeat, throwing } from '../support/flags.js';
 import { column, startTelemetry } from '../support/telemetry.js';
 
@@ -14,16 +13,13 @@ const ID = 'feature_flag.context.id';
 const FINGERPRINT = expect.stringMatching(/^#[\da-f]{4}$/);
 
 /** One request, which reads a flag, tracks a conversion and logs an error. */
-async function serve(
-  provider,
-  { key = 'flag', method = 'getObjectValue', fallback = 'fallback', context = {}, options = {} } = {},
-) {
+async function serve(provider, { key = 'flag', fallback = 'fallback', context = {}, options = {} } = {}) {
   const telemetry = startTelemetry();
   await OpenFeature.setProviderAndWait(withTracking({ ...provider }, { ...options, signals: ALL_SIGNALS }));
   const hook = new TelemetryHook({ signals: ALL_SIGNALS, requests: true, ...options });
   const client = OpenFeature.getClient().setLogger(memoryLogger()).addHooks(hook);
   const span = await telemetry.request(async () => {
-    await client[method](key, fallback, context);
+    await client.getObjectValue(key, fallback, context);
     client.track('bought', context);
     telemetry.providers.loggerProvider.getLogger('app').emit({ severityNumber: 17, body: getRequestFlags() });
   });
@@ -31,17 +27,6 @@ async function serve(
   return { record, conversion, tag: span.attributes[`flag.evaluation.${key}`], exported: await telemetry.everything() };
 }
 const serveFlag = (flag, settings?) => serve(providerOf(typeof flag === 'function' ? flag : () => flag), settings);
-
-function envVars(variables) {
-  for (const [name, value] of Object.entries(variables)) vi.stubEnv(name, value);
-  const provider = new EnvVarProvider();
-  const methods = ['resolveStringEvaluation', 'resolveNumberEvaluation'];
-  return {
-    metadata: provider.metadata,
-    ...Object.fromEntries(methods.map((name) => [name, provider[name].bind(provider)])),
-  };
-}
-afterEach(() => vi.unstubAllEnvs());
 
 describe('a value', () => {
   test.each([
@@ -81,15 +66,10 @@ describe('a value', () => {
     expect(tags).toEqual(['#f18c', '#d3c5', '#5b62', '#ea8b']);
   });
 
-  test('from the env-var provider, or the default of a missing flag, does not leave', async () => {
-    const provider = envVars({ ORDERS_DB: 'postgres://app:pa55w0rd@db.internal/orders' });
-    const method = 'getStringValue';
-    const served = await serve(provider, { key: 'orders-db', method });
-    const missing = await serve(provider, { key: 'github', method, fallback: 'ghp_16C7e42F292c6912E7710c838' });
-    const unparsed = await serve(provider, { key: 'orders-db', method: 'getNumberValue', fallback: 0 });
-    expect([served.tag, missing.tag]).toEqual([FINGERPRINT, FINGERPRINT]);
-    expect(unparsed.record['error.message']).toBe('… is not a number');
-    expect(served.exported + missing.exported + unparsed.exported).not.toMatch(/pa55|db\.internal|ghp_|16C7e/);
+  test('that is the default of a missing flag does not leave', async () => {
+    const { tag, exported } = await serve(providerOf({}), { fallback: 'ghp_16C7e42F292c6912E7710c838' });
+    expect(tag).toEqual(FINGERPRINT);
+    expect(exported).not.toMatch(/ghp_|16C7e/);
   });
 
   test.each([

@@ -128,6 +128,18 @@ describe('flagd', () => {
 });
 
 describe('env-var', () => {
+  test('a database’s address leaves neither as a value nor in an error', async () => {
+    vi.stubEnv('ORDERS_DB', 'postgres://app:pa55w0rd@db.internal/orders');
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const events = await eventsOf(new EnvVarProvider(), async (client) => {
+      await client.getStringValue('orders-db', '');
+      await client.getNumberValue('orders-db', 0);
+    });
+    expect(events[0]['feature_flag.result.value']).toMatch(/^#\w{4}$/);
+    expect(events.at(-1)['error.message']).toBe('… is not a number');
+    expect(JSON.stringify(events)).not.toMatch(/pa55|db\.internal/);
+  });
+
   test('gives no variant, and no error quotes a bad value', async () => {
     vi.stubEnv('NEW_CART', 'true').stubEnv('PLAIN', 'maybe').stubEnv('DB_PASSWORD', 'hunter2');
     onTestFinished(() => void vi.unstubAllEnvs());
@@ -224,7 +236,7 @@ test('Vercel’s Flags SDK gives the provider’s record, once for each request'
 });
 
 test.each([
-  [undefined, ['algorithm 2'], []],
+  [undefined, ['algorithm fast 1', 'algorithm slow 1'], []],
   [true, ['algorithm fast 1', 'algorithm slow 1'], []],
 ])('Flipt names no variant: with valueAsVariant %s, the series are %j', async (valueAsVariant, counts, lines) => {
   // Flipt's evaluation API, which serves each user the variant of their own name.

@@ -188,8 +188,8 @@ describe.concurrent.each([
   });
 
   test('the sampler drops again what the preload had it record', async () => {
-    const env = { UNSAMPLED: '1', ...withOptions('{"requests":{"includeUnsampled":true}}') };
-    const story = `await serve(); await serve(); ${add('TelemetryHook)({ requests: true }')}; await serve()`;
-    expect((await exportOf(story, env)).counts).toEqual({ evaluations: 3, requests: 1, open: 0 });
+    const hook = add('TelemetryHook)({ requests: { includeUnsampled: false } }');
+    const story = `await serve(); await serve(); ${hook}; await serve()`;
+    expect((await exportOf(story, { UNSAMPLED: '1' })).counts).toEqual({ evaluations: 3, requests: 1, open: 0 });
   });
 });

@@ -5,7 +5,7 @@ import { createApp, run, tarball } from './app.js';
 
 const otel = (version, ...names) => names.map((name) => `@opentelemetry/${name}@${version}`);
 const OPENFEATURE = ['@openfeature/server-sdk@1.23', '@openfeature/web-sdk@1.10'];
-const STABLE = ['core', 'context-async-hooks', 'sdk-metrics'];
+const STABLE = ['core', 'context-async-hooks', 'resources', 'sdk-metrics'];
 
 const { peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const OLDEST_PEERS = Object.entries(peerDependencies).map(([name, range]) => `${name}@${range.replace('^', '')}`);

@@ -1,12 +1,16 @@
 // Real OpenTelemetry SDKs that keep what they export. The same file runs on every version in the matrix.
 import * as api from '@opentelemetry/api';
 import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
+import { resourceFromAttributes } from '@opentelemetry/resources';
 import { LoggerProvider } from '@opentelemetry/sdk-logs';
 import { AggregationTemporality, MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
 import * as sdkTrace from '@opentelemetry/sdk-trace';
 
 export const logsApi = api.logs ?? (await import('@opentelemetry/api-logs')).logs;
 const TracerProvider = sdkTrace.TracerProvider ?? sdkTrace.BasicTracerProvider;
+
+/** Without an id, the request metrics would have a random one as a label. */
+const resource = resourceFromAttributes({ 'service.instance.id': 'test' });
 
 export const idleProcessor = { onStart() {}, onEnd() {}, onEmit() {}, async forceFlush() {}, async shutdown() {} };
 
@@ -75,7 +79,7 @@ export function createTelemetry({
     onEmit: (log) => logs.push(log),
   };
   const processor = { ...idleProcessor, ...keep };
-  const tracerProvider = new TracerProvider({ ...tracing, spanProcessors: [...spanProcessors, processor] });
+  const tracerProvider = new TracerProvider({ resource, ...tracing, spanProcessors: [...spanProcessors, processor] });
   const loggerProvider = new LoggerProvider({ processors: [...logProcessors, processor], ...logging });
   const meterProvider = new MeterProvider({ views, readers: [scraper, ...readers] });
 

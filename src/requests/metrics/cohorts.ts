@@ -1,89 +1,100 @@
 // Users keep their variants and differ, so more requests do not even the sides out. No user's id may be a label, but the
 // command can see how much cohorts of users differ.
-import type { Attributes, Meter } from '@opentelemetry/api';
+import type { Attributes, Meter, MeterProvider } from '@opentelemetry/api';
 import * as names from '../../names.js';
 import { type Series, seriesOf } from '../../sdks/held-counters.js';
-import { wholeNumbers } from '../../sdks/otel-providers.js';
-import { seriesLimitsOf } from '../../sdks/sdk-internals.js';
+import { meterOf, wholeNumbers } from '../../sdks/otel-providers.js';
+import { DEFAULT_SERIES_LIMIT, seriesLimitsOf } from '../../sdks/sdk-internals.js';
 import { getOrCreate } from '../../support/memo.js';
 import { hash16 } from '../../support/text.js';
 
 const { COHORTS, OUTCOMES } = names;
-const STAND_INS: unknown[] = [undefined, names.FAILED, names.MIXED, names.OTHER];
+/** In the life of a process. A cumulative reader keeps the series of a flag that is long gone. */
+const MAX_VARIANTS_WITH_COHORTS = 1000;
 
 export const cohortOf = (id: string): number => hash16(id) % COHORTS;
 
-type CohortSeries = Partial<Record<names.OutcomeName | 'time', Series>>;
+/** The two counters on one meter. */
+class Counters {
+  readonly requests: (labels: Attributes) => Series;
+  readonly time: (labels: Attributes) => Series;
+  /** Whether the user has lowered the SDK's limit on their series. */
+  readonly isLimited: boolean;
+  /** How many more cohorts they have room for, each with all its outcomes, so that no rare failure is the one left out. */
+  room: number;
 
-/** One flag's series, by variant and then by cohort. Those of requests with no targeting key have a map of their own. */
-interface SplitFlag {
-  withKey: Map<unknown, CohortSeries[]>;
-  withoutKey: Map<unknown, CohortSeries[]>;
-}
-
-/** The two cohort counters of one meter provider. */
-export class CohortCounters {
-  /** The limit on keys bounds these two. */
-  private readonly firstVariants = new Map<unknown, unknown>();
-  private readonly split = new Map<unknown, SplitFlag>();
-  private readonly requests: (labels: Attributes) => Series;
-  private readonly time: (labels: Attributes) => Series;
-  private freeSeries: number;
-
-  /** @param onFull is called whenever a request is left out for the SDK's limit */
-  constructor(
-    meter: Meter,
-    private readonly onFull: () => void,
-  ) {
+  constructor(meter: Meter) {
     const requests = meter.createCounter(names.COHORT_REQUESTS, {
-      ...wholeNumbers(meter, 'Requests by cohort of users and outcome, once for each flag that is split'),
+      ...wholeNumbers(meter, 'Requests by outcome, once for each flag, and by cohort if that is split'),
       unit: '{request}',
     });
     const time = meter.createCounter(names.COHORT_TIME, {
-      description: 'Time of the requests that did not fail, by cohort of users, once for each flag that is split',
+      description: 'Time of the requests that did not fail, once for each flag, and by cohort if that is split',
       unit: 's',
     });
     this.requests = seriesOf(meter, requests);
     this.time = seriesOf(meter, time);
-    const timeLimits = seriesLimitsOf(time).map((limit) => limit * OUTCOMES.length);
+    const requestLimit = Math.min(...seriesLimitsOf(requests));
+    const timeLimit = Math.min(...seriesLimitsOf(time));
+    this.isLimited = Math.min(requestLimit, timeLimit) < DEFAULT_SERIES_LIMIT;
     // The SDK keeps one series for its overflow.
-    this.freeSeries = Math.min(...seriesLimitsOf(requests), ...timeLimits) - OUTCOMES.length;
-  }
-
-  /** Is told of each variant of a flag when the first request gets it. That request may never end. */
-  noteVariant({ [names.KEY]: key, [names.VARIANT]: variant }: Attributes): void {
-    if (key === names.OTHER || STAND_INS.includes(variant)) return;
-    if (getOrCreate(this.firstVariants, key, () => variant) === variant) return;
-    getOrCreate(this.split, key, () => ({ withKey: new Map(), withoutKey: new Map() }));
-  }
-
-  /** @param flag the labels of the request in the histogram */
-  count(flag: Attributes, targetingKey: string | undefined, outcome: names.OutcomeName, seconds: number): void {
-    const split = this.split.get(flag[names.KEY]);
-    const variant = flag[names.VARIANT];
-    if (!split || STAND_INS.includes(variant)) return;
-    const cohort = targetingKey === undefined ? undefined : cohortOf(targetingKey);
-    const cohorts =
-      cohort === undefined ? this.reserve(split.withoutKey, variant, 1) : this.reserve(split.withKey, variant, COHORTS);
-    const series = cohorts?.[cohort ?? 0];
-    if (!series) return this.onFull();
-
-    (series[outcome] ??= this.requests({ ...labelsOf(flag, cohort), [names.OUTCOME]: outcome })).add(1);
-    if (outcome !== 'failed') (series.time ??= this.time(labelsOf(flag, cohort))).add(seconds);
-  }
-
-  /** A variant has room for all its outcomes in all cohorts, or gets none, so that no rare failure is the one left out. */
-  private reserve(variants: SplitFlag['withKey'], variant: unknown, cohorts: number): CohortSeries[] | undefined {
-    if (variants.has(variant)) return variants.get(variant);
-    // One side alone would be of no use, so the first variant reserves for the second too.
-    const sides = variants.size === 0 ? 2 : Number(variants.size > 1);
-    const needed = sides * cohorts * OUTCOMES.length;
-    if (needed > this.freeSeries) return undefined;
-    this.freeSeries -= needed;
-    return getOrCreate(variants, variant, () => Array.from({ length: cohorts }, () => ({})));
+    this.room = Math.min(Math.floor((requestLimit - 1) / OUTCOMES.length), timeLimit - 1);
   }
 }
 
-function labelsOf({ [names.KEY]: key, [names.VARIANT]: variant }: Attributes, cohort: number | undefined): Attributes {
-  return { [names.KEY]: key, [names.VARIANT]: variant, ...(cohort !== undefined && { [names.COHORT]: cohort }) };
+/** The series of one variant: those of each cohort, or those of its requests that are in none. */
+interface Block {
+  counters: Counters;
+  cohorts: Partial<Record<names.OutcomeName | 'time', Series>>[];
+}
+
+/**
+ * The cohort counters of one meter provider. The SDK's limit is for an instrument of one meter, and has room for 15 split
+ * flags. So when a meter is full, the next variants go to another, for good: no series is ever written by two.
+ */
+export class CohortCounters {
+  /** By key and variant, which have been through their limits. */
+  private readonly flags = new Map<unknown, Map<unknown, { withCohorts?: Block; without?: Block }>>();
+  private counters: Counters;
+  private meters = 1;
+  private variantsWithCohorts = 0;
+
+  /** @param onFull is called whenever a request loses its cohort, or is left out */
+  constructor(
+    private readonly provider: MeterProvider,
+    private readonly onFull: () => void,
+  ) {
+    this.counters = new Counters(meterOf(provider));
+  }
+
+  /** @param labels the key, the variant and any replica */
+  count(labels: Attributes, wanted: number | undefined, outcome: names.OutcomeName, seconds: number): void {
+    const variants = getOrCreate(this.flags, labels[names.KEY], () => new Map());
+    const blocks = getOrCreate(variants, labels[names.VARIANT], () => ({}));
+    const withCohorts = wanted === undefined ? undefined : (blocks.withCohorts ??= this.reserveCohorts());
+    const block: Block | undefined = withCohorts ?? (blocks.without ??= this.reserve(1));
+    const cohort = withCohorts && wanted;
+    if (!block || cohort !== wanted) this.onFull();
+    if (!block) return;
+
+    const series = (block.cohorts[cohort ?? 0] ??= {});
+    const labelsOfCohort = (): Attributes => (cohort === undefined ? labels : { ...labels, [names.COHORT]: cohort });
+    (series[outcome] ??= block.counters.requests({ ...labelsOfCohort(), [names.OUTCOME]: outcome })).add(1);
+    if (outcome !== 'failed') (series.time ??= block.counters.time(labelsOfCohort())).add(seconds);
+  }
+
+  private reserveCohorts(): Block | undefined {
+    const block = this.variantsWithCohorts < MAX_VARIANTS_WITH_COHORTS ? this.reserve(COHORTS) : undefined;
+    if (block) this.variantsWithCohorts++;
+    return block;
+  }
+
+  private reserve(cohorts: number): Block | undefined {
+    if (this.counters.room < cohorts) {
+      if (this.counters.isLimited) return undefined;
+      this.counters = new Counters(meterOf(this.provider, ++this.meters));
+    }
+    this.counters.room -= cohorts;
+    return { counters: this.counters, cohorts: [] };
+  }
 }

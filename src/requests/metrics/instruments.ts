@@ -11,32 +11,48 @@ import { SeriesCache, type SeriesLabels } from '../../support/series-cache.js';
 import { digest } from '../../support/text.js';
 import type { Flag } from '../flags.js';
 import type { Outcome } from '../outcome/outcome.js';
-import { CohortCounters } from './cohorts.js';
+import { CohortCounters, cohortOf } from './cohorts.js';
 import { RequestSeries } from './series.js';
+import { MAX_SPLIT_FLAGS, Splits } from './splits.js';
 
 /** In seconds: those of `http.server.request.duration`, and five more for work such as a language model's. */
 const BUCKETS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10, 20, 40, 80, 160, 320];
 /** The labels that come from the request's span belong to no one flag. */
 const SPAN_SCOPE = Symbol.for(REQUEST_DURATION);
 
+const STAND_INS: unknown[] = [undefined, FAILED, MIXED, OTHER];
+
 const TOO_MANY_SERIES =
   'the request metrics have too many series for the metrics SDK, so new ones may have _OTHER in place of a label. ' +
   'List the flags to measure in the option "flags", or raise aggregationCardinalityLimit with a View.';
 const TOO_MANY_COHORTS =
-  'the cohort counters have no room for more flags under the limit of the metrics SDK, so further flags are judged by ' +
-  'requests, and not by users. List the flags to measure in the option "flags", or raise aggregationCardinalityLimit with a View.';
+  `the cohort counters are full, as with over ${MAX_SPLIT_FLAGS} flags that are split at once, so further flags are judged ` +
+  'by requests, and not by users. List the flags to measure in the option "flags".';
 
 export interface EndedRequest {
   context: Context;
   seconds: number;
   outcome: Outcome;
   extras: Labels;
+  /** Whether only a flag that is split gets the extras. */
+  extrasNeedSplit: boolean;
   countsCohorts: boolean;
+  tenantField: string | undefined;
+}
+
+/** One variant of one flag, after the limits on labels. */
+interface VariantSeries {
+  labels: Attributes;
+  /** False for a label such as `_ERROR` or `_OTHER`, which is no side of a split. */
+  isVariant: boolean;
+  open: Series;
 }
 
 /** The histogram of requests and the counters of open ones and of cohorts, by flag and variant, on one meter provider. */
 export class RequestInstruments {
   readonly hasReader: boolean;
+  /** Known from the first request on. */
+  replica: Attributes | undefined;
   /** What the user is to be told of the limits: one warning for each label that has been folded. */
   readonly warnings = new Map<string, string>();
   private readonly series: RequestSeries;
@@ -44,7 +60,8 @@ export class RequestInstruments {
   private readonly limits: LabelLimits;
   private readonly labels = new SeriesCache((outcome) => this.labelsOf(outcome));
   private readonly cohorts: CohortCounters;
-  private readonly open: SeriesCache<Series>;
+  private readonly splits = new Splits(() => this.warnings.set('cohorts', TOO_MANY_COHORTS));
+  private readonly variants: SeriesCache<VariantSeries>;
 
   constructor(meter: Meter, provider: MeterProvider) {
     this.limits = limitsOf(provider);
@@ -62,26 +79,38 @@ export class RequestInstruments {
     // In the SDK's overflow series, a request could be added there and taken off elsewhere. One more is for the folded ones.
     const maxOpenSeries = Math.min(...seriesLimitsOf(active)) - 2;
     const openSeries = new Map<string, Series>();
-    this.cohorts = new CohortCounters(meter, () => this.warnings.set('cohorts', TOO_MANY_COHORTS));
-    this.open = new SeriesCache((wanted) => {
-      const labels = this.series.admitVariant(this.flagLabels(wanted));
-      this.cohorts.noteVariant(labels);
+    this.cohorts = new CohortCounters(provider, () => this.warnings.set('cohorts', TOO_MANY_COHORTS));
+    const openSeriesOf = (labels: Attributes): Series => {
       const id = digest(JSON.stringify(labels));
       if (openSeries.has(id) || openSeries.size < maxOpenSeries)
         return getOrCreate(openSeries, id, () => counter(labels));
       this.warnings.set('series', TOO_MANY_SERIES);
-      return counter({ [KEY]: OTHER, [VARIANT]: OTHER });
+      return counter({ ...labels, [KEY]: OTHER, [VARIANT]: OTHER });
+    };
+    this.variants = new SeriesCache((wanted) => {
+      const labels: Attributes = { ...this.series.admitVariant(this.flagLabels(wanted)), ...this.replica };
+      const isVariant = labels[KEY] !== OTHER && !STAND_INS.includes(labels[VARIANT]);
+      return { labels, isVariant, open: openSeriesOf(labels) };
     });
   }
 
   openSeries(flag: Flag): Series {
-    return this.open.get(this.wantedLabels(flag, undefined, []));
+    const { labels, isVariant, open } = this.variants.get(this.wantedLabels(flag, undefined, []));
+    if (isVariant) this.splits.note(labels[KEY], labels[VARIANT]);
+    return open;
   }
 
-  record({ context, seconds, outcome, extras, countsCohorts }: EndedRequest, flag: Flag): void {
-    const labels = this.labels.get(this.wantedLabels(flag, outcome.errorType, extras));
-    this.histogram.record(seconds, labels, context);
-    if (countsCohorts) this.cohorts.count(labels, flag.targetingKey, outcome.name, seconds);
+  record(request: EndedRequest, flag: Flag): void {
+    const { context, seconds, outcome } = request;
+    const { labels, isVariant } = this.variants.get(this.wantedLabels(flag, undefined, []));
+    const split = this.splits.find(labels[KEY]);
+    const extras = split || !request.extrasNeedSplit ? request.extras : [];
+    this.histogram.record(seconds, this.labels.get(this.wantedLabels(flag, outcome.errorType, extras)), context);
+    if (!isVariant || !request.countsCohorts) return;
+
+    const tenant = flag.context && split?.tenantIn(flag.context, request.tenantField, labels[VARIANT]);
+    const id = split && (tenant ?? flag.targetingKey);
+    this.cohorts.count(labels, id === undefined ? undefined : cohortOf(id), outcome.name, seconds);
   }
 
   private wantedLabels({ key, variant }: Flag, cause: Label, extras: Labels): SeriesLabels {
@@ -106,7 +135,7 @@ export class RequestInstruments {
     const { cause, extras } = wanted;
     const labels = { ...this.flagLabels(wanted), ...this.admit([[ERROR_TYPE, cause]], SPAN_SCOPE) };
     const absent = Object.fromEntries(extras.map(([name]) => [name, undefined]));
-    return this.series.admit(labels, { ...absent, ...this.admit(extras, SPAN_SCOPE) });
+    return { ...this.series.admit(labels, { ...absent, ...this.admit(extras, SPAN_SCOPE) }), ...this.replica };
   }
 
   private admit(labels: Labels, scope: unknown): Attributes {

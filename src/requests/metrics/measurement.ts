@@ -26,7 +26,7 @@ export class RequestMeasurement implements Measurement {
     if (!this.request.wasSeenToStart) return;
     const earlier = isNew ? -1 : this.open.findIndex(({ key }) => key === flag.key);
     if (earlier >= 0) this.open.splice(earlier, 1)[0]?.series.add(-1);
-    const series = this.currentMetrics()?.openSeries(flag);
+    const series = this.currentMetrics()?.openSeries(this.request, flag);
     series?.add(1);
     if (series) this.open.push({ key: flag.key, series });
   }

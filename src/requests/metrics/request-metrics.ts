@@ -1,6 +1,6 @@
 import { trace } from '@opentelemetry/api';
 import { toLabel } from '../../limits/label-limits.js';
-import { ERROR_TYPE, KEY, REQUEST_DURATION, VALUE, VARIANT } from '../../names.js';
+import { ERROR_TYPE, KEY, REQUEST_DURATION, ROUTE, VALUE, VARIANT } from '../../names.js';
 import type { EndedSpan, FlagSpanProcessorOptions } from '../../options/types.js';
 import type { Series } from '../../sdks/held-counters.js';
 import { activeContext } from '../../sdks/otel-context.js';
@@ -13,6 +13,7 @@ import { isFailedSpan, type Outcome } from '../outcome/outcome.js';
 import { isOnPage } from '../page/rules.js';
 import type { Request } from '../request.js';
 import { type EndedRequest, RequestInstruments } from './instruments.js';
+import { replicaLabel } from './replica.js';
 
 const NO_METRICS =
   'no meter provider with a reader is registered, so requests are not measured by variant. ' +
@@ -32,7 +33,7 @@ export class RequestMetrics {
     private readonly guard: Guard,
   ) {
     this.flags = options.flags && [...options.flags];
-    this.spanAttributes = (options.spanAttributes ?? []).filter(
+    this.spanAttributes = (options.spanAttributes ?? [ROUTE]).filter(
       (name) => ![KEY, VARIANT, VALUE, ERROR_TYPE].includes(name),
     );
     this.currentInstruments = followInstruments(
@@ -48,10 +49,10 @@ export class RequestMetrics {
   }
 
   /** The series that counts the open requests with this flag, if it is measured. */
-  openSeries(flag: Flag): Series | undefined {
+  openSeries(request: Request, flag: Flag): Series | undefined {
     if (!this.measures(flag)) return undefined;
     try {
-      return this.currentInstruments()?.openSeries(flag);
+      return this.instrumentsFor(request)?.openSeries(flag);
     } catch (fault) {
       this.guard.report('recording the request', diagLogger, fault);
       return undefined;
@@ -63,7 +64,7 @@ export class RequestMetrics {
     const wanted: Flag[] = [];
     for (const flag of request.measured.values()) if (this.measures(flag)) wanted.push(flag);
     if (wanted.length === 0 || this.says('ignore', span)) return;
-    const instruments = this.currentInstruments();
+    const instruments = this.instrumentsFor(request);
     if (instruments?.hasReader) {
       // A flag's own attribute may hold its value, which must not become a label.
       const extraNames = this.spanAttributes.filter((name) => !request.flags.has(name));
@@ -73,7 +74,9 @@ export class RequestMetrics {
         seconds,
         outcome,
         countsCohorts: this.options.cohorts ?? true,
+        tenantField: this.options.tenant,
         extras: extraNames.map((name) => [name, toLabel(span.attributes[name])]),
+        extrasNeedSplit: this.options.spanAttributes === undefined,
       };
       for (const flag of wanted) instruments.record(ended, flag);
       for (const warning of instruments.warnings.values()) this.guard.warn(warning, diagLogger);
@@ -81,6 +84,12 @@ export class RequestMetrics {
       // A page often has no metrics, and wants the flags only on its error logs.
       this.guard.warn(NO_METRICS, diagLogger);
     }
+  }
+
+  private instrumentsFor(request: Request): RequestInstruments | undefined {
+    const instruments = this.currentInstruments();
+    if (instruments) instruments.replica ??= replicaLabel(request);
+    return instruments;
   }
 
   private measures({ key }: Flag): boolean {

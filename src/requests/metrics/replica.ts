@@ -1,0 +1,20 @@
+// Replicas with no id write one series, in which each overwrites the others' counts.
+import type { Attributes } from '@opentelemetry/api';
+import { REPLICA } from '../../names.js';
+import { perProcess } from '../../support/shared-state.js';
+import { isOnPage } from '../page/rules.js';
+import type { Request } from '../request.js';
+
+interface SpanWithResource {
+  /** Unlike `attributes`, this logs no error while a detector is still at work. */
+  resource?: { getRawAttributes?(): [string, unknown][] };
+}
+
+const randomId = /* @__PURE__ */ perProcess('replica', () => crypto.randomUUID());
+
+/** The label that tells this process from the others, unless its resource does. A page is no replica: there are too many. */
+export function replicaLabel(request: Request): Attributes {
+  const attributes = (request.span as SpanWithResource).resource?.getRawAttributes?.() ?? [];
+  const hasId = attributes.some(([name, value]) => name === REPLICA && typeof value === 'string' && value !== '');
+  return hasId || isOnPage(request) ? {} : { [REPLICA]: randomId() };
+}
