@@ -1,37 +1,21 @@
 import { describe, test } from 'vitest';
-import { counter, expectAccepted, expectPasses, expectResults, histogram, requests, variant } from './promtool.js';
+import { counter, expectAccepted, expectPasses, expectResults, histogram } from './promtool.js';
 
 const RULES = 'examples/prometheus/flags.rules.yml';
 
 /** Checks all that has ever fired. Each alert is `[name, key, variant]`. */
-function expectAlerts(series, alerts, rules = RULES) {
+function expectAlerts(series, alerts) {
   const names = ['alertname', 'feature_flag_key', 'feature_flag_result_variant'];
   const fired = `max by (${names}) (max_over_time(ALERTS{alertstate="firing", alertname!="FlagWatchNotWorking"}[1d]))`;
   const results = alerts.map((values) => [Object.fromEntries(values.map((value, index) => [names[index], value])), 1]);
-  expectResults(series, [[fired, 39, results]], { rules: [rules] });
+  expectResults(series, [[fired, 39, results]], { rules: [RULES] });
 }
 
 const each = (gainIn, length = 40) => Array.from({ length }, (_, minute) => gainIn(minute));
-const steady = (count, options) => () => requests(count, options);
 
 test('thresholds, labels and summaries', () => expectPasses('test/backends/alerts.test.yml'));
 
 test('the rules pass promtool’s lint', () => expectAccepted('check', 'rules', '--lint-fatal', RULES));
-
-test.each([
-  { alert: 'FlagVariantFailing', variants: { old: steady(1000, { failing: 10 }), new: steady(1000, { failing: 50 }) } },
-  { alert: 'FlagVariantSlow', variants: { old: steady(1000), new: steady(1000, { seconds: 0.12 }) } },
-  {
-    alert: 'FlagFlipSuspect',
-    variants: {
-      old: (minute) => requests(minute < 15 ? 1000 : 0),
-      new: (minute) => requests(minute < 15 ? 0 : 1000, { failing: 50 }),
-    },
-  },
-])('alerts.yml, of earlier releases, still raises $alert', ({ alert, variants }) => {
-  const series = Object.entries(variants).map(([name, requestsIn]) => variant('_seconds', 'a', name, requestsIn));
-  expectAlerts(series, [[alert, 'a', 'new']], 'examples/prometheus/alerts.yml');
-});
 
 describe('the alerts on the gauges of watch', () => {
   const scanned = (values) => ({

@@ -86,7 +86,6 @@ test('the tarball is under 1 MB, has no dead link, and has the rules, the dashbo
   const { services } = parse(readFileSync(join(folder, 'docker-compose.yml'), 'utf8'));
   const mounts = ['collector', ...services.collector.depends_on].flatMap((name) => services[name].volumes ?? []);
   const needed = [
-    'examples/prometheus/alerts.yml',
     'examples/prometheus/flags.rules.yml',
     'examples/grafana/dashboard.json',
     ...mounts.map((mount) => mount.split(':')[0]),
