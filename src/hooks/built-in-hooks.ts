@@ -19,8 +19,7 @@ import { BuiltIn, OpenTelemetryHook } from './open-telemetry-hook.js';
 
 /** A hook that writes to OpenTelemetry through the signals that it gives the base class. */
 abstract class BuiltInHook extends OpenTelemetryHook {
-  /** Never called, so a subclass may have an `emit` of its own. To get the records, extend `OpenTelemetryHook` itself. */
-  protected emit(...args: never[]): void;
+  /** Never called. To get the records, extend `OpenTelemetryHook` itself. */
   protected emit(): void {}
 }
 

@@ -14,11 +14,6 @@ const IN_USE = Symbol.for('openfeature-otel-hooks.in-use');
 /** Marks the process once the preload entry has run, and the options of the hook that it builds. It has no version either. */
 export const PRELOADED: unique symbol = Symbol.for('openfeature-otel-hooks.preloaded');
 
-// Releases 0.2.0 to 0.4.0 do not say that they are in use, but leave state under these keys when they are.
-const oldKeys = (...names: string[]): symbol[] => names.map((name) => Symbol.for(`openfeature-otel-hooks.${name}`));
-const OLD_HOOKS = /* @__PURE__ */ oldKeys('v1.setup', 'v2.setup', 'v3.setup');
-const OLD_PROCESSORS = /* @__PURE__ */ oldKeys('v2.processors', 'v3.responses');
-
 const TWO_VERSIONS =
   'another version of openfeature-otel-hooks is in use in this process, and the two cannot share their state, so ' +
   'requests may be counted twice or not at all. Find it with "npm ls openfeature-otel-hooks", and use one version.';
@@ -26,8 +21,6 @@ const TWO_VERSIONS =
 function inUse(): InUse {
   return ((globalThis as { [IN_USE]?: InUse })[IN_USE] ??= new Map());
 }
-
-const isInProcess = (key: symbol): boolean => key in globalThis;
 
 export function noteUse(of: 'hook' | 'processor'): void {
   inUse().set(STATE_VERSION, of === 'hook' || hasHookOfThisVersion());
@@ -40,17 +33,14 @@ export function hasHookOfThisVersion(): boolean {
 /** Whether the app has built a telemetry hook, with any copy. The preload's hook is not the app's. */
 export function appHasHook(): boolean {
   for (const hasHook of inUse().values()) if (hasHook) return true;
-  return OLD_HOOKS.some(isInProcess);
+  return false;
 }
 
 let hasWarned = false;
-let calls = 0;
 
 /** Warns if a copy of another version is in use. This copy does so once, however many hooks it builds. */
 export function warnOfOtherVersions(guard: Guard, logger: FaultLogger): void {
-  // The other copy mostly starts when this one does. After that, it is enough to look now and then, as `npm run bench:release` shows.
-  if (hasWarned || (++calls > 1000 && calls % 100 !== 0)) return;
-  const hasOtherVersion = inUse().size > Number(inUse().has(STATE_VERSION));
-  hasWarned = hasOtherVersion || OLD_HOOKS.some(isInProcess) || OLD_PROCESSORS.some(isInProcess);
-  if (hasWarned) guard.warn(TWO_VERSIONS, logger);
+  if (hasWarned || inUse().size <= Number(inUse().has(STATE_VERSION))) return;
+  hasWarned = true;
+  guard.warn(TWO_VERSIONS, logger);
 }

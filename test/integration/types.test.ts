@@ -1,6 +1,5 @@
 // The types are a promise too. After a change that is meant, run `npm test -- --update`, and say in the changelog what it
 // means for users.
-import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 
@@ -9,12 +8,4 @@ test.each(['dist/index.d.ts', 'dist/index.d.cts'])('%s is as it was last reviewe
   // The two builds put their imports in different orders.
   const sorted = withoutComments.replace(/^(import .*\n)+/, (imports) => imports.split(/^/m).sort().join(''));
   await expect(sorted).toMatchFileSnapshot('declarations.snap');
-});
-
-test('what compiled against an earlier release still does', () => {
-  const options = '--ignoreConfig --noEmit --strict --skipLibCheck --module preserve --types node'.split(' ');
-  const { status, stdout } = spawnSync('npx', ['tsc', ...options, 'test/integration/released-types.ts'], {
-    encoding: 'utf8',
-  });
-  expect({ status, stdout }).toEqual({ status: 0, stdout: '' });
 });

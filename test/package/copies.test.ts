@@ -22,15 +22,12 @@ for (let count = 0; count < 20; count++)
   trace.getTracer('app').startActiveSpan('GET', (span) => OpenFeature.getClient().getBooleanValue('a', false).then(() => span.end()));
 `;
 
-describe.each([
-  { release: '0.3.0', commit: '281e1b7', warnings: 1 },
-  { release: '0.4.0', commit: '2151ee5', warnings: 1 },
-  // From this release on, each copy warns of the other.
-  { release: '0.5.0', commit: '5c39c25', warnings: 2 },
-])('beside $release', ({ commit, warnings }) => {
+describe('beside 0.6.0', () => {
+  // Each copy warns of the other.
+  const warnings = 2;
   let cwd;
   beforeAll(() => {
-    cwd = buildRelease(commit);
+    cwd = buildRelease('f980c97');
     return () => rmSync(cwd, { recursive: true });
   });
 

@@ -37,10 +37,6 @@ export class FlagSpanProcessor {
     this[INNER].onStart(span, parentContext);
   }
 
-  /** Without `isError` and `ignore`, it reads no more of a span than this. */
-  onEnd(span: Pick<EndedSpan, 'attributes' | 'duration' | 'status'>): void;
-  // eslint-disable-next-line @typescript-eslint/unified-signatures -- `Parameters<…>` must still give the whole span
-  onEnd(span: EndedSpan): void;
   onEnd(span: EndedSpan): void {
     this[INNER].onEnd(span);
   }
