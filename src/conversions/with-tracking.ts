@@ -50,7 +50,7 @@ export function withTracking<Provider extends Pick<TrackingProvider, 'metadata'>
   options = validate(OWNER, options, TELEMETRY_RULES);
   const guard = new Guard(OWNER);
   const gate = new Gate(options, guard);
-  gate.warnOfHookOptions(options, diagLogger);
+  gate.warnOfHookOptions(diagLogger);
   const writers = writersFor(options, gate);
   // The options may be the hook's, with signals that only an evaluation has.
   const wanted = options.signals ?? ['spanEvent', 'metrics'];

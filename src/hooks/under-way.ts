@@ -33,12 +33,7 @@ export class UnderWay {
   take(hookContext: HookContext): Progress | undefined {
     const list = this.listIn(hookContext);
     if (!list || list.length <= 1) return list?.pop();
-    const progress = this.find(hookContext);
-    list.splice(
-      list.findIndex((other) => other === progress),
-      1,
-    );
-    return progress;
+    return list.splice(list.indexOf(this.find(hookContext) as Progress), 1)[0];
   }
 
   private listIn({ hookData }: HookContext): Progress[] | undefined {

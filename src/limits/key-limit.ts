@@ -1,5 +1,4 @@
 import { OTHER } from '../names.js';
-import { getOrCreate } from '../support/memo.js';
 
 const MAX_UNRESOLVED_KEYS = 100;
 /** Some providers resolve any key. With the unresolved keys, this stays under the 2,000 series that the SDK keeps. */
@@ -20,20 +19,5 @@ export class KeyLimit {
     }
     if (this.unresolved.size < MAX_UNRESOLVED_KEYS) this.unresolved.add(key);
     return this.unresolved.has(key) ? key : OTHER;
-  }
-}
-
-const MAX_VALUES_AS_VARIANTS = 10;
-
-/** A flag with no variants may have another value for each user. */
-export class ValueLimit {
-  /** By admitted key, so it is bounded. */
-  private readonly values = new Map<string, Set<string>>();
-
-  /** The value, or `_OTHER`. */
-  admit(key: string, value: string): string {
-    const admitted = getOrCreate(this.values, key, () => new Set<string>());
-    if (admitted.size < MAX_VALUES_AS_VARIANTS) admitted.add(value);
-    return admitted.has(value) ? value : OTHER;
   }
 }

@@ -42,7 +42,7 @@ export function observeProviderEvents(source: ProviderEventSource, options: Prov
   options = validate(OWNER, options, TELEMETRY_RULES);
   const guard = new Guard(OWNER);
   const gate = new Gate(options, guard);
-  gate.warnOfHookOptions(options, diagLogger);
+  gate.warnOfHookOptions(diagLogger);
   const currentLogger = followLogger(options.loggerProvider);
   const currentCounter = followInstruments(options.meterProvider, PROVIDER_EVENTS, createCounter);
   const contextsFor = recentContexts(source);

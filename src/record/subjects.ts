@@ -35,21 +35,13 @@ export function targetingKeyOf(context: EvaluationContext, providerName: unknown
   return takesKey ? wholeText(context.key) : undefined;
 }
 
-export interface Tenant {
-  field: string;
-  id: string;
-}
-
-/**
- * The tenants that a context names, the largest first.
- * @param namedField comes before those that are known by their names
- */
-export function tenantsOf(context: EvaluationContext, namedField: string | undefined): Tenant[] {
-  const tenants: Tenant[] = [];
+/** The fields of a context that name a tenant, each with its id: any `namedField`, and then the largest first. */
+export function tenantsOf(context: EvaluationContext, namedField: string | undefined): [field: string, id: string][] {
+  const tenants: [string, string][] = [];
   for (const field in context) {
     const id = field === namedField || sizeOf(field) >= 0 ? idIn(context[field]) : undefined;
-    if (id !== undefined) tenants.push({ field, id });
+    if (id !== undefined) tenants.push([field, id]);
   }
-  const orderOf = ({ field }: Tenant): number => (field === namedField ? -1 : sizeOf(field));
-  return tenants.length > 1 ? tenants.sort((a, b) => orderOf(a) - orderOf(b)) : tenants;
+  const orderOf = (field: string): number => (field === namedField ? -1 : sizeOf(field));
+  return tenants.length > 1 ? tenants.sort(([a], [b]) => orderOf(a) - orderOf(b)) : tenants;
 }

@@ -98,13 +98,10 @@ type SpanProcessor = Record<string, ((span: object, parentContext?: unknown) => 
 /** Has a provider with a list of span processors show some spans to only one. `takerOf` gives none for the other spans. */
 export function divertSpans(provider: object, takerOf: (span: object) => object | undefined): void {
   const all = (provider as { _activeSpanProcessor: SpanProcessor })._activeSpanProcessor;
+  const undiverted: SpanProcessor = {};
   for (const name of ['onStart', 'onEnding', 'onEnd']) {
-    const toAll = all[name]?.bind(all);
-    all[name] = (span, parentContext) => {
-      const taker = takerOf(span) as SpanProcessor | undefined;
-      if (taker) taker[name]?.(span, parentContext);
-      else toAll?.(span, parentContext);
-    };
+    undiverted[name] = all[name]?.bind(all);
+    all[name] = (span, parentContext) => ((takerOf(span) ?? undiverted) as SpanProcessor)[name]?.(span, parentContext);
   }
 }
 

@@ -7,13 +7,7 @@ import { addedSpanProcessor } from '../requests/processors/flag-span-processor.j
 import { listedSettings, ProviderSettings, type Settings } from '../requests/processors/settings.js';
 import { isOnlyMeasured, UNSAMPLED } from '../requests/unsampled.js';
 import { perProvider, SCOPE } from '../sdks/otel-providers.js';
-import {
-  divertSpans,
-  logProcessorsOf,
-  type ProcessorList,
-  recordUnsampled,
-  spanProcessorsOf,
-} from '../sdks/sdk-internals.js';
+import * as sdk from '../sdks/sdk-internals.js';
 import { follow } from '../support/memo.js';
 
 const FOREIGN_TRACER =
@@ -30,12 +24,12 @@ const FIXED_SAMPLER =
 export type Warning = () => string | undefined;
 
 export function addToTracing(provider: TracerProvider, settings: Settings): Warning {
-  const list = spanProcessorsOf(provider);
+  const list = sdk.spanProcessorsOf(provider);
   if (!list) return () => FOREIGN_TRACER;
   const record = recordOf(provider, list, settings, addedSpanProcessor);
   if (settings.options.includeUnsampled) {
     perProvider(provider, 'diverted', () => divertUnsampled(provider, record));
-    if (!recordUnsampled(provider, SCOPE, { [UNSAMPLED]: true }, () => record.includesUnsampled()))
+    if (!sdk.recordUnsampled(provider, SCOPE, { [UNSAMPLED]: true }, () => record.includesUnsampled()))
       return () => FIXED_SAMPLER;
   }
   return warnOfLostOptions(record, settings, SPAN_PROCESSOR_RULES);
@@ -43,16 +37,16 @@ export function addToTracing(provider: TracerProvider, settings: Settings): Warn
 
 /** Some processors, such as Sentry's, export every span that they see. So only ours sees one that the sampler dropped. */
 function divertUnsampled(provider: TracerProvider, record: ProviderSettings): true {
-  const processors = spanProcessorsOf(provider)?.processors ?? [];
+  const processors = sdk.spanProcessorsOf(provider)?.processors ?? [];
   const listed = processors.find((processor) => listedSettings.find(processor));
   // One that is listed inside another processor can be reached only through that.
   const ours = (): object | undefined => listed ?? (record.applying.source === 'listed' ? undefined : processors[0]);
-  divertSpans(provider, (span) => (isOnlyMeasured(span) ? ours() : undefined));
+  sdk.divertSpans(provider, (span) => (isOnlyMeasured(span) ? ours() : undefined));
   return true;
 }
 
 export function addToLogging(provider: LoggerProviderLike, settings: Settings): Warning {
-  const list = logProcessorsOf(provider);
+  const list = sdk.logProcessorsOf(provider);
   if (!list) return () => FOREIGN_LOGGER;
   const record = recordOf(provider, list, settings, addedLogProcessor);
   return warnOfLostOptions(record, settings, LOG_PROCESSOR_RULES);
@@ -61,7 +55,7 @@ export function addToLogging(provider: LoggerProviderLike, settings: Settings): 
 /** Offers the settings to the provider. The first offer adds a processor, unless the user has listed one. */
 function recordOf(
   provider: object,
-  list: ProcessorList,
+  list: sdk.ProcessorList,
   settings: Settings,
   createProcessor: (record: ProviderSettings) => object,
 ): ProviderSettings {

@@ -6,11 +6,11 @@ import { getOrCreate } from './memo.js';
 /** The labels of one measurement, before their limits. The key of a failed evaluation has been through its own. */
 export interface SeriesLabels {
   key: string | undefined;
-  provider: Label;
-  variant: Label;
-  failed: boolean;
+  provider?: Label;
+  variant?: Label;
+  failed?: boolean;
   /** The error's type if it failed, and else the reason. */
-  cause: Label;
+  cause?: Label;
   /** The labels that the user has added. */
   extras: Labels;
 }
@@ -31,9 +31,9 @@ export class SeriesCache<T> {
   constructor(private readonly create: (wanted: SeriesLabels) => T) {}
 
   get(wanted: SeriesLabels): T {
-    let node = child(child(this.root, wanted.provider), wanted.failed);
-    node = child(child(child(node, wanted.key), wanted.variant), wanted.cause);
-    for (const [name, value] of wanted.extras) node = child(child(node, name), value);
+    const { provider, key, variant, failed, cause, extras } = wanted;
+    let node = child(child(child(child(child(this.root, provider), failed), cause), key), variant);
+    for (const [name, value] of extras) node = child(child(node, name), value);
     if (node.value !== undefined) return node.value;
     if (++this.size > MAX_ENTRIES) {
       this.root = {};

@@ -1,3 +1,5 @@
+import { sha256 } from '@noble/hashes/sha2.js';
+import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
 import { rememberRecent } from './memo.js';
 
 /** The bound on all text but a flag's value and a stack. */
@@ -48,18 +50,11 @@ export function matchesAny(patterns: readonly (string | RegExp)[], key: string):
   return patterns.some((pattern) => (typeof pattern === 'string' ? pattern === key : key.search(pattern) >= 0));
 }
 
-/** Short text as it is, and a 64-bit hash of longer text. Unlike `cut`, it still tells texts apart by their ends. */
-export function digest(text: string): string {
-  if (text.length <= 512) return text;
-  let low = 1;
-  let high = 2;
-  for (let index = 0; index < text.length; index++) {
-    low = Math.imul(low ^ text.charCodeAt(index), 0x9e3779b1);
-    high = Math.imul(high ^ low, 0x85ebca6b);
-    low ^= high >>> 15;
-  }
-  return `${text.length} ${low} ${high}`;
-}
+/** The first 16 hex digits of the text's SHA-256. */
+export const hash64 = (text: string): string => bytesToHex(sha256(utf8ToBytes(text)).subarray(0, 8));
+
+/** Short text as it is, and a hash of longer text. Unlike `cut`, it still tells texts apart by their ends. */
+export const digest = (text: string): string => (text.length <= 512 ? text : hash64(text));
 
 /**
  * A hash of 16 bits, for cohorts and fingerprints. Replicas of different releases must agree, so it may never change.

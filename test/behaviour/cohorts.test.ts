@@ -103,6 +103,12 @@ test.each([
   expect(countsOf(await series(REQUEST_DURATION))).toEqual(expected);
 });
 
+test('a route that is excluded is no label', async () => {
+  const { serve, series } = start({ excludeAttributes: ['http.route'] });
+  for (const variant of ['old', 'new']) await serve(variant);
+  expect(countsOf(await series(REQUEST_DURATION))).toEqual(['a old 1', 'a new 1']);
+});
+
 test('a second variant whose requests all hang starts the counters too', async () => {
   const { serve, counts, client } = start();
   await trace.getTracer('app').startActiveSpan('GET', () => client.getNumberValue('a', 0, { variant: 'new' }));

@@ -3,8 +3,6 @@ import { describe, expect, test } from 'vitest';
 import { SeriesCache } from '../../src/support/series-cache.js';
 import { RequestSeries } from '../../src/requests/metrics/series.js';
 import { seriesLimitsOf } from '../../src/sdks/sdk-internals.js';
-import { ActiveCount } from '../../src/signals/metrics/active-count.js';
-import { createInstruments } from '../../src/signals/metrics/instruments.js';
 import { createTelemetry } from '../support/telemetry.js';
 
 describe('SeriesCache', () => {
@@ -41,16 +39,6 @@ describe('SeriesCache', () => {
       first = get();
     }
   });
-});
-
-test('the active count remembers the series of eight providers, and no more', () => {
-  const { meterProvider } = createTelemetry().providers;
-  const count = new ActiveCount(createInstruments(meterProvider.getMeter('test'), meterProvider), {});
-  const first = count.seriesOf('a', 'provider-1');
-  for (let id = 2; id <= 8; id++) for (const key of 'ab') count.seriesOf(key, `provider-${id}`);
-  expect(count.seriesOf('a', 'provider-1')).toBe(first);
-  count.seriesOf('a', 'provider-9');
-  expect(count.seriesOf('a', 'provider-1')).not.toBe(first);
 });
 
 test('the request histogram keeps variants up to five times the SDK’s limit, for failures as for successes', () => {

@@ -1,10 +1,8 @@
 // What goes out in place of a value or an id that is not plain.
-import { sha256 } from '@noble/hashes/sha2.js';
-import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
 import { REDACTED } from '../../names.js';
 import { boundedJson } from '../../support/json.js';
 import { rememberRecent } from '../../support/memo.js';
-import { hash16 } from '../../support/text.js';
+import { hash16, hash64 } from '../../support/text.js';
 import { isName, isOpaqueId } from './plain.js';
 
 /** Values that differ only past this have one fingerprint. */
@@ -25,7 +23,7 @@ export function labelOfValue(value: unknown): string | undefined {
 }
 
 /** A request reads many flags for one user, and a hash costs a third of an evaluation. */
-const hashOf = /* @__PURE__ */ rememberRecent((id) => bytesToHex(sha256(utf8ToBytes(id)).subarray(0, 8)));
+const hashOf = /* @__PURE__ */ rememberRecent(hash64);
 
 /** An opaque id as it is, and the first 16 hex digits of any other's SHA-256, by which support can still find a user. */
 export function publicId(id: string): string {

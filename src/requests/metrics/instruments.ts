@@ -19,7 +19,6 @@ import { MAX_SPLIT_FLAGS, Splits } from './splits.js';
 const BUCKETS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10, 20, 40, 80, 160, 320];
 /** The labels that come from the request's span belong to no one flag. */
 const SPAN_SCOPE = Symbol.for(REQUEST_DURATION);
-
 const STAND_INS: unknown[] = [undefined, FAILED, MIXED, OTHER];
 
 const TOO_MANY_SERIES =
@@ -95,14 +94,14 @@ export class RequestInstruments {
   }
 
   openSeries(flag: Flag): Series {
-    const { labels, isVariant, open } = this.variants.get(this.wantedLabels(flag, undefined, []));
+    const { labels, isVariant, open } = this.variants.get(this.wantedLabels(flag));
     if (isVariant) this.splits.note(labels[KEY], labels[VARIANT]);
     return open;
   }
 
   record(request: EndedRequest, flag: Flag): void {
     const { context, seconds, outcome } = request;
-    const { labels, isVariant } = this.variants.get(this.wantedLabels(flag, undefined, []));
+    const { labels, isVariant } = this.variants.get(this.wantedLabels(flag));
     const split = this.splits.find(labels[KEY]);
     const extras = split || !request.extrasNeedSplit ? request.extras : [];
     this.histogram.record(seconds, this.labels.get(this.wantedLabels(flag, outcome.errorType, extras)), context);
@@ -113,10 +112,10 @@ export class RequestInstruments {
     this.cohorts.count(labels, id === undefined ? undefined : cohortOf(id), outcome.name, seconds);
   }
 
-  private wantedLabels({ key, variant }: Flag, cause: Label, extras: Labels): SeriesLabels {
+  private wantedLabels({ key, variant }: Flag, cause?: Label, extras: Labels = []): SeriesLabels {
     // A key that has never resolved may get a place later, so what the limit makes of it is not remembered.
     const wanted = variant === FAILED ? this.admitKey(key, false) : key;
-    return { key: wanted, provider: undefined, variant, failed: cause !== undefined, cause, extras };
+    return { key: wanted, variant, cause, extras };
   }
 
   private admitKey(key: string, hasResolved: boolean): string {

@@ -5,10 +5,8 @@ import { perProcess } from '../../support/shared-state.js';
 import { isOnPage } from '../page/rules.js';
 import type { Request } from '../request.js';
 
-interface SpanWithResource {
-  /** Unlike `attributes`, this logs no error while a detector is still at work. */
-  resource?: { getRawAttributes?(): [string, unknown][] };
-}
+/** Unlike a resource's `attributes`, this logs no error while a detector is still at work. */
+type SpanWithResource = { resource?: { getRawAttributes?(): [string, unknown][] } };
 
 const randomId = /* @__PURE__ */ perProcess('replica', () => crypto.randomUUID());
 

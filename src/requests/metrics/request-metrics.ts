@@ -51,12 +51,8 @@ export class RequestMetrics {
   /** The series that counts the open requests with this flag, if it is measured. */
   openSeries(request: Request, flag: Flag): Series | undefined {
     if (!this.measures(flag)) return undefined;
-    try {
-      return this.instrumentsFor(request)?.openSeries(flag);
-    } catch (fault) {
-      this.guard.report('recording the request', diagLogger, fault);
-      return undefined;
-    }
+    const find = (): Series | undefined => this.instrumentsFor(request)?.openSeries(flag);
+    return this.guard.attempt('recording the request', diagLogger, find);
   }
 
   /** Records a request that has ended, once for each of its flags. */

@@ -57,7 +57,7 @@ export class Split {
   /** The largest of the context's tenants, of a kind that the flag gives one variant each. */
   tenantIn(context: EvaluationContext, namedField: string | undefined, variant: unknown): string | undefined {
     let found: string | undefined;
-    for (const { field, id } of tenantsOf(context, namedField)) {
+    for (const [field, id] of tenantsOf(context, namedField)) {
       if (this.fields.size >= MAX_FIELDS && !this.fields.has(field)) this.fields.clear();
       const tenants = getOrCreate(this.fields, field, () => new TenantField());
       if (tenants.haveOneVariantEach(digest(id), variant)) found ??= id;

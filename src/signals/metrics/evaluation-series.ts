@@ -1,7 +1,7 @@
 import type { Attributes } from '@opentelemetry/api';
 import { EVALUATION_DURATION } from '../../names.js';
 import type { Series } from '../../sdks/held-counters.js';
-import { SeriesCache, type SeriesLabels } from '../../support/series-cache.js';
+import type { SeriesLabels } from '../../support/series-cache.js';
 import type { Instruments } from './instruments.js';
 import { flagLabels, type LabelNames } from './labels.js';
 
@@ -13,52 +13,22 @@ export interface FinishedSeries {
   durationLabels: Attributes;
 }
 
-/** Finds the series of one meter provider that one hook's finished evaluations belong to, within the limits on labels. */
-export class EvaluationSeries {
-  private readonly cache = new SeriesCache((wanted) => this.create(wanted));
-
-  constructor(
-    private readonly instruments: Instruments,
-    private readonly names: LabelNames,
-  ) {}
-
-  of(wanted: SeriesLabels): FinishedSeries {
-    return this.cache.get(wanted);
-  }
-
-  private flagLabels({ key, provider }: SeriesLabels): Attributes {
-    return flagLabels(this.instruments.limits, this.names, key, provider);
-  }
-
-  private create(wanted: SeriesLabels): FinishedSeries {
-    return {
-      requests: this.instruments.requests(this.flagLabels(wanted)),
-      result: this.resultSeries(wanted),
-      durationLabels: this.durationLabels(wanted),
-    };
-  }
-
-  /** Each flag has its own places for these labels' values. */
-  private resultSeries(wanted: SeriesLabels): Series {
-    const { key = '', variant, failed, cause, extras } = wanted;
-    const { limits, errors, successes } = this.instruments;
-    const causeName = failed ? this.names.errorType : this.names.reason;
-    const labels = {
-      ...this.flagLabels(wanted),
-      ...limits.admit([[this.names.variant, variant]], key),
-      ...limits.admit([[causeName, cause]], key),
-    };
-    const otherExtras = extras.filter(([name]) => name !== causeName);
-    const counter = failed ? errors : successes;
-    return counter(labels, limits.admit(otherExtras, key));
-  }
-
-  private durationLabels({ provider, failed, cause }: SeriesLabels): Attributes {
-    const { limits } = this.instruments;
-    const labels = limits.admit([
-      [this.names.provider, provider],
-      [this.names.errorType, failed ? cause : undefined],
-    ]);
-    return limits.series(EVALUATION_DURATION, labels);
-  }
+/** Finds the series that a finished evaluation belongs to, within the limits on labels. */
+export function finishedSeries(instruments: Instruments, names: LabelNames, wanted: SeriesLabels): FinishedSeries {
+  const { limits, requests, errors, successes } = instruments;
+  const { key = '', provider, variant, failed, cause, extras } = wanted;
+  const ofFlag = flagLabels(limits, names, wanted);
+  const causeName = failed ? names.errorType : names.reason;
+  // Each flag has its own places for these labels' values.
+  const ofResult = { ...limits.admit([[names.variant, variant]], key), ...limits.admit([[causeName, cause]], key) };
+  const otherExtras = extras.filter(([name]) => name !== causeName);
+  const ofDuration = limits.admit([
+    [names.provider, provider],
+    [names.errorType, failed ? cause : undefined],
+  ]);
+  return {
+    requests: requests(ofFlag),
+    result: (failed ? errors : successes)({ ...ofFlag, ...ofResult }, limits.admit(otherExtras, key)),
+    durationLabels: limits.series(EVALUATION_DURATION, ofDuration),
+  };
 }

@@ -6,6 +6,7 @@ import { emittedName } from '../../record/conventions.js';
 import type { Evaluation } from '../../record/evaluation.js';
 import type { Gate } from '../../record/gate.js';
 import type { Label } from '../../support/attributes.js';
+import type { SeriesLabels } from '../../support/series-cache.js';
 
 /** The name of each standard label under a hook's options. There is none for a label that they remove. */
 export type LabelNames = Record<'key' | 'provider' | 'variant' | 'reason' | 'errorType', string | undefined>;
@@ -21,12 +22,7 @@ export function labelNames(gate: Gate): LabelNames {
 }
 
 /** The labels that every counter has. The key has been through its limit. */
-export function flagLabels(
-  limits: LabelLimits,
-  names: LabelNames,
-  key: string | undefined,
-  provider: Label,
-): Attributes {
+export function flagLabels(limits: LabelLimits, names: LabelNames, { key, provider }: SeriesLabels): Attributes {
   const providerLabel = limits.admit([[names.provider, provider]]);
   return names.key && key ? { [names.key]: key, ...providerLabel } : providerLabel;
 }
