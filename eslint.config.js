@@ -1,3 +1,4 @@
+import { builtinModules } from 'node:module';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
@@ -9,6 +10,7 @@ const forbidImports = (files, ...patterns) => ({
     'no-restricted-imports': [
       'error',
       {
+        paths: builtinModules.map((name) => ({ name, message: 'The package also runs in browsers.' })),
         patterns: [
           { group: ['node:*'], message: 'The package also runs in browsers.' },
           { group: ['@openfeature/*'], allowTypeImports: true, message: 'The package serves both SDKs.' },
@@ -72,8 +74,8 @@ export default defineConfig(
         {
           patterns: [
             {
-              regex: `^(?!node:|\\.)|/(index\\.js|(${LAYERS.flat().join('|')})/)`,
-              message: 'The command imports only Node and names.ts.',
+              regex: `^@open(feature|telemetry)/|/(index\\.js|(${LAYERS.flat().join('|')})/)`,
+              message: 'Of the library, the command imports only names.ts.',
             },
           ],
         },
