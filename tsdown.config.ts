@@ -27,5 +27,12 @@ export default defineConfig([
     dts: true,
     deps: { neverBundle: ['openfeature-otel-hooks'] },
   },
-  { ...common, entry: { cli: 'src/cli/main.ts' }, platform: 'node', dts: false, fixedExtension: false },
+  {
+    ...common,
+    ...withLicences('cli'),
+    entry: { cli: 'src/cli/main.ts' },
+    platform: 'node',
+    dts: false,
+    fixedExtension: false,
+  },
 ]);

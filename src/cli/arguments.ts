@@ -1,43 +1,15 @@
-import { parseArgs } from 'node:util';
+import { Command, CommanderError } from 'commander';
+import { version } from '../../package.json';
 import { WrongArguments } from './faults.js';
-import type { Criteria, MeasureName, Scope } from './types.js';
+import type { Criteria, Scope } from './types.js';
 import * as read from './values.js';
 import { demand, SECONDS } from './values.js';
+import { MEASURES } from './verdict/measures.js';
 
-export const USAGE = `May this rollout go on? It exits with 0 for fine, 2 for worse, 3 for undecided, and 1 for an error.
-  openfeature-otel-hooks check <flag> --variant <new> [--baseline <old>] [--wait <duration>] [--html <file>]
-
-Which flag is to blame? It exits with 2 if a variant is worse, else with 0, or with 3 if there are no flags to read.
-  openfeature-otel-hooks scan [--html <file>]
-
-Scan each minute, and serve the verdicts at /metrics and as a page:
-  openfeature-otel-hooks watch [--listen 127.0.0.1:9465]
-
-Which flags are in use?
-  openfeature-otel-hooks flags
-
-check, scan and watch take:
-  --max-added-errors 1%   the share of requests that may fail, hang and so on, on top of the baseline's
-  --max-slowdown 15%      or a time, such as 20ms. By default 15% or 1 ms, whichever is more
-  --allow tail,rejected   measures that may get worse: any of tail, rejected and degraded
-  --unit user|request     what the flag is split by. By default user, wherever there are cohorts
-
-All take:
-  --url <url>             of a Prometheus API, with any path, user and password; or PROMETHEUS_URL
-  --header 'Name: …'      or @<file>. May be repeated
-  --match 'job="shop"'    label matchers, as in PromQL
-  --timeout 30s           for one reply
-  --since, --until        a duration ago, such as 30m, or an ISO time. By default the last hour; with --wait,
-                          from its own start; for flags, the last week. watch takes only a duration, as --since
-  --json                  except for watch
-
-  openfeature-otel-hooks --version`;
-
-const COMMANDS = ['check', 'scan', 'watch', 'flags'] as const;
-export type Command = (typeof COMMANDS)[number];
+export type CommandName = 'check' | 'scan' | 'watch' | 'flags';
 
 export interface Arguments extends Criteria {
-  command: Command;
+  command: CommandName;
   url: URL;
   headers(): read.Header[];
   timeoutSeconds: number;
@@ -57,102 +29,126 @@ export interface Arguments extends Criteria {
 const MAX_HOURS = 12;
 /** The newest samples are still on their way, and VictoriaMetrics puts older ones in their place. */
 export const LAG_SECONDS = 30;
-const MAY_GET_WORSE: string[] = ['tail', 'rejected', 'degraded'] satisfies MeasureName[];
+const ALLOWABLE: string[] = MEASURES.filter(({ isAllowable }) => isAllowable).map(({ name }) => name);
 
-const text = { type: 'string' } as const;
-const texts = { type: 'string', multiple: true } as const;
-const JUDGING = ['check', 'scan', 'watch'];
-const READING_ONCE = ['check', 'scan', 'flags'];
-/** An option with no `of` is for every command. */
-const OPTIONS = {
-  variant: { ...text, of: ['check'] },
-  baseline: { ...text, of: ['check'] },
-  wait: { ...text, of: ['check'] },
-  html: { ...text, of: ['check', 'scan'] },
-  listen: { ...text, of: ['watch'] },
-  'max-added-errors': { ...text, of: JUDGING },
-  'max-slowdown': { ...text, of: JUDGING },
-  allow: { ...texts, of: JUDGING },
-  unit: { ...text, of: JUDGING },
-  until: { ...text, of: READING_ONCE },
-  json: { type: 'boolean', of: READING_ONCE },
-  since: text,
-  url: text,
-  header: texts,
-  match: texts,
-  timeout: text,
-  help: { type: 'boolean', short: 'h' },
-  version: { type: 'boolean' },
-} as const;
+/** The options as they were typed. */
+type Typed = Partial<
+  Record<'variant' | 'baseline' | 'wait' | 'html' | 'listen' | 'since' | 'until' | 'url' | 'timeout', string> &
+    Record<'maxAddedErrors' | 'maxSlowdown' | 'unit', string> &
+    Record<'allow' | 'header' | 'match', string[]> & { json: boolean }
+>;
 
-type Parsed = ReturnType<typeof parseArgs<{ options: typeof OPTIONS; allowPositionals: true }>>;
-type Values = Parsed['values'];
+const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
-export function readArguments(args: string[], env: NodeJS.ProcessEnv): Arguments | 'help' | 'version' {
-  const { values, positionals } = parse(args);
-  const [name, flag = '', ...rest] = positionals;
-  const command = COMMANDS.find((one) => one === name);
-  for (const option of ['help', 'version'] as const) {
-    if (!values[option]) continue;
+function createProgram(write: (text: string) => void): Command {
+  const program = new Command('openfeature-otel-hooks')
+    .exitOverride()
+    .configureOutput({ writeOut: write, writeErr() {} })
+    .configureHelp({ showGlobalOptions: true })
+    .helpCommand(false)
+    .version(version, '--version')
+    .option('--url <url>', 'of a Prometheus API, with any path, user and password; or PROMETHEUS_URL')
+    .option('--header <header>', "'Name: …', or @<file>. May be repeated", repeated)
+    .option('--match <matchers>', `label matchers as in PromQL, such as 'job="shop"'`, repeated)
+    .option('--timeout <duration>', 'for one reply. By default 30s')
+    .option(
+      '--since <time>',
+      'a duration ago, or an ISO time. By default an hour; the start of --wait; for flags, a week',
+    );
+  const check = program
+    .command('check <flag>')
+    .description('May this rollout go on? It exits with 0 for fine, 2 for worse, 3 for undecided, and 1 for an error.')
+    .option('--variant <new>', 'the variant to judge')
+    .option('--baseline <old>', 'the variant to compare it with, if there are several others')
+    .option('--wait <duration>', 'ask each minute until there is a verdict, or the time is up');
+  const scan = program
+    .command('scan')
+    .description('Which flag is to blame? It exits with 2 if a variant is worse, 3 if it cannot tell, and else 0.');
+  const watch = program
+    .command('watch')
+    .description('Scan each minute, and serve the verdicts at /metrics and as a page.')
+    .option('--listen <address>', 'by default 127.0.0.1:9465');
+  const flags = program.command('flags').description('Which flags are in use?');
+
+  for (const command of [check, scan, watch])
+    command
+      .option('--max-added-errors <share>', "that may fail, hang and so on, on top of the baseline's. By default 1%")
+      .option('--max-slowdown <share>', 'or a time, such as 20ms. By default 15% or 1 ms, whichever is more')
+      .option('--allow <measures>', `that may get worse: any of ${ALLOWABLE.join(', ')}`, repeated)
+      .option('--unit <unit>', 'what the flag is split by: user or request. By default user, if there are cohorts');
+  for (const command of [check, scan, flags])
+    command.option('--until <time>', 'a duration ago, or an ISO time').option('--json', 'print one JSON object');
+  for (const command of [check, scan]) command.option('--html <file>', 'also write the page');
+  return program.addHelpText('after', () => `\n${check.configureHelp({}).helpInformation()}`);
+}
+
+/** Gives text in place of arguments if that is all that was asked for. */
+export function readArguments(args: string[], env: NodeJS.ProcessEnv): Arguments | string {
+  let output = '';
+  let chosen: Command | undefined;
+  const program = createProgram((text) => (output += text)).hook('preSubcommand', (_, command) => {
+    chosen = command;
+  });
+  try {
+    program.parse(args, { from: 'user' });
+  } catch (error) {
+    if (!(error instanceof CommanderError) || error.exitCode !== 0) throw new WrongArguments(mistakeIn(error, chosen));
     // These exit with 0, which a pipeline would read as "go on". A mistyped -H is enough for that.
-    demand(args.length === (command ? 2 : 1), `--${option} goes with no other argument. For a header, write --header.`);
-    return option;
+    const isAlone = args.length === (program.commands.some((one) => one.name() === args[0]) ? 2 : 1);
+    demand(isAlone, '--help and --version go with no other argument. For a header, write --header.');
+    return output.trimEnd();
   }
-  demand(command, 'The command must be scan, watch, check or flags.');
-  for (const [option, rule] of Object.entries(OPTIONS)) {
-    const commands: readonly string[] = 'of' in rule ? rule.of : COMMANDS;
-    demand(!(option in values) || commands.includes(command), `--${option} is an option of ${commands.join(', ')}.`);
-  }
+  demand(chosen, NO_COMMAND);
+  return argumentsOf(chosen.name() as CommandName, chosen.args[0] ?? '', chosen.optsWithGlobals(), env);
+}
 
-  const headers = (values.header ?? []).map(read.headersOf);
-  const { variant = '', baseline, html } = values;
-  if (command === 'check') {
-    demand(flag && rest.length === 0, 'The command check takes one flag key. Put an argument with spaces in quotes.');
-    demand(variant, 'Name the new variant with --variant.');
-    demand(baseline !== variant && baseline !== '', '--baseline must name another variant than --variant.');
-  } else demand(positionals.length === 1, `The command ${command} takes no flag key.`);
+const NO_COMMAND = 'The command must be scan, watch, check or flags.';
+
+/** Commander's own messages quote the arguments, and a misplaced one may be a password. */
+function mistakeIn(error: unknown, command: Command | undefined): string {
+  const { code, message } = error as CommanderError;
+  const option = /--?[a-z-]+/i.exec(message)?.[0];
+  if (code === 'commander.optionMissingArgument') return `${option} has a missing value.`;
+  if (!command) return NO_COMMAND;
+  if (code === 'commander.unknownOption') return `The command ${command.name()} has no option ${option}.`;
+  return command.name() === 'check'
+    ? 'The command check takes one flag key. Put an argument with spaces in quotes.'
+    : `The command ${command.name()} takes no flag key.`;
+}
+
+function argumentsOf(command: CommandName, flag: string, typed: Typed, env: NodeJS.ProcessEnv): Arguments {
+  const headers = (typed.header ?? []).map(read.headersOf);
+  const { variant = '', baseline, html } = typed;
+  demand(command !== 'check' || (flag && variant), 'Name the flag, and its new variant with --variant.');
+  demand(baseline !== variant && baseline !== '', '--baseline must name another variant than --variant.');
   demand(html !== '', '--html must name a file.');
-  const waitSeconds = read.durationOf(values.wait ?? '') ?? 0;
-  demand(values.wait === undefined || waitSeconds, '--wait must be a duration, such as 15m.');
-  demand(!waitSeconds || values.until === undefined, '--wait cannot go with --until.');
-  const timeoutSeconds = read.durationOf(values.timeout ?? '30s');
+  const waitSeconds = read.durationOf(typed.wait ?? '') ?? 0;
+  demand(typed.wait === undefined || waitSeconds, '--wait must be a duration, such as 15m.');
+  demand(!waitSeconds || typed.until === undefined, '--wait cannot go with --until.');
+  const timeoutSeconds = read.durationOf(typed.timeout ?? '30s');
   demand(timeoutSeconds && timeoutSeconds <= SECONDS.d, '--timeout must be a duration of at most a day, such as 2m.');
 
   return {
     command,
-    url: read.urlOf(values.url ?? env.PROMETHEUS_URL),
+    url: read.urlOf(typed.url ?? env.PROMETHEUS_URL),
     headers: () => headers.flatMap((current) => current()),
     timeoutSeconds,
-    scopeAt: scopeOf(command, values, waitSeconds),
-    ...criteriaOf(values),
-    json: values.json ?? false,
+    scopeAt: scopeOf(command, typed, waitSeconds),
+    ...criteriaOf(typed),
+    json: typed.json ?? false,
     html,
     flag,
     variant,
     baseline,
     waitSeconds,
-    listen: read.addressOf(values.listen ?? '127.0.0.1:9465'),
+    listen: read.addressOf(typed.listen ?? '127.0.0.1:9465'),
   };
 }
 
-function parse(args: string[]): Parsed {
-  try {
-    return parseArgs({ args, options: OPTIONS, allowPositionals: true });
-  } catch (error) {
-    const { code, message } = error as { code: string; message: string };
-    const option = /--?[a-z-]+/i.exec(message)?.[0];
-    throw new WrongArguments(
-      code === 'ERR_PARSE_ARGS_UNKNOWN_OPTION'
-        ? `There is no option ${option}.`
-        : `${option} has a missing or wrong value.`,
-    );
-  }
-}
-
-function scopeOf(command: Command, values: Values, waitSeconds: number): Arguments['scopeAt'] {
-  const matchers = (values.match ?? []).flatMap(read.matchersOf);
-  const start = values.since === undefined ? undefined : read.timeOf('--since', values.since);
-  const finish = read.timeOf('--until', values.until ?? 'now');
+function scopeOf(command: CommandName, typed: Typed, waitSeconds: number): Arguments['scopeAt'] {
+  const matchers = (typed.match ?? []).flatMap(read.matchersOf);
+  const start = typed.since === undefined ? undefined : read.timeOf('--since', typed.since);
+  const finish = read.timeOf('--until', typed.until ?? 'now');
   const isFixed = start !== undefined && 'at' in start;
   demand(command !== 'watch' || !isFixed, 'For watch, --since must be a duration, such as 30m.');
 
@@ -179,19 +175,19 @@ function scopeOf(command: Command, values: Values, waitSeconds: number): Argumen
   return scopeAt;
 }
 
-function criteriaOf(values: Values): Criteria {
-  const errors = read.shareOf(values['max-added-errors'] ?? '1%');
+function criteriaOf(typed: Typed): Criteria {
+  const errors = read.shareOf(typed.maxAddedErrors ?? '1%');
   demand(errors && errors < 1, '--max-added-errors must be a percentage above 0 and under 100, such as 5%.');
-  const given = values['max-slowdown'];
+  const given = typed.maxSlowdown;
   const slowdown = given === undefined ? 0.15 : (read.shareOf(given) ?? 0);
   const slowdownSeconds = given === undefined ? 0.001 : (read.durationOf(given) ?? 0);
   demand(slowdown || slowdownSeconds, '--max-slowdown must be a percentage or a time above 0, such as 5% or 20ms.');
-  const allowed = (values.allow ?? []).flatMap((list) => list.trim().split(/\s*,\s*/));
+  const allowed = (typed.allow ?? []).flatMap((list) => list.trim().split(/\s*,\s*/));
   demand(
-    allowed.every((name) => MAY_GET_WORSE.includes(name)),
-    `--allow takes any of ${MAY_GET_WORSE.join(', ')}.`,
+    allowed.every((name) => ALLOWABLE.includes(name)),
+    `--allow takes any of ${ALLOWABLE.join(', ')}.`,
   );
-  const { unit = 'user' } = values;
+  const { unit = 'user' } = typed;
   demand(unit === 'user' || unit === 'request', '--unit must be user or request.');
-  return { tolerance: { errors, slowdown, slowdownSeconds, allowed: allowed as MeasureName[] }, unit };
+  return { tolerance: { errors, slowdown, slowdownSeconds, allowed }, unit };
 }

@@ -6,6 +6,7 @@ export class NoReply extends Error {
   constructor(
     message: string,
     readonly status?: number,
+    readonly retryAfterSeconds?: number,
   ) {
     super(message);
   }

@@ -1,7 +1,6 @@
 #!/usr/bin/env node
 import { setFlagsFromString } from 'node:v8';
-import { version } from '../../package.json';
-import { readArguments, USAGE } from './arguments.js';
+import { readArguments } from './arguments.js';
 import { check } from './commands/check.js';
 import { flags } from './commands/flags.js';
 import { scan } from './commands/scan.js';
@@ -15,7 +14,7 @@ const COMMANDS = { check, scan, watch, flags };
 async function run(): Promise<number> {
   const args = readArguments(process.argv.slice(2), process.env);
   if (typeof args !== 'string') return COMMANDS[args.command](new Prometheus(args), args);
-  await print(args === 'help' ? USAGE.split('\n') : [version]);
+  await print(args.split('\n'));
   return 0;
 }
 

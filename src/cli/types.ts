@@ -27,7 +27,7 @@ export interface Tolerance {
   slowdown: number;
   slowdownSeconds: number;
   /** The measures that may get worse. */
-  allowed: MeasureName[];
+  allowed: string[];
 }
 
 /** How to judge any flag. */

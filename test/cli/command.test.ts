@@ -16,11 +16,15 @@ function expectOneLine({ code, stdout, stderr }, text) {
   expect({ code, stdout }).toEqual({ code: 1, stdout: '' });
   expect(stderr).toMatch(/^openfeature-otel-hooks: .+\n$/);
   expect(stderr).toContain(text);
-  expect(stderr).not.toContain('s3cr3t');
+  // As it is, and in the header that it becomes.
+  for (const secret of ['s3cr3t', btoa(`ann:${SECRET}`).slice(0, 12)]) expect(stderr).not.toContain(secret);
 }
 
 test.each([['--help'], ['-h'], ['check', '--help'], ['watch', '-h']])('%s %s gives the usage', async (...args) => {
-  expect(await command(args)).toMatchObject({ code: 0, stdout: expect.stringContaining('check <flag>') });
+  expect(await command(args)).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/^Usage: openfeature-otel-hooks .*--max-slowdown/s),
+  });
 });
 
 test('--version gives the package’s', async () => {
@@ -35,7 +39,7 @@ test.concurrent.each([
   [['check', 'checkout', '--variant'], '--variant has a missing'],
   [[...CHECK, '--baseline', 'new'], 'another variant'],
   [[...CHECK, `--token=${SECRET}`], 'no option --token'],
-  [[...CHECK, '--header', 'Authorization:', SECRET], '--header must'],
+  [[...CHECK, '--header', 'Authorization:', SECRET], 'with spaces in quotes'],
   [[...CHECK, '--header', `Authorization: ${SECRET}\nX: 1`], '--header must'],
   [[...CHECK, '--url', `user:${SECRET}@127.0.0.1`], 'http://'],
   [[...CHECK, '--url', 'http://127.0.0.1:1/s3cr3t@127.0.0.1'], 'Percent-encode'],
@@ -48,9 +52,13 @@ test.concurrent.each([
   [[...CHECK, '--wait', 'soon'], '--wait must'],
   [[...CHECK, '--wait', '5m', '--until', '1m'], 'cannot go with'],
   [[...CHECK, '--max-added-errors', '0.5'], 'percentage'],
-  [['flags', '--wait', '5m'], 'option of check'],
+  [['flags', '--wait', '5m'], 'flags has no option --wait'],
   [[...CHECK, '-h', 'X-Scope-OrgID: s3cr3t'], 'no other argument'],
   [['check', 'checkout', '--help'], 'no other argument'],
+  [['-h', 'check', 'checkout', '--variant', 'new'], 'no other argument'],
+  [['help'], 'check or flags'],
+  [[SECRET], 'check or flags'],
+  [[...CHECK, SECRET], 'one flag key'],
   [['chek', '--help'], 'no other argument'],
   [[...CHECK, '--version'], 'no other argument'],
   [[...CHECK, '--header', '@s3cr3t'], 'cannot be read: ENOENT'],
@@ -62,7 +70,7 @@ test.concurrent.each([
   [['scan', 'checkout'], 'no flag key'],
   [['scan', '--since', '1m'], 'needs a whole minute'],
   [['watch', '--since', '80s'], 'needs a whole minute'],
-  [['watch', '--json'], 'option of check, scan, flags'],
+  [['watch', '--json'], 'watch has no option --json'],
   [['watch', '--since', '2020-01-01'], 'must be a duration'],
   [['watch', '--listen', 'localhost'], '--listen must'],
 ])('the arguments %j give one line', async (args, text) => {
@@ -71,7 +79,10 @@ test.concurrent.each([
 
 describe.concurrent('one line, with no verdict and no password, comes of', () => {
   const echo = (response, _parameters, { headers }) =>
-    json({ status: 'error', error: `bad\n${JSON.stringify(headers)} ${SECRET}` }, 400)(response);
+    json(
+      { status: 'error', error: `bad\n${headers.authorization} ${SECRET} ${JSON.stringify(headers)}` },
+      400,
+    )(response);
 
   function endless(response) {
     const more = () => response.destroyed || response.write(Buffer.alloc(2 ** 20, 'a'), more);
@@ -82,6 +93,7 @@ describe.concurrent('one line, with no verdict and no password, comes of', () =>
     ['no answer', () => {}, 'no answer in 5 seconds. Allow more with --timeout'],
     ['a reply that stalls', (response) => response.write('{'), 'no answer in 5 seconds'],
     ['a reply with no end', endless, 'over 128 MB. Ask for less, with --match'],
+    ['a refusal with no end', (response) => endless(response.writeHead(500)), 'over 128 MB'],
     ['an error that is an object', json({ error: { code: 400, message: 'Bad query' } }, 400), '400: Bad query.'],
     ['a list of errors', json([{ error: { message: 'No such project' } }], 404), '404: No such project.'],
     ['an error in plain text', (response) => response.writeHead(401).end('no org id\n'), '401: no org id.'],

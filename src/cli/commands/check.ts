@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { uniq } from 'es-toolkit';
 import { type Arguments, LAG_SECONDS } from '../arguments.js';
 import { NoReply, WrongArguments } from '../faults.js';
-import { distinct, highest } from '../lists.js';
+import { highest } from '../lists.js';
 import { print, tell } from '../output.js';
 import { describeCheck, describeProgress } from '../print/check.js';
 import type { Report } from '../print/report.js';
@@ -43,7 +44,7 @@ async function ask(prometheus: Prometheus, asked: Question, scope: Scope, foreca
   return answerOf(forecast?.steadied(result) ?? result, scope.since, metrics, scope);
 }
 
-const variantsIn = (traffic: Traffic): string[] => distinct(servedIn(traffic).map(({ variant }) => variant));
+const variantsIn = (traffic: Traffic): string[] => uniq(servedIn(traffic).map(({ variant }) => variant));
 
 /** Azure Monitor gives every label in lower case. */
 function asStored(name: string, traffic: Traffic): string {

@@ -1,4 +1,4 @@
-import { distinct, sum } from '../lists.js';
+import { sumBy, uniq } from 'es-toolkit';
 import { type Ended, failedOf, inWindow, isVariant, only, type Row } from '../types.js';
 import { byMinute } from '../verdict/cells.js';
 import { isBefore } from '../verdict/switch.js';
@@ -23,11 +23,11 @@ export interface Point {
 }
 
 function totalsOf(rows: Ended[]): Pick<Figures, 'requests' | 'failed' | 'meanSeconds'> {
-  const [requests, failed] = [sum(rows, (row) => row.requests), sum(rows, failedOf)];
+  const [requests, failed] = [sumBy(rows, (row) => row.requests), sumBy(rows, failedOf)];
   return {
     requests,
     failed,
-    meanSeconds: requests > failed ? sum(rows, (row) => row.successSeconds) / (requests - failed) : null,
+    meanSeconds: requests > failed ? sumBy(rows, (row) => row.successSeconds) / (requests - failed) : null,
   };
 }
 
@@ -42,9 +42,9 @@ export function figuresOf({ question, services, traffic, switchMinute }: Result)
     return isBefore(switchMinute, row.minute) ? baseline : undefined;
   }
   const openNow = open.filter(({ minute }) => minute === traffic.last);
-  const labels = distinct([...ended, ...openNow].flatMap((row) => labelOf(row) ?? []));
-  const sides = distinct([baseline, variant]).filter((name) => labels.includes(name));
-  return distinct([...sides, ...labels.filter((label) => !isVariant(label))]).map((label) => {
+  const labels = uniq([...ended, ...openNow].flatMap((row) => labelOf(row) ?? []));
+  const sides = uniq([baseline, variant]).filter((name) => labels.includes(name));
+  return uniq([...sides, ...labels.filter((label) => !isVariant(label))]).map((label) => {
     const own = ended.filter((row) => labelOf(row) === label);
     const { requests, failed, meanSeconds } = totalsOf(own);
     const isKnown = openNow.length > 0 && (switchMinute === undefined || label === variant);
@@ -52,7 +52,7 @@ export function figuresOf({ question, services, traffic, switchMinute }: Result)
       variant: label,
       requests,
       failed,
-      open: isKnown ? sum(openNow, (row) => (labelOf(row) === label ? row.count : 0)) : null,
+      open: isKnown ? sumBy(openNow, (row) => (labelOf(row) === label ? row.count : 0)) : null,
       meanSeconds,
       p95Seconds:
         quantile(

@@ -1,6 +1,7 @@
 // What a verdict has found, in sentences.
+import { sumBy } from 'es-toolkit';
 import { OTHER } from '../../names.js';
-import { groupBy, highest, lowest, sum } from '../lists.js';
+import { groupsOf, highest, lowest } from '../lists.js';
 import type { MeasureName } from '../types.js';
 import { addedIn, weightOf } from '../verdict/cells.js';
 import type { Finding } from '../verdict/comparison.js';
@@ -43,11 +44,11 @@ export function describeHarm(harm: Finding, { question, traffic, switchMinute }:
   const { measure, part, base, added, low, high } = harm;
   const { variant } = question;
   const times = (ratio: number): string => (ratio >= 20 ? count(ratio) : ratio.toFixed(ratio < 2 ? 2 : 1));
-  const routes = groupBy(part.cells, ({ route }) => route).map((cells): [string, number] => [
+  const routes = groupsOf(part.cells, ({ route }) => route).map((cells): [string, number] => [
     cells[0].route,
     Math.max(
       0,
-      sum(cells, (cell) => weightOf(cell) * addedIn(cell)),
+      sumBy(cells, (cell) => weightOf(cell) * addedIn(cell)),
     ),
   ]);
   const main = mostOf(routes);
@@ -116,7 +117,7 @@ export function describeClearance({ findings, question, switchMinute }: Result):
 
 /** The name that has over half of the amounts, if one has. */
 function mostOf(amounts: [name: string, amount: number][]): string | undefined {
-  const half = sum(amounts, ([, amount]) => amount) / 2;
-  const groups = groupBy(amounts, ([name]) => name);
-  return groups.find((group) => sum(group, ([, amount]) => amount) > half)?.[0][0];
+  const half = sumBy(amounts, ([, amount]) => amount) / 2;
+  const groups = groupsOf(amounts, ([name]) => name);
+  return groups.find((group) => sumBy(group, ([, amount]) => amount) > half)?.[0][0];
 }

@@ -1,4 +1,4 @@
-import { sum } from '../lists.js';
+import { sumBy } from 'es-toolkit';
 import { type FlagUse, isVariant } from '../types.js';
 import { NO_METRICS } from './doubts.js';
 import { count, dateAndTime, iso, percent, table } from './text.js';
@@ -21,7 +21,7 @@ const servedBy = ({ variants }: FlagUse): [string, number][] =>
 
 function sharesOf(flag: FlagUse): string {
   const served = servedBy(flag).sort(([, a], [, b]) => b - a);
-  const total = sum(served, ([, evaluations]) => evaluations);
+  const total = sumBy(served, ([, evaluations]) => evaluations);
   return served.map(([name, evaluations]) => `${name || '(unnamed)'} ${percent(evaluations / total)}`).join(', ');
 }
 

@@ -1,6 +1,6 @@
 // The verdicts in Prometheus's text format.
+import { uniq } from 'es-toolkit';
 import { LAST_SCAN, ROLLOUT_VERDICT } from '../../names.js';
-import { distinct } from '../lists.js';
 import type { Overview } from './report.js';
 
 const escaped = (value: string): string => value.replace(/[\\"\n]/g, (one) => (one === '\n' ? '\\n' : `\\${one}`));
@@ -23,7 +23,7 @@ export function renderMetrics({ reports, time }: Overview): string {
   const gauge = (name: string, help: string): string[] => [`# HELP ${name} ${help}`, `# TYPE ${name} gauge`];
   return [
     ...gauge(ROLLOUT_VERDICT, '1 for each present verdict on a variant of a flag.'),
-    ...distinct(verdicts),
+    ...uniq(verdicts),
     ...gauge(LAST_SCAN, 'When a scan last succeeded, or 0.'),
     `${LAST_SCAN} ${time}`,
     '',

@@ -1,6 +1,7 @@
 // All that is shown of a verdict, in any form. It keeps none of the traffic.
-import { distinct, highest, lowest } from '../lists.js';
-import { inWindow, type Matcher, type MeasureName, servedIn } from '../types.js';
+import { uniq } from 'es-toolkit';
+import { highest, lowest } from '../lists.js';
+import { inWindow, type Matcher, servedIn } from '../types.js';
 import { byService } from '../verdict/cells.js';
 import type { Finding } from '../verdict/comparison.js';
 import { shareIn, stretchesOf } from '../verdict/shares.js';
@@ -30,7 +31,7 @@ export interface Summary {
   since: string;
   until: string;
   minutes: number;
-  tolerances: { addedErrors: number; slowdown: number; slowdownSeconds: number; allowed: MeasureName[] };
+  tolerances: { addedErrors: number; slowdown: number; slowdownSeconds: number; allowed: string[] };
   measures: object[];
   variants: Figures[];
 }
@@ -90,7 +91,7 @@ export function reportOf(result: Result, origin: number, narrowing: Matcher[] = 
     doubled.length > 0 &&
       `One instance of ${list(doubled)} has series under two jobs or Services. If it is scraped twice, each request counts twice, and the verdict is less sure than it says. Pick one with --match.`,
     narrowing.length > 0 &&
-      `Only the histogram has ${list(distinct(narrowing.map(({ label }) => label)))}. So hangs, rejected and degraded requests, and how much users differ, are those of the whole service.`,
+      `Only the histogram has ${list(uniq(narrowing.map(({ label }) => label)))}. So hangs, rejected and degraded requests, and how much users differ, are those of the whole service.`,
   ].filter((line) => line !== false);
 
   const summary: Summary = {

@@ -1,4 +1,4 @@
-import { distinct } from '../lists.js';
+import { uniq } from 'es-toolkit';
 import { NO_REQUEST_METRICS } from './doubts.js';
 import type { Overview, Report } from './report.js';
 import { clock, percent, plural, table } from './text.js';
@@ -39,7 +39,7 @@ export function describeScan(overview: Overview): string[] {
     .map(
       ({ summary, method }) => `${summary.flag}: ${summary.message}${summary.verdict === 'worse' ? ` ${method}` : ''}`,
     );
-  const warnings = distinct(reports.flatMap(({ summary }) => summary.warnings)).map((warning) => `Warning: ${warning}`);
+  const warnings = uniq(reports.flatMap(({ summary }) => summary.warnings)).map((warning) => `Warning: ${warning}`);
   const notes = [...reasons, ...warnings, ...describeOthers(overview)];
   return [...table('llrlll', [SCAN_HEADINGS, ...reports.map(scanRowOf)]), ...(notes.length > 0 ? ['', ...notes] : [])];
 }

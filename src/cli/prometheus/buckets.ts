@@ -1,6 +1,7 @@
 // Buckets are nine in ten of a flag's series, and so most of what a verdict costs the backend.
+import { memoize, sumBy } from 'es-toolkit';
 import { VARIANT } from '../../names.js';
-import { getOrCreate, highest, lowest, sum } from '../lists.js';
+import { highest, lowest } from '../lists.js';
 import { type Bucket, type Ended, failedOf } from '../types.js';
 import type { Series } from './client.js';
 import { type Metric, PLACE, RECENT, ROUTE, SUCCESSES } from './metric.js';
@@ -31,7 +32,7 @@ export async function readBuckets(minutes: Minutes, metric: Metric, table: Table
 
   const wrong = table
     .rows()
-    .filter((row) => row.requests > 0 && sum(row.buckets, ({ count }) => count) !== row.requests - failedOf(row));
+    .filter((row) => row.requests > 0 && sumBy(row.buckets, ({ count }) => count) !== row.requests - failedOf(row));
   if (wrong.length === 0) return;
   const again = minutes.between(
     lowest(wrong, ({ minute }) => minute),
@@ -53,36 +54,39 @@ interface Range {
   from: number;
   to: number;
   /** A large service has a million buckets, and most are equal. So rows share them. */
-  byCount: Map<number, Bucket>;
+  bucketOf(count: number): Bucket;
 }
 
-function bucketOf(range: Range, count: number): Bucket {
-  return getOrCreate(range.byCount, count, () => ({ range, count }));
+function rangeOf(from: number, to: number): Range {
+  const range: Range = { from, to, bucketOf: memoize((count: number) => ({ range, count })) };
+  return range;
 }
 
 /** Gives rows their buckets, which arrive in any order. */
 export class Buckets {
-  private readonly ranges = new Map<string, Range>();
+  /** By their bounds, as VictoriaMetrics writes them. */
+  private readonly between = memoize((bounds: string) => {
+    const [from, to] = bounds.split('...');
+    return rangeOf(boundOf(from), boundOf(to));
+  });
   /** Those of the label `le`, by their upper bounds. Their lower bounds are known only once all have arrived. */
   private readonly upTo = new Map<number, Range>();
 
   /** Gives a function that adds a series' count to a row. It has Prometheus's label `le`, or VictoriaMetrics' `vmrange`. */
   adderOf({ metric: { le, vmrange } }: Series): (row: Ended, count: number) => void {
-    const [from, to] = vmrange?.split('...') ?? [];
-    if (vmrange) return (row, count) => this.add(row, from, to, count);
-    const range = getOrCreate(this.upTo, boundOf(le), () => ({ from: 0, to: boundOf(le), byCount: new Map() }));
+    if (vmrange) return (row, count) => this.add(row, vmrange, count);
+    const range = this.upTo.get(boundOf(le)) ?? rangeOf(0, boundOf(le));
+    this.upTo.set(range.to, range);
     // Such a count includes all below it. So of two that are equal, only the lower bucket has any requests.
     return (row, count) => {
       const equal = row.buckets.find((bucket) => bucket.count === count);
       if (count <= 0 || (equal && equal.range.to < range.to)) return;
-      row.buckets = row.buckets.filter((bucket) => bucket !== equal).concat(bucketOf(range, count));
+      row.buckets = row.buckets.filter((bucket) => bucket !== equal).concat(range.bucketOf(count));
     };
   }
 
-  add(row: Ended, from: string | undefined, to: string | undefined, count: number): void {
-    const id = `${from} ${to}`;
-    const range = getOrCreate(this.ranges, id, () => ({ from: boundOf(from), to: boundOf(to), byCount: new Map() }));
-    if (count > 0) row.buckets = row.buckets.concat(bucketOf(range, count));
+  add(row: Ended, bounds: string, count: number): void {
+    if (count > 0) row.buckets = row.buckets.concat(this.between(bounds).bucketOf(count));
   }
 
   /** Leaves each bucket with only its own requests. */
@@ -98,7 +102,7 @@ export class Buckets {
           if (range !== bucket.range) return bucket;
           const own = Math.max(0, bucket.count - below);
           below += own;
-          return bucketOf(range, own);
+          return range.bucketOf(own);
         });
     }
   }

@@ -1,12 +1,12 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { retry } from 'es-toolkit';
 import type { Arguments } from '../arguments.js';
 import { NoReply } from '../faults.js';
 import { Broken, download } from './download.js';
-import { parse, ReplyReader, wordsOf } from './reply.js';
+import { ReplyReader } from './reply.js';
 import { quote, withLogin } from './secrets.js';
 
-/** The statuses of a server that is busy, and the seconds before each retry unless it names them. */
-const BUSY = { statuses: [429, 502, 503, 504], pauses: [0.5, 1, 2] };
+/** The statuses of a server that is busy. The pause before each retry doubles, unless it names one. */
+const BUSY = { statuses: [429, 502, 503, 504], retries: 3, firstPauseSeconds: 0.5 };
 /** The statuses of a server or proxy that does not know a path or a query. */
 const UNKNOWN = [400, 404, 405, 422, 501];
 /** What a URL has beyond its base, if it was copied from a browser or from `curl`. */
@@ -41,6 +41,8 @@ interface Reply {
   warnings?: string[];
   /** VictoriaMetrics sets it if a storage node is missing. */
   isPartial?: boolean;
+  /** From the header. */
+  date?: string;
 }
 
 type Parameters = [name: string, value: string][];
@@ -82,8 +84,8 @@ export class Prometheus {
     const times = Object.entries(steps).map(([name, seconds]): [string, string] => [name, seconds.toFixed(3)]);
     const notSeries = (): NoReply => this.fault('did not answer with series');
     const ask = (more: Parameters): Promise<Reply> =>
-      this.get('query_range', [['query', query], ...times, ...more], (json) => {
-        const series = parse<Series>(json);
+      this.get('query_range', [['query', query], ...times, ...more], (item) => {
+        const series = item as Series | null;
         if (!series?.metric || !Array.isArray(series.values ?? series.histograms)) throw notSeries();
         take(series);
       });
@@ -95,7 +97,7 @@ export class Prometheus {
       return reply;
     });
     const result = (data as { result?: unknown } | undefined)?.result;
-    if (!Array.isArray(result) || result.some((left) => left !== 0)) throw notSeries();
+    if (!Array.isArray(result) || result.length > 0) throw notSeries();
   }
 
   /** Whether a selector has had any sample between two times. */
@@ -122,64 +124,63 @@ export class Prometheus {
     return names.filter((_, index) => isKnown[index]);
   }
 
-  private async get(
-    path: string,
-    parameters: Parameters,
-    onSeries?: (json: string) => void,
-    pauses = BUSY.pauses,
-  ): Promise<Reply & { date?: string }> {
+  private get(path: string, parameters: Parameters, onSeries?: (series: unknown) => void): Promise<Reply> {
+    const pauseAfter = (error: unknown, attempt: number): number =>
+      (error as NoReply).retryAfterSeconds ?? BUSY.firstPauseSeconds * 2 ** attempt;
+    return retry(() => this.getOnce(path, parameters, onSeries), {
+      retries: BUSY.retries,
+      shouldRetry: (error, attempt) =>
+        BUSY.statuses.includes((error as NoReply).status ?? 0) &&
+        pauseAfter(error, attempt) <= this.server.timeoutSeconds,
+      delay: (attempt, error) => 1000 * pauseAfter(error, attempt),
+    });
+  }
+
+  private async getOnce(path: string, parameters: Parameters, onSeries?: (series: unknown) => void): Promise<Reply> {
     const { url, timeoutSeconds } = this.server;
     const { base } = this;
-    const own = url.search
-      .slice(1)
-      .split('&')
-      .filter((pair) => pair && !PAGE.parameter.test(pair));
-    const search = [...own, new URLSearchParams(parameters)].join('&');
+    const own = url.search.slice(1).split('&');
+    const search = [...own.filter((pair) => pair && !PAGE.parameter.test(pair)), new URLSearchParams(parameters)];
     const sent = withLogin(url, this.server.headers());
     let reader: ReplyReader | undefined;
-    const { status, headers } = await download(
-      `${base}/api/v1/${path}?${search}`,
+    const { statusCode: status = 0, headers } = await download(
+      `${base}/api/v1/${path}?${search.join('&')}`,
       sent,
       timeoutSeconds,
       (piece, status) => (reader ??= new ReplyReader(status === 200 ? onSeries : undefined)).take(piece),
     ).catch((error: unknown) => Promise.reject(error instanceof Broken ? this.fault(error.message) : error));
 
-    const [usualPause, ...laterPauses] = pauses;
-    const pause = secondsUntil(headers['retry-after']) ?? usualPause;
-    if (BUSY.statuses.includes(status) && usualPause !== undefined && Number(pause) <= timeoutSeconds) {
-      await sleep(1000 * Number(pause));
-      return this.get(path, parameters, onSeries, laterPauses);
-    }
     // Prometheus 3 has its page at /query, and others have their API there.
     if (status === 404 && base.endsWith('/query')) {
       this.base = base.replace(/\/query$/, '');
-      return this.get(path, parameters, onSeries, pauses);
+      return this.getOnce(path, parameters, onSeries);
     }
-    const reply = this.replyOf(status, reader?.text() ?? '', (words) => (words ? `: ${quote(words, url, sent)}` : ''));
-    return { ...reply, date: headers.date };
-  }
-
-  private replyOf(status: number, body: string, quoted: (words: string | undefined) => string): Reply {
+    const quoted = (words: string | undefined): string => (words ? `: ${quote(words, url, sent)}` : '');
+    const reply = reader?.json as Reply | null | undefined;
     if (status === 401 || status === 403)
-      throw this.fault(`refused access with ${status}${quoted(wordsOf(body))}. Check the URL’s password, or --header`);
+      throw this.fault(
+        `refused access with ${status}${quoted(reader?.words())}. Check the URL’s password, or --header`,
+      );
     if (status >= 300 && status < 400)
       throw this.fault('redirects, perhaps to a login page. Check the URL and --header');
-    const reply = parse<Reply | null>(body);
-    if (status !== 200 || reply?.status === 'error')
-      throw this.fault(
-        `answered ${status}${quoted(wordsOf(body))}${status === 404 ? '. Check the URL’s path' : ''}`,
-        status,
-      );
-    if (reply === undefined && body.startsWith('{"')) throw this.fault('sent a reply that is cut off');
+    if (status !== 200 || reply?.status === 'error') {
+      const advice = status === 404 ? '. Check the URL’s path' : '';
+      throw this.fault(`answered ${status}${quoted(reader?.words())}${advice}`, status, headers['retry-after']);
+    }
+    if (reply === undefined && reader?.start.startsWith('{"')) throw this.fault('sent a reply that is cut off');
     if (reply?.status !== 'success') throw this.fault('did not answer as a Prometheus API. Is that a login page?');
     // These two kinds of warning leave nothing out.
     const warning = reply.warnings?.find((line) => !/^PromQL info|counter reset/.test(line));
     if (warning || reply.isPartial) throw this.fault(`sent only a part of the data${quoted(warning)}`);
-    return reply;
+    return { ...reply, date: headers.date };
   }
 
-  private fault(what: string, status?: number): NoReply {
-    return new NoReply(`${this.server.url.origin} ${what}${/[.?]$/.test(what) ? '' : '.'}`, status);
+  private fault(what: string, status?: number, retryAfter?: string): NoReply {
+    return new NoReply(
+      `${this.server.url.origin} ${what}${/[.?]$/.test(what) ? '' : '.'}`,
+      status,
+      secondsUntil(retryAfter),
+    );
   }
 }
 

@@ -1,5 +1,6 @@
+import { sumBy, uniq } from 'es-toolkit';
 import { ERROR_TYPE, KEY, OTHER, VARIANT } from '../../names.js';
-import { distinct, groupBy, highest, sum } from '../lists.js';
+import { groupsOf, highest } from '../lists.js';
 import { type FlagUse, isVariant, type Scope } from '../types.js';
 import { at, type Prometheus } from './client.js';
 import { ENVIRONMENT, type Metric } from './metric.js';
@@ -33,7 +34,7 @@ export async function readFlags(prometheus: Prometheus, metrics: Metrics, { sinc
         key: metric.labelOf(series, KEY),
         label: metric.labelOf(series, label),
         failed: label === ERROR_TYPE,
-        total: sum(gains, ({ gain }) => gain),
+        total: sumBy(gains, ({ gain }) => gain),
         firstSeen: gains[0]?.time ?? until,
         lastRead: gains.filter(({ gain }) => gain > 0).at(-1)?.time ?? 0,
       };
@@ -57,7 +58,7 @@ export async function readFlags(prometheus: Prometheus, metrics: Metrics, { sinc
   // A flag is no longer read after a day without evaluations, or after a quarter of the data if that is less.
   const dataSeconds = until - counts.reduce((first, { firstSeen }) => Math.min(first, firstSeen), until);
   const quietSince = until - Math.max(300, Math.min(DAY, dataSeconds / 4));
-  return groupBy(counts, ({ key }) => key)
+  return groupsOf(counts, ({ key }) => key)
     .map((counts) => ({
       ...totalsOf(counts),
       isMeasured: measured.includes(counts[0].key),
@@ -68,9 +69,9 @@ export async function readFlags(prometheus: Prometheus, metrics: Metrics, { sinc
 }
 
 function totalsOf(counts: [Count, ...Count[]]): Omit<FlagUse, 'isMeasured' | 'isStillRead' | 'lastRead'> {
-  const totalOf = (some: Count[]): number => sum(some, ({ total }) => total);
+  const totalOf = (some: Count[]): number => sumBy(some, ({ total }) => total);
   const failures = counts.filter(({ failed }) => failed);
-  const served = groupBy(
+  const served = groupsOf(
     counts.filter(({ failed }) => !failed),
     ({ label }) => label,
   );
@@ -102,8 +103,8 @@ export async function readMeasured(
   });
   const rows = (await Promise.all(lists)).flat().filter(({ key }) => key !== '' && key.toUpperCase() !== OTHER);
   const served = rows.filter(({ variant, requests }) => requests > 0 && isVariant(variant));
-  const split = groupBy(served, ({ key, environment }) => JSON.stringify([key, environment])).filter(
-    (group) => groupBy(group, ({ variant }) => variant).length > 1,
+  const split = groupsOf(served, ({ key, environment }) => JSON.stringify([key, environment])).filter(
+    (group) => groupsOf(group, ({ variant }) => variant).length > 1,
   );
-  return { all: distinct(rows.map(({ key }) => key)), split: distinct(split.map(([{ key }]) => key)).sort() };
+  return { all: uniq(rows.map(({ key }) => key)), split: uniq(split.map(([{ key }]) => key)).sort() };
 }

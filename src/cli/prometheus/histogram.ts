@@ -34,7 +34,7 @@ export async function readEnded(minutes: Minutes, metric: Metric): Promise<Ended
       addRequests(row, numberOf(histogram.count));
       if (type) continue;
       row.successSeconds += numberOf(histogram.sum);
-      for (const [, from, to, count] of histogram.buckets ?? []) buckets.add(row, from, to, numberOf(count));
+      for (const [, from, to, count] of histogram.buckets ?? []) buckets.add(row, `${from}...${to}`, numberOf(count));
     }
   }
 

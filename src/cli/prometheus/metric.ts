@@ -1,6 +1,6 @@
 // The PromQL that reads one of our metrics, as a backend spells it.
+import { uniq } from 'es-toolkit';
 import { ERROR_TYPE, FAILED, MIXED, OTHER, VARIANT } from '../../names.js';
-import { distinct } from '../lists.js';
 import type { Matcher, Place } from '../types.js';
 import type { Series } from './client.js';
 
@@ -59,7 +59,7 @@ export class Metric {
 
   placeOf(series: Series): Place {
     const valuesOf = (labels: string[]): string[] => labels.map((label) => this.labelOf(series, label)).filter(Boolean);
-    const name = distinct(valuesOf(SERVICE)).join('/') || 'an unnamed service';
+    const name = uniq(valuesOf(SERVICE)).join('/') || 'an unnamed service';
     const environment = valuesOf(ENVIRONMENT).join(', ');
     const labels = Object.fromEntries(
       PLACE.flatMap((label) => valuesOf([label]).map((value) => [underscored(label), value])),

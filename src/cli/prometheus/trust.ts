@@ -1,6 +1,7 @@
 // Whether a flag's data can be trusted. Each check names a way in which the counts would be wrong with no error.
+import { uniq } from 'es-toolkit';
 import { COHORT, COHORTS, ERROR_TYPE, FAILED, KEY, MIXED, OTHER, OUTCOME, OUTCOMES, VARIANT } from '../../names.js';
-import { distinct, groupBy } from '../lists.js';
+import { groupsOf } from '../lists.js';
 import type { Fault, Matcher } from '../types.js';
 import type { Series } from './client.js';
 import { DEPLOYMENT, LOOKBACK_SECONDS, type Metric, PLACE, SUCCESSES, underscored } from './metric.js';
@@ -41,7 +42,7 @@ export async function readFaults(minutes: Minutes, metric: Metric, ofPlaces: Mat
     const infos = `last_over_time(target_info[${minutes.last - minutes.first + 1}m]) and on (job, instance) ${lastSamples}`;
     const described = await minutes.atEnd(`count ${metric.by(PLACE)} (${infos})`);
     const environmentsOf = (all: Series[], job: string | undefined): number =>
-      distinct(all.filter((series) => series.metric.job === job).map((series) => metric.placeOf(series).environment))
+      uniq(all.filter((series) => series.metric.job === job).map((series) => metric.placeOf(series).environment))
         .length;
     unnamed
       .filter(({ metric: { job } }) => environmentsOf(described, job) > environmentsOf(sources, job))
@@ -69,7 +70,7 @@ function falling(metric: Metric, selector: string): string {
 function doubled(metric: Metric, sources: Series[]): Series[] {
   const idOf = (series: Series): string => JSON.stringify([series.metric.instance, metric.placeOf(series).environment]);
   const named = sources.filter((series) => series.metric.instance);
-  return groupBy(named, idOf).flatMap((same) => (same.length > 1 ? same : []));
+  return groupsOf(named, idOf).flatMap((same) => (same.length > 1 ? same : []));
 }
 
 /** The values that a matcher on one of these labels must let through, or it hides harm. The empty one is that of a series without it. */

@@ -1,5 +1,6 @@
 // Why the variant or the baseline has no requests. This is also how a user finds out why they see nothing.
-import { distinct } from '../lists.js';
+import didYouMean, { ReturnTypeEnums } from 'didyoumean2';
+import { uniq } from 'es-toolkit';
 import { type FlagUse, isVariant, type Question, type Traffic } from '../types.js';
 
 const MAX_NEAR = 5;
@@ -38,7 +39,7 @@ export function diagnose(
       ),
     };
   }
-  const labels = distinct([...served, ...Object.keys(use?.variants ?? {})]);
+  const labels = uniq([...served, ...Object.keys(use?.variants ?? {})]);
   const variants = labels.filter(isVariant);
   if (variants.length === 0 && labels.includes('')) return { reason: 'unnamed-variants' };
   if (variants.length === 0 && use?.notFound) return { reason: 'not-found' };
@@ -52,17 +53,5 @@ export function diagnose(
 }
 
 function nearest(wanted: string, names: string[]): string[] {
-  return names
-    .map((name) => ({ name, likeness: likeness(wanted, name) }))
-    .sort((a, b) => b.likeness - a.likeness)
-    .slice(0, MAX_NEAR)
-    .map(({ name }) => name);
-}
-
-/** The share of their pairs of letters that two names have in common. */
-function likeness(a: string, b: string): number {
-  const pairsOf = (name: string): string[] =>
-    distinct([...` ${name.toLowerCase()} `.matchAll(/(?=(..))/gs)].map(([, pair]) => String(pair)));
-  const [first, second] = [pairsOf(a), pairsOf(b)];
-  return first.filter((pair) => second.includes(pair)).length / (first.length + second.length);
+  return didYouMean(wanted, names, { returnType: ReturnTypeEnums.ALL_SORTED_MATCHES, threshold: 0 }).slice(0, MAX_NEAR);
 }

@@ -1,6 +1,7 @@
 // A cell is one minute of one route of one service. A difference is only ever taken within a cell. So a shared outage, a
 // ramp, and a variant that mostly runs on a heavy route need no rule of their own.
-import { groupBy, sum } from '../lists.js';
+import { sumBy } from 'es-toolkit';
+import { groupsOf } from '../lists.js';
 import type { Place, Row } from '../types.js';
 
 /** One measure of some requests. All but `count` are for one request. */
@@ -45,8 +46,8 @@ export const addedIn = ({ variant, baseline }: Pair): number => variant.mean - b
 /** All the requests together. */
 export function merge(samples: Sample[]): Sample {
   if (samples.length <= 1) return samples[0] ?? NO_REQUESTS;
-  const count = sum(samples, (sample) => sample.count);
-  const total = (name: keyof Sample): number => sum(samples, (sample) => sample.count * sample[name]);
+  const count = sumBy(samples, (sample) => sample.count);
+  const total = (name: keyof Sample): number => sumBy(samples, (sample) => sample.count * sample[name]);
   return sampleOf(count, total('mean'), total('variance') / count, total('leeway'));
 }
 
@@ -54,7 +55,7 @@ export const mergeSide = (cells: Cell[], side: Side): Sample => merge(cells.map(
 
 /** One pair whose difference is the weighted mean of the cells', and whose counts are as many as that mean is worth. */
 export function pool(cells: Pair[]): Pair {
-  const weight = sum(cells, weightOf);
+  const weight = sumBy(cells, weightOf);
   function sideOf(side: keyof Pair): Sample {
     const total = { mean: 0, leeway: 0, uncertainty: 0, variance: 0 };
     for (const cell of cells) {
@@ -72,16 +73,16 @@ export function pool(cells: Pair[]): Pair {
 }
 
 export function byService<T extends { place: Place }>(items: T[]): [T, ...T[]][] {
-  return groupBy(items, ({ place }) => place.service);
+  return groupsOf(items, ({ place }) => place.service);
 }
 
 export function byRoute<T extends { place: Place; route?: string }>(items: T[]): [T, ...T[]][] {
-  return byService(items).flatMap((service) => groupBy(service, ({ route }) => route));
+  return byService(items).flatMap((service) => groupsOf(service, ({ route }) => route));
 }
 
 /** The earliest first. */
 export function byMinute<T extends { minute: number }>(items: T[]): [T, ...T[]][] {
-  return groupBy(items, ({ minute }) => minute).sort((a, b) => a[0].minute - b[0].minute);
+  return groupsOf(items, ({ minute }) => minute).sort((a, b) => a[0].minute - b[0].minute);
 }
 
 /** @param readerOf is given all the rows of a route, and says how to read each */

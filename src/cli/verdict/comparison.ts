@@ -1,5 +1,6 @@
 // What a variant is compared with, and what the comparison shows of one measure in one part.
-import { getOrCreate, groupBy, sum } from '../lists.js';
+import { memoize, sumBy } from 'es-toolkit';
+import { groupsOf } from '../lists.js';
 import { type Criteria, isVariant, type Tolerance, type Traffic } from '../types.js';
 import { addedIn, type Cell, mergeSide, pool, type SideOf } from './cells.js';
 import { USERS_DIFFER } from './constants.js';
@@ -47,7 +48,7 @@ export function find(comparison: Comparison, measure: Measure, part: Part, look:
 
 /** The most that the requests which the variant has mended can add to a measure, however they now end. */
 function addedByFix(comparison: Comparison, measure: Measure, part: Part, { parts }: Look): number {
-  const mended = sum(measure.risesWithFixOf, (other) => {
+  const mended = sumBy(measure.risesWithFixOf, (other) => {
     const cells = alongside(part, comparison.cellsOf(other));
     const fix = cells.length > 0 && find(comparison, other, { ...part, cells }, { strength: 'sign', parts });
     return fix && fix.high < 0 ? -fix.low : 0;
@@ -75,11 +76,6 @@ export function exceeds({ tolerance }: Comparison, measure: Measure, cells: Cell
   return cells.length > 0 && addedIn(pair) > measure.tolerated(tolerance, pair.baseline.mean);
 }
 
-export function once(cellsOf: Comparison['cellsOf']): Comparison['cellsOf'] {
-  const known = new Map<Measure, Cell[]>();
-  return (measure) => getOrCreate(known, measure, () => cellsOf(measure));
-}
-
 /** Two variants that are served side by side, in one environment. */
 export function compareSides(traffic: Traffic, variant: string, baseline: string, criteria: Criteria): Comparison {
   const { tolerance, flags } = criteria;
@@ -88,9 +84,9 @@ export function compareSides(traffic: Traffic, variant: string, baseline: string
     if (row.variant === baseline) return 'baseline';
     return isVariant(row.variant) ? undefined : 'unknown';
   };
-  const cellsOf = once((measure) => measure.cells(traffic, sideOf, tolerance));
+  const cellsOf = memoize((measure: Measure) => measure.cells(traffic, sideOf, tolerance));
   const keyed = traffic.cohorts.filter((row) => row.cohort !== '' && sideOf(row));
-  const unit = groupBy(keyed, sideOf).length === 2 ? criteria.unit : 'request';
+  const unit = groupsOf(keyed, sideOf).length === 2 ? criteria.unit : 'request';
 
   function noiseOf(measure: Measure, part: Part): Noise {
     // Cohorts have no route and no buckets. So a part borrows how many times more than by chance its service varies.

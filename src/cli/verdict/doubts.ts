@@ -1,6 +1,7 @@
 // What keeps a variant that is not worse from being fine.
+import { sumBy } from 'es-toolkit';
 import { OTHER } from '../../names.js';
-import { highest, sum } from '../lists.js';
+import { highest } from '../lists.js';
 import { failedOf } from '../types.js';
 import { byRoute, type Cell, hasBothSides, mergeSide, pool, type Sample, withoutRoutes } from './cells.js';
 import { byChanceAlone, type Comparison, exceeds, find, type Finding, holdsAmongFlags } from './comparison.js';
@@ -111,7 +112,7 @@ function signOutsideCells(comparison: Comparison, measure: Measure, cells: Cell[
 function failuresLoseTheirRoute(cells: Cell[]): boolean {
   return byRoute(cells).some((ofRoute) => {
     const sides = [mergeSide(ofRoute, 'variant'), mergeSide(ofRoute, 'baseline')];
-    return ofRoute[0].route === OTHER || sum(sides, ({ count, mean }) => count * (mean - MOSTLY)) > 0;
+    return ofRoute[0].route === OTHER || sumBy(sides, ({ count, mean }) => count * (mean - MOSTLY)) > 0;
   });
 }
 

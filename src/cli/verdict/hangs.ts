@@ -1,5 +1,6 @@
 // A request that hangs is in no histogram. It shows as growth of the open requests, for each request that arrives.
-import { lowest, sum } from '../lists.js';
+import { sumBy } from 'es-toolkit';
+import { lowest } from '../lists.js';
 import { type Cohort, type Ended, type Open, requestsOf, type Row, type Rows, type Tolerance } from '../types.js';
 import { byMinute, byService, type Cell, NO_REQUESTS, type Sample, sampleOf, type SideOf } from './cells.js';
 import { MOVING_OVER } from './constants.js';
@@ -41,12 +42,12 @@ export function hangCells({ ended, open, cohorts }: Rows, sideOf: SideOf, { slow
 }
 
 function flowIn(rows: (Ended | Open | Cohort)[]): Flow {
-  const growth = sum(rows.filter(isOpen), (row) => row.growth);
+  const growth = sumBy(rows.filter(isOpen), (row) => row.growth);
   // A matcher on the route narrows the histogram, and neither the cohorts nor the open requests.
-  const inHistogram = sum(rows.filter(isEnded), (row) => row.requests);
-  const inCohorts = sum(rows, (row) => ('cohort' in row ? requestsOf(row) : 0));
+  const inHistogram = sumBy(rows.filter(isEnded), (row) => row.requests);
+  const inCohorts = sumBy(rows, (row) => ('cohort' in row ? requestsOf(row) : 0));
   const arrivals = Math.max(inHistogram, inCohorts) + Math.max(0, growth);
-  return { arrivals, open: sum(rows.filter(isOpen), (row) => row.count), growth };
+  return { arrivals, open: sumBy(rows.filter(isOpen), (row) => row.count), growth };
 }
 
 /**
@@ -56,11 +57,11 @@ function flowIn(rows: (Ended | Open | Cohort)[]): Flow {
  */
 function explainer(ended: Ended[], slowdown: number): (variant: Flow, baseline: Flow) => number {
   const meanMinutes =
-    sum(ended, (row) => row.successSeconds) /
+    sumBy(ended, (row) => row.successSeconds) /
     60 /
     Math.max(
       1,
-      sum(ended, (row) => row.requests),
+      sumBy(ended, (row) => row.requests),
     );
   const soFar = { lost: 0, gained: 0 };
   return (variant, baseline) => {

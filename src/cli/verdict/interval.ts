@@ -1,5 +1,5 @@
 // How much the variant adds to a measure, at least and at most.
-import { sum } from '../lists.js';
+import { sumBy } from 'es-toolkit';
 import { addedIn, byMinute, type Cell, type Pair, pool, type Sample, weightOf } from './cells.js';
 import { RISK, SIGN_ERRORS, SURE_ERRORS, TUNED_FOR, WORST_MINUTES } from './constants.js';
 import type { Measure } from './measures.js';
@@ -100,5 +100,5 @@ function burstinessOf(measure: Measure, cells: Cell[]): number {
     last = minute;
   }
   const usual = jumps.sort((a, b) => b - a).slice(WORST_MINUTES);
-  return Math.max(1, sum(usual, Number) / Math.max(1, usual.length));
+  return Math.max(1, sumBy(usual, Number) / Math.max(1, usual.length));
 }

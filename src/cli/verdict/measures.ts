@@ -13,6 +13,8 @@ export interface Measure {
   isShare: boolean;
   /** For `fine`, it must surely be within the tolerance. The others need only show no sign of more. */
   needsProof: boolean;
+  /** Whether `--allow` takes it. */
+  isAllowable?: boolean;
   /** One that the cohort counters do not have borrows how much users differ from `time`. */
   ofCohort?: (row: Cohort) => Sample;
   /** A fix of one of these can raise it, as when a request that used to fail now succeeds at its second try. */
@@ -29,7 +31,7 @@ const ofRequests = {
 function outcome(name: 'rejected' | 'degraded', risesWithFixOf: Measure[]): Measure {
   const ofCohort = (row: Cohort): Sample => sampleOf(requestsOf(row), row[name]);
   const cells: Measure['cells'] = ({ cohorts }, sideOf) => cellsOf(cohorts, sideOf, () => ofCohort);
-  return { ...ofRequests, name, cells, ofCohort, risesWithFixOf };
+  return { ...ofRequests, name, cells, ofCohort, isAllowable: true, risesWithFixOf };
 }
 
 export const ERRORS: Measure = {
@@ -57,7 +59,7 @@ export const MEASURES: Measure[] = [
   ERRORS,
   { ...ofRequests, name: 'hangs', cells: hangCells, isShare: false },
   TIME,
-  { ...ofRequests, name: 'tail', cells: tailCells, risesWithFixOf: [ERRORS, REJECTED] },
+  { ...ofRequests, name: 'tail', cells: tailCells, isAllowable: true, risesWithFixOf: [ERRORS, REJECTED] },
   REJECTED,
   outcome('degraded', [ERRORS, REJECTED]),
 ];

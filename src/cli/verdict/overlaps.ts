@@ -1,5 +1,6 @@
 // A harmless flag looks worse if its variant has more of a bad flag's users than its baseline has.
-import { groupBy, sum } from '../lists.js';
+import { sumBy } from 'es-toolkit';
+import { groupsOf } from '../lists.js';
 import { inWindow, requestsOf, type Row } from '../types.js';
 import { byMinute, byService, type Cell, mergeSide } from './cells.js';
 import { compareSides, type Comparison, find, type Finding } from './comparison.js';
@@ -48,16 +49,16 @@ function splitOf(result: Result): Split {
   const sways: Split['sways'] = new Map();
   for (const service of byService(rows)) {
     const cells = byMinute(service)
-      .filter((minute) => groupBy(minute, (row) => row.variant).length === 2)
-      .flatMap((minute) => groupBy(minute, ({ cohort }) => cohort))
+      .filter((minute) => groupsOf(minute, (row) => row.variant).length === 2)
+      .flatMap((minute) => groupsOf(minute, ({ cohort }) => cohort))
       .map((sides) => ({
         ...sides[0],
-        requests: sum(sides, requestsOf),
-        amount: sum(sides, (row) => (row.variant === variant ? requestsOf(row) : 0)),
+        requests: sumBy(sides, requestsOf),
+        amount: sumBy(sides, (row) => (row.variant === variant ? requestsOf(row) : 0)),
       }));
     // The rollout sets each minute's share, and who is in a cohort sets its own. What is left is who happened to call.
-    for (const group of [...byMinute(cells), ...groupBy(cells, ({ cohort }) => cohort)]) {
-      const share = sum(group, ({ amount }) => amount) / sum(group, ({ requests }) => requests);
+    for (const group of [...byMinute(cells), ...groupsOf(cells, ({ cohort }) => cohort)]) {
+      const share = sumBy(group, ({ amount }) => amount) / sumBy(group, ({ requests }) => requests);
       for (const cell of group) cell.amount -= share * cell.requests;
     }
     for (const cell of cells) sways.set(`${cell.cohort} ${whenOf(cell)}`, { when: whenOf(cell), amount: cell.amount });
@@ -100,10 +101,10 @@ function overlapOf(own: Split, other: Split, shared: Set<string>): Overlap | und
   const pairs = [...own.sways]
     .filter(([, { when }]) => shared.has(when))
     .map(([id, { amount }]) => ({ own: amount, other: other.sways.get(id)?.amount ?? 0 }));
-  const squares = sum(pairs, (pair) => pair.own ** 2);
+  const squares = sumBy(pairs, (pair) => pair.own ** 2);
   if (squares === 0) return undefined;
-  const share = sum(pairs, (pair) => pair.own * pair.other) / squares;
-  const variance = sum(pairs, (pair) => (pair.own * (pair.other - share * pair.own)) ** 2) / squares ** 2;
+  const share = sumBy(pairs, (pair) => pair.own * pair.other) / squares;
+  const variance = sumBy(pairs, (pair) => (pair.own * (pair.other - share * pair.own)) ** 2) / squares ** 2;
   return { share, margin: SIGN_ERRORS * Math.sqrt(variance) };
 }
 

@@ -1,5 +1,6 @@
 // How a flag's requests were split over time.
-import { highest, sum } from '../lists.js';
+import { sumBy } from 'es-toolkit';
+import { highest } from '../lists.js';
 import { byMinute } from './cells.js';
 import { MAX_GAP_MINUTES, MISSED_REQUESTS, SHARE_CHANGE } from './constants.js';
 
@@ -24,8 +25,8 @@ export function stretchesOf(served: Served[], variant: string): Stretch[] {
   const stretches: Stretch[] = [];
   for (const rows of byMinute(served).reverse()) {
     const { minute } = rows[0];
-    const own = sum(rows, (row) => (row.variant === variant ? row.requests : 0));
-    const one = { first: minute, last: minute, own, all: sum(rows, ({ requests }) => requests) };
+    const own = sumBy(rows, (row) => (row.variant === variant ? row.requests : 0));
+    const one = { first: minute, last: minute, own, all: sumBy(rows, ({ requests }) => requests) };
     const later = stretches.at(-1);
     if (!later || differ(later, one) || later.first - minute > MAX_GAP_MINUTES) stretches.push(one);
     else Object.assign(later, { first: minute, own: later.own + own, all: later.all + one.all });
@@ -47,6 +48,6 @@ export function goneAfter(served: Served[], variant: string): number | undefined
     served.filter(({ minute }) => minute <= last),
     variant,
   ).filter(({ first }) => first < last);
-  const since = sum(served, ({ minute, requests }) => (minute > last ? requests : 0));
+  const since = sumBy(served, ({ minute, requests }) => (minute > last ? requests : 0));
   return stretch && shareIn(stretch) * since >= MISSED_REQUESTS ? last : undefined;
 }

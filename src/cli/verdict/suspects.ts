@@ -1,5 +1,6 @@
 // With no variant named: which of a flag's variants to judge, and against which.
-import { distinct, groupBy, highest, lowest, sum } from '../lists.js';
+import { sumBy, uniq } from 'es-toolkit';
+import { groupsOf, highest, lowest } from '../lists.js';
 import { type Criteria, inWindow, isVariant, only, type Row, servedIn, type Traffic } from '../types.js';
 import { MAX_GAP_MINUTES } from './constants.js';
 import { differ, goneAfter, shareIn, stretchesOf } from './shares.js';
@@ -20,7 +21,7 @@ const SEVERITY = { worse: 2, undecided: 1, fine: 0 };
 
 /** @param arrivals when each variant was first seen before the window */
 export function judgeFlag(flag: string, traffic: Traffic, arrivals: Row[], criteria: Criteria): Result[] {
-  return distinct(servedIn(inWindow(traffic)).map(({ place }) => place.environment)).flatMap((environment) => {
+  return uniq(servedIn(inWindow(traffic)).map(({ place }) => place.environment)).flatMap((environment) => {
     const isHere = ({ place }: Pick<Row, 'place'>): boolean => place.environment === environment;
     const here = only(traffic, isHere);
     const variants = variantsIn(inWindow(here), arrivals.filter(isHere));
@@ -44,7 +45,7 @@ export function judgeFlag(flag: string, traffic: Traffic, arrivals: Row[], crite
 function variantsIn(window: Traffic, arrivals: Row[]): Variant[] {
   const served = servedIn(window).filter(({ variant }) => isVariant(variant));
   const backwards = served.map(({ variant, minute, requests }) => ({ variant, minute: -minute, requests }));
-  const variants = groupBy(served, ({ variant }) => variant).map((own) => {
+  const variants = groupsOf(served, ({ variant }) => variant).map((own) => {
     const name = own[0].variant;
     const stretches = stretchesOf(served, name);
     const [now, then] = [stretches[0], stretches.at(-1)];
@@ -58,7 +59,7 @@ function variantsIn(window: Traffic, arrivals: Row[]): Variant[] {
         window.last - MAX_GAP_MINUTES,
         highest(own, ({ minute }) => minute),
       ),
-      requests: sum(own, ({ requests }) => requests),
+      requests: sumBy(own, ({ requests }) => requests),
       isGone: goneAfter(served, name) !== undefined,
     };
   });

@@ -1,8 +1,9 @@
 // A flag that everyone has been given has no baseline beside it. Its requests are then compared with those from before.
-import { distinct, groupBy, highest, lowest } from '../lists.js';
+import { memoize, uniq } from 'es-toolkit';
+import { groupsOf, highest, lowest } from '../lists.js';
 import { inWindow, isVariant, only, type Row, servedIn, type Tolerance, type Traffic } from '../types.js';
 import { addedIn, byRoute, type Cell, hasBothSides, mergeSide, pool, type SideOf } from './cells.js';
-import { type Comparison, once } from './comparison.js';
+import type { Comparison } from './comparison.js';
 import { BEFORE_MINUTES, SURE_ERRORS, SWITCH_MINUTES, WORST_MINUTES } from './constants.js';
 import { NO_NOISE, type Noise } from './interval.js';
 import type { Measure } from './measures.js';
@@ -20,7 +21,7 @@ export function compareInTime(all: Traffic, switchMinute: number, tolerance: Tol
   const sideOf: SideOf = ({ minute }) => (isBefore(switchMinute, minute) ? 'baseline' : 'variant');
 
   // Each minute, before the switch or after, beside all of its route's minutes before.
-  const pairedOf = once((measure) =>
+  const pairedOf = memoize((measure: Measure) =>
     byRoute(measure.cells(traffic, sideOf, tolerance)).flatMap((route) => {
       const before = mergeSide(route, 'baseline');
       // The cells of a part share it, and must not each count it in full.
@@ -50,7 +51,7 @@ export function compareInTime(all: Traffic, switchMinute: number, tolerance: Tol
 
 /** Each run of a few minutes. */
 function piecesOf(cells: Cell[]): Cell[][] {
-  const minutes = distinct(cells.map(({ minute }) => minute));
+  const minutes = uniq(cells.map(({ minute }) => minute));
   const lastStart = Math.max(lowest(minutes, Number), highest(minutes, Number) + 1 - SWITCH_MINUTES);
   return minutes
     .filter((start) => start <= lastStart)
@@ -63,9 +64,9 @@ function piecesOf(cells: Cell[]): Cell[][] {
  */
 export function firstMinuteNeeded(traffic: Traffic, variant?: string): number {
   const served = servedIn(variant === undefined ? inWindow(traffic) : traffic).filter((row) => isVariant(row.variant));
-  const needs = groupBy(served, ({ place }) => place.environment).map((rows) => {
+  const needs = groupsOf(served, ({ place }) => place.environment).map((rows) => {
     const lastOf = (some: Row[]): number => highest(some, ({ minute }) => minute);
-    const lasts = groupBy(rows, (row) => row.variant).map(lastOf);
+    const lasts = groupsOf(rows, (row) => row.variant).map(lastOf);
     // With no other variant in sight, the switch may have been before the window.
     if (lasts.length === 1) return rows[0].variant === variant ? traffic.first - BEFORE_MINUTES.most : traffic.first;
     const gone = lasts.filter((last) => last < lastOf(rows));

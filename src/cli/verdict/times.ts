@@ -1,5 +1,6 @@
 // The measures `time` and `tail`. Both are of the successes, or a variant that fails fast would look quick.
-import { groupBy, highest, sum } from '../lists.js';
+import { sumBy } from 'es-toolkit';
+import { groupsOf, highest } from '../lists.js';
 import { type Bucket, type Ended, failedOf, type Open, type Rows, type Tolerance } from '../types.js';
 import {
   byMinute,
@@ -16,18 +17,19 @@ import { DRAINING, MIN_TIME_SPREAD, MOSTLY, TAIL } from './constants.js';
 
 const successesOf = (row: Ended): number => row.requests - failedOf(row);
 
-const countOf = (buckets: readonly Bucket[]): number => sum(buckets, ({ count }) => count);
+const countOf = (buckets: readonly Bucket[]): number => sumBy(buckets, ({ count }) => count);
 
 /** Without the cells in which the requests that succeed are not the usual ones. */
 function comparable({ ended, open }: Rows, sideOf: SideOf): Ended[] {
   // Where the baseline mostly fails, its successes are the easy requests, and a fix would look slow beside them.
-  const mostlyFails = (rows: Ended[]): boolean => sum(rows, failedOf) > MOSTLY * sum(rows, ({ requests }) => requests);
+  const mostlyFails = (rows: Ended[]): boolean =>
+    sumBy(rows, failedOf) > MOSTLY * sumBy(rows, ({ requests }) => requests);
   // Where a side's requests from an earlier share are draining, those that end are the long ones.
   const isDraining = (rows: (Ended | Open)[]): boolean =>
-    sum(rows, (row) => ('growth' in row ? row.growth : DRAINING * row.requests)) < 0;
+    sumBy(rows, (row) => ('growth' in row ? row.growth : DRAINING * row.requests)) < 0;
   return byService<Ended | Open>([...ended, ...open].filter(sideOf))
     .flatMap(byMinute)
-    .filter((rows) => !groupBy(rows, sideOf).some((side) => sideOf(side[0]) !== 'unknown' && isDraining(side)))
+    .filter((rows) => !groupsOf(rows, sideOf).some((side) => sideOf(side[0]) !== 'unknown' && isDraining(side)))
     .flatMap((rows) => byRoute(rows.filter((row) => 'requests' in row)))
     .filter((rows) => !mostlyFails(rows.filter((row) => sideOf(row) === 'baseline')))
     .flat();
@@ -36,7 +38,7 @@ function comparable({ ended, open }: Rows, sideOf: SideOf): Ended[] {
 export function timeCells(rows: Rows, sideOf: SideOf): Cell[] {
   return cellsOf(comparable(rows, sideOf), sideOf, (route) => {
     // A cell has too few requests to tell how much they vary, and so may a side.
-    const spread = Math.max(MIN_TIME_SPREAD ** 2, highest(groupBy(route, sideOf), relativeVarianceOf));
+    const spread = Math.max(MIN_TIME_SPREAD ** 2, highest(groupsOf(route, sideOf), relativeVarianceOf));
     return (row) =>
       sampleOf(successesOf(row), row.successSeconds, spread * (row.successSeconds / successesOf(row)) ** 2);
   });
@@ -69,7 +71,7 @@ export function tailCells(rows: Rows, sideOf: SideOf, { slowdown, slowdownSecond
     return (row): Sample => {
       const { buckets } = row;
       const from = sideOf(row) === 'baseline' ? explained : slow;
-      const likely = sum(buckets, ({ range, count }) => count * shareBeyond(from, range));
+      const likely = sumBy(buckets, ({ range, count }) => count * shareBeyond(from, range));
       const atMost = countOf(buckets.filter(({ range }) => range.to > from));
       const quick = countOf(buckets.filter(({ range }) => range.to < median));
       return sampleOf(countOf(buckets), likely, 0, atMost - likely + quick);
@@ -93,7 +95,7 @@ function nearestBound(seconds: number, rows: Ended[]): number {
 /** As PromQL's `histogram_quantile` does it: the times in a bucket are taken to be evenly spread. */
 export function quantile(share: number, buckets: Bucket[]): number | undefined {
   let left = share * countOf(buckets);
-  for (const group of groupBy(buckets, ({ range }) => range.to).sort((a, b) => a[0].range.to - b[0].range.to)) {
+  for (const group of groupsOf(buckets, ({ range }) => range.to).sort((a, b) => a[0].range.to - b[0].range.to)) {
     const { from, to } = group[0].range;
     const inside = countOf(group);
     if (inside >= left) return to === Infinity ? from : from + ((to - from) * left) / inside;

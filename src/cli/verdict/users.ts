@@ -1,5 +1,6 @@
 // Users keep their variants. One heavy tenant or one broken client falls on one side, and more requests do not even that out.
-import { groupBy, sum } from '../lists.js';
+import { sumBy } from 'es-toolkit';
+import { groupsOf } from '../lists.js';
 import type { Cohort } from '../types.js';
 import { byRoute, type Cell, merge, mergeSide, type Pair, type Sample, type SideOf } from './cells.js';
 import { FEW_USERS, MIN_COHORTS } from './constants.js';
@@ -20,7 +21,7 @@ export function spreadOf(
 ): UserSpread | undefined {
   function sideFor(side: keyof Pair): { cohorts: Sample[]; count: number; variance: number } {
     const own = rows.filter((row) => sideOf(row) === side);
-    const cohorts = groupBy(own, ({ cohort }) => cohort).map((group) => merge(group.map(read)));
+    const cohorts = groupsOf(own, ({ cohort }) => cohort).map((group) => merge(group.map(read)));
     const { count } = merge(cohorts);
     // Cohorts also differ by chance in which routes they take, and that never enters a cell's difference.
     const variance = Math.max(0, jackknife(cohorts) - varianceOfRoutes(cells, side) / count);
@@ -42,13 +43,13 @@ export function spreadOf(
 function jackknife(cohorts: Sample[]): number {
   const all = merge(cohorts);
   const moves = cohorts.map(({ count, mean }) => (count * (all.mean - mean)) / (all.count - count));
-  return (sum(moves, (move) => move ** 2) * (cohorts.length - 1)) / cohorts.length;
+  return (sumBy(moves, (move) => move ** 2) * (cohorts.length - 1)) / cohorts.length;
 }
 
 function varianceOfRoutes(cells: Cell[], side: keyof Pair): number {
   const routes = byRoute(cells).map((route) => mergeSide(route, side));
   const all = merge(routes);
-  return sum(routes, ({ count, mean }) => count * (mean - all.mean) ** 2) / all.count;
+  return sumBy(routes, ({ count, mean }) => count * (mean - all.mean) ** 2) / all.count;
 }
 
 function surplusOf(cohorts: Sample[]): number {

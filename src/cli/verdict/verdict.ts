@@ -1,4 +1,5 @@
-import { distinct, groupBy, highest } from '../lists.js';
+import { uniq } from 'es-toolkit';
+import { groupsOf, highest } from '../lists.js';
 import { type Criteria, inWindow, only, type Place, type Question, servedIn, type Traffic } from '../types.js';
 import type { Absence } from './absence.js';
 import { hasBothSides } from './cells.js';
@@ -33,8 +34,7 @@ export type Verdict = Decision & {
 
 export type Result = Verdict & { question: Question; traffic: Traffic };
 
-export const servicesOf = (rows: { place: Place }[]): string[] =>
-  distinct(rows.map(({ place }) => place.service)).sort();
+export const servicesOf = (rows: { place: Place }[]): string[] => uniq(rows.map(({ place }) => place.service)).sort();
 
 export const isRolledBack = (verdict: Verdict): boolean =>
   verdict.verdict === 'undecided' && verdict.doubt.reason === 'rolled-back';
@@ -51,7 +51,7 @@ export function judge(traffic: Traffic, variant: string, baseline: string, crite
   const faulty = faultIn(window, services);
   if (faulty) return faulty;
 
-  const verdicts = groupBy(served, ({ place }) => place.environment).map((rows) => {
+  const verdicts = groupsOf(served, ({ place }) => place.environment).map((rows) => {
     const here = only(traffic, ({ place }) => place.environment === rows[0].place.environment);
     return judgeEnvironment(here, variant, baseline, criteria, servicesOf(rows));
   });

@@ -376,7 +376,7 @@ describe('a side with no requests is explained', () => {
 
   test.each([
     { flags: [], doubt: { reason: 'no-metrics' } },
-    { flags: keys, doubt: { reason: 'no-flag', name: 'Checkout', near: ['chekout', 'check', 'out', 'c', 'search'] } },
+    { flags: keys, doubt: { reason: 'no-flag', name: 'Checkout', near: ['chekout', 'check', 'out', 'search', 'c'] } },
     { flags: [use({ variants: { '': 1 } })], doubt: { reason: 'unnamed-variants' } },
     { flags: [use({ variants: {}, notFound: 1 })], doubt: { reason: 'not-found' } },
     { flags: [use({ variants: {} })], doubt: { reason: 'no-variant', name: 'new', near: [] } },
