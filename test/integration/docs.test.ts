@@ -34,7 +34,7 @@ test('every TypeScript sample in the docs type-checks against the built package'
 test('every recipe has a title by which some test runs it', () => {
   const files = readdirSync('test', { recursive: true }).filter((name) => name.endsWith('.ts'));
   const tests = files.map((name) => readFileSync(join('test', name), 'utf8')).join('\n');
-  const isUsed = (title) => tests.includes(`'${title}'`) || tests.includes(`async ${title}(`);
+  const isUsed = (title) => title !== undefined && (tests.includes(`'${title}'`) || tests.includes(`async ${title}(`));
   expect(codeBlocks('(?:ts|js|yaml)').filter(({ code }) => !isUsed(titleOf(code)))).toEqual([]);
 });
 

@@ -1,6 +1,6 @@
-// A cell is one minute of one route of one service. A difference is only ever taken within a cell. So a shared outage, a
-// ramp, and a variant that mostly runs on a heavy route need no rule of their own.
-import { sumBy } from 'es-toolkit';
+// A stratum is one minute of one route of one service. A verdict rests only on differences within strata, pooled as by
+// Mantel and Haenszel. So a shared outage, a ramp, and a variant that mostly runs on a heavy route need no rule of their own.
+import { groupBy, sumBy } from 'es-toolkit';
 import { groupsOf } from '../lists.js';
 import type { Place, Row } from '../types.js';
 
@@ -10,7 +10,7 @@ export interface Sample {
   mean: number;
   variance: number;
   /** How much higher the mean may fairly be taken to be, where the data leave that open. */
-  leeway: number;
+  bias: number;
 }
 
 export interface Pair {
@@ -18,7 +18,7 @@ export interface Pair {
   baseline: Sample;
 }
 
-export interface Cell extends Pair {
+export interface Stratum extends Pair {
   place: Place;
   route: string;
   minute: number;
@@ -30,15 +30,15 @@ export type Side = 'variant' | 'baseline' | 'unknown';
 /** A row of no side, as of a third variant, is left out. */
 export type SideOf = (row: Row) => Side | undefined;
 
-export const NO_REQUESTS: Sample = { count: 0, mean: 0, variance: 0, leeway: 0 };
+export const NO_REQUESTS: Sample = { count: 0, mean: 0, variance: 0, bias: 0 };
 
-export function sampleOf(count: number, amount: number, variance = 0, leeway = 0): Sample {
-  return count > 0 ? { count, mean: amount / count, variance, leeway: leeway / count } : NO_REQUESTS;
+export function sampleOf(count: number, amount: number, variance = 0, bias = 0): Sample {
+  return count > 0 ? { count, mean: amount / count, variance, bias: bias / count } : NO_REQUESTS;
 }
 
 export const hasBothSides = ({ variant, baseline }: Pair): boolean => variant.count > 0 && baseline.count > 0;
 
-/** A cell weighs about as much as its smaller side. */
+/** A stratum weighs about as much as its smaller side. */
 export const weightOf = ({ variant, baseline }: Pair): number => 1 / (1 / variant.count + 1 / baseline.count);
 
 export const addedIn = ({ variant, baseline }: Pair): number => variant.mean - baseline.mean;
@@ -48,26 +48,26 @@ export function merge(samples: Sample[]): Sample {
   if (samples.length <= 1) return samples[0] ?? NO_REQUESTS;
   const count = sumBy(samples, (sample) => sample.count);
   const total = (name: keyof Sample): number => sumBy(samples, (sample) => sample.count * sample[name]);
-  return sampleOf(count, total('mean'), total('variance') / count, total('leeway'));
+  return sampleOf(count, total('mean'), total('variance') / count, total('bias'));
 }
 
-export const mergeSide = (cells: Cell[], side: Side): Sample => merge(cells.map((cell) => cell[side]));
+export const mergeSide = (strata: Stratum[], side: Side): Sample => merge(strata.map((stratum) => stratum[side]));
 
-/** One pair whose difference is the weighted mean of the cells', and whose counts are as many as that mean is worth. */
-export function pool(cells: Pair[]): Pair {
-  const weight = sumBy(cells, weightOf);
+/** One pair whose difference is the weighted mean of the strata', and whose counts are as many as that mean is worth. */
+export function pool(strata: Pair[]): Pair {
+  const weight = sumBy(strata, weightOf);
   function sideOf(side: keyof Pair): Sample {
-    const total = { mean: 0, leeway: 0, uncertainty: 0, variance: 0 };
-    for (const cell of cells) {
-      const { count, mean, variance, leeway } = cell[side];
-      const share = weightOf(cell) / weight;
+    const total = { mean: 0, bias: 0, uncertainty: 0, variance: 0 };
+    for (const stratum of strata) {
+      const { count, mean, variance, bias } = stratum[side];
+      const share = weightOf(stratum) / weight;
       total.mean += share * mean;
-      total.leeway += share * leeway;
+      total.bias += share * bias;
       total.uncertainty += share ** 2 / count;
       total.variance += (share ** 2 * variance) / count;
     }
-    const { mean, leeway, uncertainty, variance } = total;
-    return { count: 1 / uncertainty, mean, variance: variance / uncertainty, leeway };
+    const { mean, bias, uncertainty, variance } = total;
+    return { count: 1 / uncertainty, mean, variance: variance / uncertainty, bias };
   }
   return { variant: sideOf('variant'), baseline: sideOf('baseline') };
 }
@@ -82,28 +82,29 @@ export function byRoute<T extends { place: Place; route?: string }>(items: T[]):
 
 /** The earliest first. */
 export function byMinute<T extends { minute: number }>(items: T[]): [T, ...T[]][] {
-  return groupsOf(items, ({ minute }) => minute).sort((a, b) => a[0].minute - b[0].minute);
+  const minutes = Object.values(groupBy(items, ({ minute }) => minute)) as [T, ...T[]][];
+  return minutes.sort((a, b) => a[0].minute - b[0].minute);
 }
 
 /** @param readerOf is given all the rows of a route, and says how to read each */
-export function cellsOf<Some extends Row & { route?: string }>(
+export function strataOf<Some extends Row & { route?: string }>(
   rows: Some[],
   sideOf: SideOf,
   readerOf: (route: Some[]) => (row: Some) => Sample,
-): Cell[] {
+): Stratum[] {
   return byRoute(rows.filter(sideOf)).flatMap((ofRoute) => {
     const read = readerOf(ofRoute);
-    return byMinute(ofRoute).map((ofCell) => {
-      const { place, route = '', minute } = ofCell[0];
-      const of = (side: Side): Sample => merge(ofCell.filter((row) => sideOf(row) === side).map(read));
+    return byMinute(ofRoute).map((ofStratum) => {
+      const { place, route = '', minute } = ofStratum[0];
+      const of = (side: Side): Sample => merge(ofStratum.filter((row) => sideOf(row) === side).map(read));
       return { place, route, minute, variant: of('variant'), baseline: of('baseline'), unknown: of('unknown') };
     });
   });
 }
 
-/** One cell for each minute of each service. */
-export function withoutRoutes(cells: Cell[]): Cell[] {
-  return byService(cells)
+/** One stratum for each minute of each service. */
+export function withoutRoutes(strata: Stratum[]): Stratum[] {
+  return byService(strata)
     .flatMap(byMinute)
     .map((all) => ({ ...all[0], route: '', variant: mergeSide(all, 'variant'), baseline: mergeSide(all, 'baseline') }));
 }

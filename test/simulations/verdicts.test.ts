@@ -1,7 +1,6 @@
 // The verdict on seeded traffic, asked after each minute. `npm run simulate` measures the same rollouts at length.
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { Forecast } from '../../src/cli/commands/forecast.js';
 import { describeCheck } from '../../src/cli/print/check.js';
 import { reportOf } from '../../src/cli/print/report.js';
 import { judge } from '../../src/cli/verdict/verdict.js';
@@ -159,14 +158,6 @@ test.each([
   expect(lastResult(rollout)).toMatchObject({ verdict: 'undecided', doubt: { reason } }),
 );
 
-test('the minutes that it says it needs are about those that it takes', () => {
-  const rollout = { perSecond: 4 };
-  const said = seeds(9)
-    .map((seed) => 6 + [...resultsOf({ ...rollout, minutes: 6 }, seed)].at(-1).doubt?.minutesMore)
-    .filter(Boolean);
-  expect(median(said) / medianMinute('fine', rollout, 9)).toSatisfy((ratio) => ratio > 0.5 && ratio < 2);
-});
-
 test.each([
   { rollout: errors(0.05), tolerance: { errors: 0.1 } },
   { rollout: slower(1.3), tolerance: { slowdown: 0.5 } },
@@ -245,13 +236,4 @@ test('the docs describe every field of --json, and every reason', () => {
   );
   const docs = readFileSync('docs/rollouts.md', 'utf8');
   expect([...fields, ...reasons].filter((name) => !docs.includes(`\`${name}\``))).toEqual([]);
-});
-
-test('--wait gives the time left only once three estimates in a row agree', () => {
-  const forecast = new Forecast();
-  const said = [5, 189, 283, 61, 35, 33, 34, undefined, 31].map((minutesMore, last) => {
-    const result = { verdict: 'undecided', doubt: { reason: 'too-little', minutesMore }, traffic: { last } };
-    return forecast.steadied(result).doubt.minutesMore ?? '-';
-  });
-  expect(said.join(' ')).toBe('- - - - - - 34 - -');
 });

@@ -4,7 +4,7 @@ import { withoutOverlaps } from '../../src/cli/verdict/overlaps.js';
 import { judgeFlag } from '../../src/cli/verdict/suspects.js';
 import { judge } from '../../src/cli/verdict/verdict.js';
 import { BOUNDS, traffic } from '../simulator/traffic.js';
-import { USUAL } from './verdict/made.js';
+import { USUAL } from '../cli/verdict/made.js';
 
 const REPLICAS = 2;
 const RANGES = [...BOUNDS, Infinity].map((to, index) => ({ from: BOUNDS[index - 1] ?? 0, to }));

@@ -1,23 +1,9 @@
 // Why the variant or the baseline has no requests. This is also how a user finds out why they see nothing.
 import didYouMean, { ReturnTypeEnums } from 'didyoumean2';
 import { uniq } from 'es-toolkit';
-import { type FlagUse, isVariant, type Question, type Traffic } from '../types.js';
+import { type Absence, type FlagUse, isVariant, type Question, type Traffic } from '../types.js';
 
 const MAX_NEAR = 5;
-
-export type Absence =
-  | {
-      reason:
-        | 'no-metrics'
-        | 'not-measured'
-        | 'not-found'
-        | 'unnamed-variants'
-        | 'too-early'
-        | 'stopped'
-        | 'not-served'
-        | 'no-baseline';
-    }
-  | { reason: 'no-flag' | 'no-variant'; name: string; near: string[] };
 
 /** @param served the variants that have requests in the window */
 export function diagnose(
@@ -30,14 +16,8 @@ export function diagnose(
   const use = flags.find(({ key }) => key === flag || (served.length > 0 && key === flag.toLowerCase()));
   if (!use && served.length === 0) {
     if (flags.length === 0) return { reason: 'no-metrics' };
-    return {
-      reason: 'no-flag',
-      name: flag,
-      near: nearest(
-        flag,
-        flags.map(({ key }) => key),
-      ),
-    };
+    const keys = flags.map(({ key }) => key);
+    return { reason: 'no-flag', name: flag, near: nearest(flag, keys) };
   }
   const labels = uniq([...served, ...Object.keys(use?.variants ?? {})]);
   const variants = labels.filter(isVariant);
