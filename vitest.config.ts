@@ -18,6 +18,7 @@ export default defineConfig({
       project('behaviour', 30_000),
       project('bounds', 30_000),
       project('cli', 120_000),
+      project('simulations', 300_000),
       project('integration', 60_000),
       project('browser', 60_000),
       project('backends', 180_000, PACKED),

@@ -1,8 +1,10 @@
-import { groupBy as groupByName, maxBy, minBy } from 'es-toolkit';
+import { groupBy, maxBy, minBy } from 'es-toolkit';
 
-/** The items that have a key in common, in the order in which the keys appear. A label may be `7` or `__proto__`. */
+/** The items that have a key in common, in the order in which the keys appear. A label such as `__proto__` can be no property. */
 export function groupsOf<T>(items: readonly T[], keyOf: (item: T) => unknown): [T, ...T[]][] {
-  return Object.values(groupByName(items, (item) => `:${keyOf(item)}`)) as [T, ...T[]][];
+  const places = new Map<unknown, number>();
+  const placeOf = (key: unknown): number => places.get(key) ?? places.set(key, places.size).size - 1;
+  return Object.values(groupBy(items, (item) => placeOf(keyOf(item)))) as [T, ...T[]][];
 }
 
 /** `-Infinity` for an empty list. */

@@ -17,8 +17,6 @@ export interface Matcher {
   value: string;
 }
 
-export type MeasureName = 'errors' | 'hangs' | 'time' | 'tail' | 'rejected' | 'degraded';
-
 /** What a variant may add. */
 export interface Tolerance {
   /** A share of its requests. */
@@ -120,6 +118,21 @@ export interface FlagUse {
   /** The end of the last step in which it was evaluated. A week is read in steps of an hour. */
   lastRead: number | undefined;
 }
+
+/** Why the variant or the baseline has no requests. */
+export type Absence =
+  | {
+      reason:
+        | 'no-metrics'
+        | 'not-measured'
+        | 'not-found'
+        | 'unnamed-variants'
+        | 'too-early'
+        | 'stopped'
+        | 'not-served'
+        | 'no-baseline';
+    }
+  | { reason: 'no-flag' | 'no-variant'; name: string; near: string[] };
 
 /** False for a label that stands in for the variant. Such a request may have had any. */
 export function isVariant(label: string): boolean {

@@ -4,7 +4,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
-import { errors, hangs, onTwentyRoutes, slower, whenNew } from '../cli/rollouts.js';
+import { errors, hangs, onTwentyRoutes, slower, whenNew } from '../simulations/rollouts.js';
 import { createApp, env, tarball } from '../package/app.js';
 import { recipe } from '../support/docs.js';
 import { missesOf, otlpOf, post } from '../simulator/otlp.js';

@@ -12,10 +12,9 @@ import { LOOKBACK_SECONDS } from '../prometheus/metric.js';
 import { findMetrics, type Metrics } from '../prometheus/metrics.js';
 import { History } from '../prometheus/traffic.js';
 import { inWindow, isVariant, type Question, type Scope, servedIn, type Traffic } from '../types.js';
-import { diagnose } from '../verdict/absence.js';
 import { judge, type Result, servicesOf, undecided } from '../verdict/verdict.js';
+import { diagnose } from './absence.js';
 import { answerOf, readTraffic, writePage } from './answer.js';
-import { Forecast } from './forecast.js';
 
 /** An error exits with 1, so no verdict does. */
 const EXIT_CODES = { fine: 0, worse: 2, undecided: 3 };
@@ -31,7 +30,7 @@ export async function check(prometheus: Prometheus, args: Arguments): Promise<nu
   return EXIT_CODES[report.summary.verdict];
 }
 
-async function ask(prometheus: Prometheus, asked: Question, scope: Scope, forecast?: Forecast): Promise<Report> {
+async function ask(prometheus: Prometheus, asked: Question, scope: Scope): Promise<Report> {
   const metrics = await findMetrics(prometheus, scope);
   const history = new History(prometheus, asked.flag, scope.since);
   let traffic = await readTraffic(history, metrics, scope, asked.variant);
@@ -41,7 +40,7 @@ async function ask(prometheus: Prometheus, asked: Question, scope: Scope, foreca
     asked.baseline === undefined ? baselineOf(asked.flag, variant, traffic) : asStored(asked.baseline, traffic);
   const { flag, tolerance, unit } = asked;
   const result = await resultOf(prometheus, metrics, { flag, variant, baseline, tolerance, unit }, traffic, scope);
-  return answerOf(forecast?.steadied(result) ?? result, scope.since, metrics, scope);
+  return answerOf(result, scope.since, metrics, scope);
 }
 
 const variantsIn = (traffic: Traffic): string[] => uniq(servedIn(traffic).map(({ variant }) => variant));
@@ -91,7 +90,6 @@ async function resultOf(
 async function askUntilVerdict(prometheus: Prometheus, args: Arguments): Promise<Report> {
   const seconds = (): number => performance.now() / 1000;
   const deadline = seconds() + args.waitSeconds;
-  const forecast = new Forecast();
   let start: Scope | undefined;
   for (let failures = 0; ;) {
     try {
@@ -99,7 +97,7 @@ async function askUntilVerdict(prometheus: Prometheus, args: Arguments): Promise
       const askedAt = seconds();
       start ??= args.scopeAt(now);
       const until = now - LAG_SECONDS;
-      const report = await ask(prometheus, args, { ...start, until }, forecast);
+      const report = await ask(prometheus, args, { ...start, until });
       if (report.summary.verdict !== 'undecided') return report;
       failures = 0;
       await tell(describeProgress(report));

@@ -1,9 +1,8 @@
 // For each reason that there is no verdict: what it means, and what to do.
-import { type Finding, mayBeHarmless } from '../verdict/comparison.js';
+import { type Estimate, mayBeHarmless } from '../verdict/estimate.js';
 import { BEFORE_MINUTES } from '../verdict/constants.js';
 import type { Result, Undecided } from '../verdict/verdict.js';
-import { amountOf, WORDS } from './findings.js';
-import { plural } from './text.js';
+import { amountOf, wordsOf } from './findings.js';
 
 const NEWEST = 'The newest 30 seconds are left out, so a service that has just started needs a minute or two more.';
 export const NO_METRICS = `There are no flag metrics in this window. Check --url and --match, and that the service has a TelemetryHook and exports cumulative metrics. ${NEWEST}`;
@@ -11,8 +10,8 @@ export const NO_REQUEST_METRICS = `No flag is measured on requests in this windo
 
 export function describeDoubt(doubt: Undecided, result: Result): string {
   const { flag, variant, baseline = 'another variant' } = result.question;
-  const seems = (finding: Finding): string =>
-    `${variant} seems to ${WORDS[finding.measure.name].verb}${finding.part.route ? ` on ${finding.part.route}` : ''}`;
+  const seems = (estimate: Estimate): string =>
+    `${variant} seems to ${wordsOf(estimate.measure).verb}${estimate.slice.route ? ` on ${estimate.slice.route}` : ''}`;
   switch (doubt.reason) {
     case 'no-metrics':
       return NO_METRICS;
@@ -44,23 +43,19 @@ export function describeDoubt(doubt: Undecided, result: Result): string {
       const why = doubt.isNewShare
         ? `There is too little data since the share of ${variant} last changed.`
         : 'There is too little data so far.';
-      if (doubt.finding) return `${why} ${describeNoise(doubt.finding, result, 'may not be enough')}`;
-      const estimate = doubt.minutesMore
-        ? ` At this rate it needs about ${plural(doubt.minutesMore, 'more minute')}.`
-        : '';
-      const isSoon = (doubt.minutesMore ?? 0) <= 45;
-      return `${why}${estimate} ${isSoon ? 'Ask again later, or use --wait.' : 'Read longer with --since or --wait, even out the split, or tolerate more.'}`;
+      if (doubt.estimate) return `${why} ${describeNoise(doubt.estimate, result, 'may not be enough')}`;
+      return `${why} Ask again later, or use --wait.`;
     }
     case 'no-proof':
-      return `There is no sign of harm, but no proof. ${describeNoise(doubt.finding, result)}`;
+      return `There is no sign of harm, but no proof. ${describeNoise(doubt.estimate, result)}`;
     case 'leaning':
       return result.switchMinute === undefined
-        ? `${seems(doubt.finding)}, but ${describeLeaning(doubt.finding)}`
-        : `${seems(doubt.finding)}, but that cannot yet be put down to the switch. To be sure, put some users back on ${baseline}.`;
+        ? `${seems(doubt.estimate)}, but ${describeLeaning(doubt.estimate)}`
+        : `${seems(doubt.estimate)}, but that cannot yet be put down to the switch. To be sure, put some users back on ${baseline}.`;
     case 'users-differ':
-      return `${seems(doubt.finding)}, but that may be down to who has it. ${describeNoise(doubt.finding, result)}`;
+      return `${seems(doubt.estimate)}, but that may be down to who has it. ${describeNoise(doubt.estimate, result)}`;
     case 'few-users':
-      return `${seems(doubt.finding)}, but a few users have all of that harm. Find them in your traces, and see whether they had it before. ${describeNoise(doubt.finding, result)}`;
+      return `${seems(doubt.estimate)}, but a few users have all of that harm. Find them in your traces, and see whether they had it before. ${describeNoise(doubt.estimate, result)}`;
     case 'all-failing':
       return `Most requests fail under both ${variant} and ${baseline}, so neither can be cleared.`;
     case 'hidden':
@@ -68,7 +63,7 @@ export function describeDoubt(doubt: Undecided, result: Result): string {
     case 'environments':
       return 'The counts cannot be trusted: this service runs in several environments, which only target_info tells apart. Make deployment.environment.name a label, as with promote_resource_attributes, or pick instances with --match.';
     case 'unmatched-route':
-      return `Only ${variant} has requests on ${doubt.route || 'no route'}, and they fail more or take longer than those of ${baseline} elsewhere. Judge them yourself, or leave them out with --match.`;
+      return `Only ${variant} has requests on ${doubt.estimate.slice.route || 'no route'}, and they fail more or take longer than those of ${baseline} elsewhere. Judge them yourself, or leave them out with --match.`;
     case 'unattributed':
       return `The counts cannot be trusted: failed or slow requests are under _MIXED, _ERROR or _OTHER, or have lost their route, and may be those of ${variant}. Look at them by label, and at the service's warnings.`;
     case 'no-times':
@@ -80,18 +75,18 @@ export function describeDoubt(doubt: Undecided, result: Result): string {
   }
 }
 
-function describeLeaning(finding: Finding): string {
-  const { cause, option } = WORDS[finding.measure.name];
-  const isBeyondChance = finding.low + finding.leeway > 0;
-  return isBeyondChance && mayBeHarmless(finding)
+function describeLeaning(estimate: Estimate): string {
+  const { cause, option } = wordsOf(estimate.measure);
+  const isBeyondChance = estimate.low + estimate.bias > 0;
+  return isBeyondChance && mayBeHarmless(estimate)
     ? `that may have a harmless cause, such as ${cause}. Waiting may not help. If it is harmless, pass ${option}.`
     : 'that is not yet sure. Do not raise it, and ask again in a few minutes.';
 }
 
 /** Why more requests will not make it sure, and what would. */
-function describeNoise(finding: Finding, { question, switchMinute }: Result, waiting = 'will not help'): string {
-  const { measure, added, high } = finding;
-  const reach = `it could tell a difference only of about ${amountOf(finding, high - added)}`;
+function describeNoise(estimate: Estimate, { question, switchMinute }: Result, waiting = 'will not help'): string {
+  const { measure, added, high } = estimate;
+  const reach = `it could tell a difference only of about ${amountOf(estimate, high - added)}`;
   const tolerance = `a wider ${measure.name === 'time' ? '--max-slowdown' : '--max-added-errors'}`;
   if (switchMinute !== undefined)
     return `The service varied so much before the switch that ${reach}. Waiting ${waiting}, but ${tolerance} would help, or putting some users back on ${question.baseline}.`;

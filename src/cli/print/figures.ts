@@ -1,6 +1,6 @@
 import { sumBy, uniq } from 'es-toolkit';
 import { type Ended, failedOf, inWindow, isVariant, only, type Row } from '../types.js';
-import { byMinute } from '../verdict/cells.js';
+import { byMinute } from '../verdict/strata.js';
 import { isBefore } from '../verdict/switch.js';
 import { quantile } from '../verdict/times.js';
 import type { Result } from '../verdict/verdict.js';

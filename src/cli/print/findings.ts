@@ -2,18 +2,19 @@
 import { sumBy } from 'es-toolkit';
 import { OTHER } from '../../names.js';
 import { groupsOf, highest, lowest } from '../lists.js';
-import type { MeasureName } from '../types.js';
-import { addedIn, weightOf } from '../verdict/cells.js';
-import type { Finding } from '../verdict/comparison.js';
-import { MEASURES } from '../verdict/measures.js';
-import { isIn } from '../verdict/parts.js';
+import { addedIn, weightOf } from '../verdict/strata.js';
+import type { Estimate } from '../verdict/estimate.js';
+import { type Measure, type MeasureName, MEASURES } from '../verdict/measures.js';
+import { isIn } from '../verdict/slices.js';
 import type { Result } from '../verdict/verdict.js';
 import { count, duration, list, percent, plural } from './text.js';
 
 const MENDED = 'requests that used to fail, and now do not';
 
 /** What a variant does more of, what was examined, what else can raise it, and the option that lets it pass. */
-export const WORDS: Record<MeasureName, { verb: string; noun: string; cause: string; option: string }> = {
+type Words = Record<'verb' | 'noun' | 'cause' | 'option', string>;
+
+const WORDS: Record<MeasureName, Words> = {
   errors: { verb: 'fail more often', noun: 'errors', cause: 'one broken client', option: 'a wider --max-added-errors' },
   hangs: {
     verb: 'hang more often',
@@ -32,32 +33,34 @@ export const WORDS: Record<MeasureName, { verb: string; noun: string; cause: str
   degraded: { verb: 'make more calls that fail', noun: 'failed calls', cause: MENDED, option: '--allow degraded' },
 };
 
+export const wordsOf = ({ name }: Measure): Words => WORDS[name as MeasureName];
+
 /** An amount of a measure, such as "2.0% more of its requests". */
-export function amountOf({ measure, base }: Finding, amount: number): string {
+export function amountOf({ measure, base }: Estimate, amount: number): string {
   return measure.name === 'time'
     ? `${percent(amount / base)} (${duration(amount)}) more time`
     : `${percent(amount)} more of its requests`;
 }
 
 /** One sentence: how large the harm is, and when and where it shows. */
-export function describeHarm(harm: Finding, { question, traffic, switchMinute }: Result): string {
-  const { measure, part, base, added, low, high } = harm;
+export function describeHarm(harm: Estimate, { question, traffic, switchMinute }: Result): string {
+  const { measure, slice, base, added, low, high } = harm;
   const { variant } = question;
   const times = (ratio: number): string => (ratio >= 20 ? count(ratio) : ratio.toFixed(ratio < 2 ? 2 : 1));
-  const routes = groupsOf(part.cells, ({ route }) => route).map((cells): [string, number] => [
-    cells[0].route,
+  const routes = groupsOf(slice.strata, ({ route }) => route).map((strata): [string, number] => [
+    strata[0].route,
     Math.max(
       0,
-      sumBy(cells, (cell) => weightOf(cell) * addedIn(cell)),
+      sumBy(strata, (stratum) => weightOf(stratum) * addedIn(stratum)),
     ),
   ]);
   const main = mostOf(routes);
-  const first = lowest(part.cells, ({ minute }) => minute);
-  const when = part.isLatest ? ` in the last ${plural(traffic.last + 1 - first, 'minute')}` : '';
+  const first = lowest(slice.strata, ({ minute }) => minute);
+  const when = slice.kind === 'latest' ? ` in the last ${plural(traffic.last + 1 - first, 'minute')}` : '';
   const where = `${when}${main ? `, ${routes.length > 1 ? 'mostly ' : ''}on ${main}` : ''}`;
   const more = `${percent(added)} more of its requests (${percent(low)} to ${percent(Math.min(1, high))})`;
 
-  const failures = traffic.ended.filter((row) => row.variant === variant && row.minute >= first && isIn(part, row));
+  const failures = traffic.ended.filter((row) => row.variant === variant && row.minute >= first && isIn(slice, row));
   const type = mostOf(
     failures.flatMap((row) => row.failures.map(({ type, count }): [string, number] => [type, count])),
   );
@@ -74,21 +77,21 @@ export function describeHarm(harm: Finding, { question, traffic, switchMinute }:
     rejected: `rejects ${more}, as with a 4xx${where}`,
     degraded: `makes a call that fails in ${more}${where}`,
   };
-  const { option } = WORDS[measure.name];
+  const { option } = wordsOf(measure);
   const allow = option.startsWith('--allow') ? ` If that is meant, pass ${option}.` : '';
-  return `${variant} ${sentences[measure.name]}.${allow}`;
+  return `${variant} ${sentences[measure.name as MeasureName]}.${allow}`;
 }
 
-export function describeClearance({ findings, question, switchMinute }: Result): string {
-  const most = (name: MeasureName, of: (finding: Finding) => number): number =>
+export function describeClearance({ estimates, question, switchMinute }: Result): string {
+  const most = (name: MeasureName, of: (estimate: Estimate) => number): number =>
     Math.max(
       0,
       highest(
-        findings.filter(({ measure }) => measure.name === name),
+        estimates.filter(({ measure }) => measure.name === name),
         of,
       ),
     );
-  const hasTime = findings.some(({ measure }) => measure.name === 'time');
+  const hasTime = estimates.some(({ measure }) => measure.name === 'time');
   const time = hasTime
     ? `, and they take at most ${percent(most('time', ({ high, base }) => high / base))} longer`
     : `. Their time was not compared, since ${question.baseline} mostly fails`;
@@ -100,16 +103,16 @@ export function describeClearance({ findings, question, switchMinute }: Result):
   const nounsOf = (wasExamined: boolean): string =>
     list(
       others
-        .filter((one) => findings.some(({ measure }) => measure === one) === wasExamined)
+        .filter((one) => estimates.some(({ measure }) => measure === one) === wasExamined)
         .map(({ name }) => WORDS[name].noun),
       'or',
     );
   const [seen, unseen] = [nounsOf(true), nounsOf(false)];
-  const rises = findings
+  const rises = estimates
     .filter(({ low }) => low > 0)
     .map(
       (rise) =>
-        ` It does ${WORDS[rise.measure.name].verb.replace('be slower', 'take longer')}, within the tolerance: about ${amountOf(rise, rise.added)}.`,
+        ` It does ${wordsOf(rise.measure).verb.replace('be slower', 'take longer')}, within the tolerance: about ${amountOf(rise, rise.added)}.`,
     );
   const examined = `${seen && `There is no sign of harm in ${seen}. `}${unseen && `It has no data to compare on ${unseen}. `}`;
   return `${examined}${basis} at most ${percent(most('errors', ({ high }) => high))} more of ${question.variant}'s requests fail${time}.${rises.join('')}`;

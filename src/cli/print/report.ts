@@ -2,8 +2,8 @@
 import { uniq } from 'es-toolkit';
 import { highest, lowest } from '../lists.js';
 import { inWindow, type Matcher, servedIn } from '../types.js';
-import { byService } from '../verdict/cells.js';
-import type { Finding } from '../verdict/comparison.js';
+import { byService } from '../verdict/strata.js';
+import type { Estimate } from '../verdict/estimate.js';
 import { shareIn, stretchesOf } from '../verdict/shares.js';
 import { type Result, servicesOf } from '../verdict/verdict.js';
 import { describeDoubt } from './doubts.js';
@@ -72,7 +72,7 @@ export function reportOf(result: Result, origin: number, narrowing: Matcher[] = 
   const [present, earlier] = stretchesOf(served, variant);
   const changeMinute = switchMinute ?? (present && earlier ? present.first - 1 : undefined);
 
-  const measureOf = ({ measure, base, added, low, high, tolerated, part }: Finding): object => ({
+  const measureOf = ({ measure, base, added, low, high, tolerated, slice }: Estimate): object => ({
     name: measure.name,
     baseline: base,
     added,
@@ -80,10 +80,10 @@ export function reportOf(result: Result, origin: number, narrowing: Matcher[] = 
     high,
     tolerated,
     part: {
-      services: servicesOf(part.cells),
-      route: part.route ?? null,
-      since: iso(endOf(lowest(part.cells, ({ minute }) => minute) - 1)),
-      until: iso(endOf(highest(part.cells, ({ minute }) => minute))),
+      services: servicesOf(slice.strata),
+      route: slice.route ?? null,
+      since: iso(endOf(lowest(slice.strata, ({ minute }) => minute) - 1)),
+      until: iso(endOf(highest(slice.strata, ({ minute }) => minute))),
     },
   });
   const doubled = servicesOf(window.faults.filter((one) => one.fault === 'doubled' && isHere(one)));
@@ -122,7 +122,7 @@ export function reportOf(result: Result, origin: number, narrowing: Matcher[] = 
       slowdownSeconds: tolerance.slowdownSeconds,
       allowed: tolerance.allowed,
     },
-    measures: result.findings.map(measureOf),
+    measures: result.estimates.map(measureOf),
     variants: figuresOf(result),
   };
   return {
@@ -130,7 +130,7 @@ export function reportOf(result: Result, origin: number, narrowing: Matcher[] = 
     headline: headlineOf(result, traffic.last - (switchMinute ?? lowest(served, ({ minute }) => minute) - 1)),
     method: methodOf(result, summary),
     places: byService(served).map(([{ place }]) => place.labels),
-    excess: highest(result.findings, ({ added, tolerated }) => added / tolerated),
+    excess: highest(result.estimates, ({ added, tolerated }) => added / tolerated),
     origin,
     until: endOf(traffic.last),
     points: { variant: pointsOf(result, variant), baseline: pointsOf(result, question.baseline) },
@@ -149,10 +149,10 @@ function headlineOf({ verdict, question, services, switchMinute }: Result, minut
   return `${says[verdict]}, in ${services.slice(0, MAX_SERVICES).join(', ')}${more}, over ${plural(Math.max(0, minutes), 'minute')}`;
 }
 
-function methodOf({ findings, question, unit }: Result, { switchedAt, share }: Summary): string | undefined {
+function methodOf({ estimates, question, unit }: Result, { switchedAt, share }: Summary): string | undefined {
   if (switchedAt !== null)
     return `This is a comparison in time: ${question.baseline} was last served at about ${clock(switchedAt)}, and whatever else changed then counts too.`;
-  if (findings.length === 0) return undefined;
+  if (estimates.length === 0) return undefined;
   const at = `at a share of ${percent(share)}`;
   if (unit === 'user') return `Judged by user, ${at}.`;
   const why = question.unit === 'request' ? '' : ' There are no cohorts, so a few unusual users can mislead it.';

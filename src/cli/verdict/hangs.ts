@@ -2,7 +2,7 @@
 import { sumBy } from 'es-toolkit';
 import { lowest } from '../lists.js';
 import { type Cohort, type Ended, type Open, requestsOf, type Row, type Rows, type Tolerance } from '../types.js';
-import { byMinute, byService, type Cell, NO_REQUESTS, type Sample, sampleOf, type SideOf } from './cells.js';
+import { byMinute, byService, type Stratum, NO_REQUESTS, type Sample, sampleOf, type SideOf } from './strata.js';
 import { MOVING_OVER } from './constants.js';
 
 /** One side in one minute. */
@@ -15,7 +15,7 @@ interface Flow {
 const isOpen = (row: Row): row is Open => 'growth' in row;
 const isEnded = (row: Row): row is Ended => 'requests' in row;
 
-export function hangCells({ ended, open, cohorts }: Rows, sideOf: SideOf, { slowdown }: Tolerance): Cell[] {
+export function hangStrata({ ended, open, cohorts }: Rows, sideOf: SideOf, { slowdown }: Tolerance): Stratum[] {
   return byService<Ended | Open | Cohort>([...open, ...ended, ...cohorts]).flatMap((service) => {
     const minutes = byMinute(service).filter((rows) => rows.some(isOpen));
     const explain = explainer(service.filter(isEnded), slowdown);
@@ -30,12 +30,12 @@ export function hangCells({ ended, open, cohorts }: Rows, sideOf: SideOf, { slow
           1,
           lowest(served, (side) => Math.max(0, side.open - side.growth) / side.arrivals),
         );
-      const sampleFrom = ({ arrivals, growth }: Flow, leeway = 0): Sample =>
-        sampleOf(arrivals, growth, swing + Math.abs(growth) / arrivals, leeway * arrivals);
+      const sampleFrom = ({ arrivals, growth }: Flow, bias = 0): Sample =>
+        sampleOf(arrivals, growth, swing + Math.abs(growth) / arrivals, bias * arrivals);
 
       const { place, minute } = rows[0];
-      const leeway = served.length === 2 ? explain(variant, baseline) : 0;
-      const sides = { variant: sampleFrom(variant), baseline: sampleFrom(baseline, leeway), unknown: NO_REQUESTS };
+      const bias = served.length === 2 ? explain(variant, baseline) : 0;
+      const sides = { variant: sampleFrom(variant), baseline: sampleFrom(baseline, bias), unknown: NO_REQUESTS };
       return { place, route: '', minute, ...sides };
     });
   });

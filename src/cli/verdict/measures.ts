@@ -1,65 +1,67 @@
-// The ways in which a variant can be worse. To add one, add a row.
-import { type Cohort, failedOf, type MeasureName, requestsOf, type Rows, type Tolerance } from '../types.js';
-import { type Cell, cellsOf, type Sample, sampleOf, type SideOf } from './cells.js';
-import { hangCells } from './hangs.js';
-import { tailCells, timeCells } from './times.js';
+// The ways in which a variant can be worse. To add one, add a row, and the compiler asks for its words.
+import { type Cohort, failedOf, requestsOf, type Rows, type Tolerance } from '../types.js';
+import { hangStrata } from './hangs.js';
+import { type Sample, sampleOf, type SideOf, strataOf, type Stratum } from './strata.js';
+import { tailStrata, timeStrata } from './times.js';
 
-export interface Measure {
-  name: MeasureName;
-  cells(rows: Rows, sideOf: SideOf, tolerance: Tolerance): Cell[];
+interface MeasureRow {
+  strata(rows: Rows, sideOf: SideOf, tolerance: Tolerance): Stratum[];
   /** How much a variant may add to the baseline's level. */
   tolerated(tolerance: Tolerance, base: number): number;
   /** Whether each request counts as 0 or 1. */
   isShare: boolean;
   /** For `fine`, it must surely be within the tolerance. The others need only show no sign of more. */
-  needsProof: boolean;
+  needsProof?: boolean;
   /** Whether `--allow` takes it. */
   isAllowable?: boolean;
-  /** One that the cohort counters do not have borrows how much users differ from `time`. */
+  /** One that the cohort counters do not have takes the design effect of `time`. */
   ofCohort?: (row: Cohort) => Sample;
   /** A fix of one of these can raise it, as when a request that used to fail now succeeds at its second try. */
   risesWithFixOf: Measure[];
 }
 
-const ofRequests = {
-  tolerated: ({ errors }: Tolerance) => errors,
-  isShare: true,
-  needsProof: false,
-  risesWithFixOf: [],
-};
-
-function outcome(name: 'rejected' | 'degraded', risesWithFixOf: Measure[]): Measure {
-  const ofCohort = (row: Cohort): Sample => sampleOf(requestsOf(row), row[name]);
-  const cells: Measure['cells'] = ({ cohorts }, sideOf) => cellsOf(cohorts, sideOf, () => ofCohort);
-  return { ...ofRequests, name, cells, ofCohort, isAllowable: true, risesWithFixOf };
+export interface Measure extends MeasureRow {
+  name: string;
 }
 
-export const ERRORS: Measure = {
-  ...ofRequests,
-  name: 'errors',
-  cells: ({ ended }, sideOf) => cellsOf(ended, sideOf, () => (row) => sampleOf(row.requests, failedOf(row))),
+/** By default, a measure is a share of the requests, under the tolerance for errors. */
+function measure<Name extends string>(
+  name: Name,
+  row: Pick<MeasureRow, 'strata'> & Partial<MeasureRow>,
+): Measure & { name: Name } {
+  return { name, tolerated: ({ errors }) => errors, isShare: true, risesWithFixOf: [], ...row };
+}
+
+function ofOutcome(name: 'rejected' | 'degraded'): Pick<MeasureRow, 'strata' | 'ofCohort'> {
+  const ofCohort = (row: Cohort): Sample => sampleOf(requestsOf(row), row[name]);
+  return { strata: ({ cohorts }, sideOf) => strataOf(cohorts, sideOf, () => ofCohort), ofCohort };
+}
+
+export const ERRORS = measure('errors', {
+  strata: ({ ended }, sideOf) => strataOf(ended, sideOf, () => (row) => sampleOf(row.requests, failedOf(row))),
   needsProof: true,
   ofCohort: (row) => sampleOf(requestsOf(row), row.failed),
-};
+});
 
-const REJECTED = outcome('rejected', [ERRORS]);
+const REJECTED = measure('rejected', { ...ofOutcome('rejected'), isAllowable: true, risesWithFixOf: [ERRORS] });
 
-export const TIME: Measure = {
-  name: 'time',
-  cells: timeCells,
+export const TIME = measure('time', {
+  strata: timeStrata,
   tolerated: ({ slowdown, slowdownSeconds }, base) => Math.max(slowdown * base, slowdownSeconds),
   isShare: false,
   needsProof: true,
   ofCohort: (row) => sampleOf(requestsOf(row) - row.failed, row.successSeconds),
   risesWithFixOf: [ERRORS, REJECTED],
-};
+});
 
 /** Of several harms, the first here is named. */
-export const MEASURES: Measure[] = [
+export const MEASURES = [
   ERRORS,
-  { ...ofRequests, name: 'hangs', cells: hangCells, isShare: false },
+  measure('hangs', { strata: hangStrata, isShare: false }),
   TIME,
-  { ...ofRequests, name: 'tail', cells: tailCells, isAllowable: true, risesWithFixOf: [ERRORS, REJECTED] },
+  measure('tail', { strata: tailStrata, isAllowable: true, risesWithFixOf: [ERRORS, REJECTED] }),
   REJECTED,
-  outcome('degraded', [ERRORS, REJECTED]),
+  measure('degraded', { ...ofOutcome('degraded'), isAllowable: true, risesWithFixOf: [ERRORS, REJECTED] }),
 ];
+
+export type MeasureName = (typeof MEASURES)[number]['name'];

@@ -2,11 +2,12 @@
 import { sumBy } from 'es-toolkit';
 import { groupsOf } from '../lists.js';
 import { inWindow, requestsOf, type Row } from '../types.js';
-import { byMinute, byService, type Cell, mergeSide } from './cells.js';
-import { compareSides, type Comparison, find, type Finding } from './comparison.js';
-import { SHARE_CHANGE, SIGN_ERRORS } from './constants.js';
-import { WHOLE } from './doubts.js';
-import { alongside } from './parts.js';
+import type { Comparison } from './comparison.js';
+import { SAME_REQUESTS, SIGN_ERRORS } from './constants.js';
+import { type Estimate, estimate } from './estimate.js';
+import { compareSides } from './side-by-side.js';
+import { alongside } from './slices.js';
+import { byMinute, byService, mergeSide, type Stratum } from './strata.js';
 import { isRolledBack, type Result } from './verdict.js';
 
 /** One flag's two sides. */
@@ -14,7 +15,7 @@ interface Split {
   result: Result;
   comparison: Comparison;
   /** For each cohort in each minute of each service: how many more requests had the variant than was to be expected. */
-  sways: Map<string, { when: string; amount: number }>;
+  residuals: Map<string, { when: string; amount: number }>;
 }
 
 /** How much more often one flag's variant has another's than its baseline does. */
@@ -46,9 +47,9 @@ function splitOf(result: Result): Split {
   const { variant, baseline = variant } = question;
   const window = inWindow(result.traffic);
   const rows = window.cohorts.filter((row) => row.variant === variant || row.variant === baseline);
-  const sways: Split['sways'] = new Map();
+  const residuals: Split['residuals'] = new Map();
   for (const service of byService(rows)) {
-    const cells = byMinute(service)
+    const strata = byMinute(service)
       .filter((minute) => groupsOf(minute, (row) => row.variant).length === 2)
       .flatMap((minute) => groupsOf(minute, ({ cohort }) => cohort))
       .map((sides) => ({
@@ -56,30 +57,31 @@ function splitOf(result: Result): Split {
         requests: sumBy(sides, requestsOf),
         amount: sumBy(sides, (row) => (row.variant === variant ? requestsOf(row) : 0)),
       }));
-    // The rollout sets each minute's share, and who is in a cohort sets its own. What is left is who happened to call.
-    for (const group of [...byMinute(cells), ...groupsOf(cells, ({ cohort }) => cohort)]) {
+    // Remove the means of each minute and each cohort.
+    for (const group of [...byMinute(strata), ...groupsOf(strata, ({ cohort }) => cohort)]) {
       const share = sumBy(group, ({ amount }) => amount) / sumBy(group, ({ requests }) => requests);
-      for (const cell of group) cell.amount -= share * cell.requests;
+      for (const stratum of group) stratum.amount -= share * stratum.requests;
     }
-    for (const cell of cells) sways.set(`${cell.cohort} ${whenOf(cell)}`, { when: whenOf(cell), amount: cell.amount });
+    for (const stratum of strata)
+      residuals.set(`${stratum.cohort} ${whenOf(stratum)}`, { when: whenOf(stratum), amount: stratum.amount });
   }
-  return { result, comparison: compareSides(window, variant, baseline, question), sways };
+  return { result, comparison: compareSides(window, variant, baseline, question), residuals };
 }
 
 function explains(cause: Split, suspect: Split): boolean {
   const { result } = suspect;
   if (result.verdict !== 'worse' || result.question.flag === cause.result.question.flag) return false;
-  const { measure, part } = result.harm;
-  const findIn = ({ comparison }: Split, cells: Cell[]): Finding | undefined =>
-    cells.length > 0 ? find(comparison, measure, { ...part, cells }, WHOLE) : undefined;
+  const { measure, slice } = result.harm;
+  const estimateIn = ({ comparison }: Split, strata: Stratum[]): Estimate | undefined =>
+    strata.length > 0 ? estimate(comparison, measure, { ...slice, strata }) : undefined;
 
-  const ofServices = cause.comparison.cellsOf(measure).filter(({ place }) => result.services.includes(place.service));
-  const other = findIn(cause, alongside(part, ofServices));
-  const shared = new Set(other?.part.cells.map(whenOf));
+  const ofServices = cause.comparison.strataOf(measure).filter(({ place }) => result.services.includes(place.service));
+  const other = estimateIn(cause, alongside(slice, ofServices));
+  const shared = new Set(other?.slice.strata.map(whenOf));
   const [own, apart] = [true, false].map((isShared) =>
-    findIn(
+    estimateIn(
       suspect,
-      part.cells.filter((cell) => shared.has(whenOf(cell)) === isShared),
+      slice.strata.filter((stratum) => shared.has(whenOf(stratum)) === isShared),
     ),
   );
   if (!own || !other || (apart && apart.low > 0 && apart.added > apart.tolerated)) return false;
@@ -89,18 +91,18 @@ function explains(cause: Split, suspect: Split): boolean {
   if (!overlap || !back || overlap.share <= overlap.margin) return false;
   // As in a regression on both flags: only this share of the requests tells them apart.
   const telling = Math.max(0, 1 - overlap.share * back.share);
-  function hasOwnHarm({ added, low, tolerated }: Finding, beside: Finding, { share, margin }: Overlap): boolean {
+  function hasOwnHarm({ added, low, tolerated }: Estimate, beside: Estimate, { share, margin }: Overlap): boolean {
     const left = added - share * beside.added;
     return left > Math.max(telling * tolerated, Math.hypot(Math.sqrt(telling) * (added - low), margin * beside.added));
   }
   return hasOwnHarm(other, own, back) && !hasOwnHarm(own, other, overlap);
 }
 
-/** Flags that reach the same users sway together, since a user has the same cohort in each. `undefined` with no cohorts. */
+/** A user has the same cohort in each flag, so the residuals of flags that share users correlate. `undefined` with no cohorts. */
 function overlapOf(own: Split, other: Split, shared: Set<string>): Overlap | undefined {
-  const pairs = [...own.sways]
+  const pairs = [...own.residuals]
     .filter(([, { when }]) => shared.has(when))
-    .map(([id, { amount }]) => ({ own: amount, other: other.sways.get(id)?.amount ?? 0 }));
+    .map(([id, { amount }]) => ({ own: amount, other: other.residuals.get(id)?.amount ?? 0 }));
   const squares = sumBy(pairs, (pair) => pair.own ** 2);
   if (squares === 0) return undefined;
   const share = sumBy(pairs, (pair) => pair.own * pair.other) / squares;
@@ -112,11 +114,11 @@ function overlapOf(own: Split, other: Split, shared: Set<string>): Overlap | und
  * A large harm passes through an overlap that is too small to see. But a flag's own harm would also reach the other's baseline,
  * if the same requests read both. So it has none if that baseline has less of the measure than such harm alone would give it.
  */
-function sparesBaseline(own: Finding, other: Finding): boolean {
-  const countOf = ({ part }: Finding, side: 'variant' | 'baseline'): number => mergeSide(part.cells, side).count;
-  const requestsIn = (finding: Finding): number => countOf(finding, 'variant') + countOf(finding, 'baseline');
+function sparesBaseline(own: Estimate, other: Estimate): boolean {
+  const countOf = ({ slice }: Estimate, side: 'variant' | 'baseline'): number => mergeSide(slice.strata, side).count;
+  const requestsIn = (one: Estimate): number => countOf(one, 'variant') + countOf(one, 'baseline');
   return (
-    Math.abs(requestsIn(other) / requestsIn(own) - 1) < SHARE_CHANGE.part &&
+    Math.abs(requestsIn(other) / requestsIn(own) - 1) < SAME_REQUESTS &&
     other.low > own.high &&
     other.base < (own.low * countOf(own, 'variant')) / requestsIn(own)
   );

@@ -1,7 +1,7 @@
 // How a flag's requests were split over time.
 import { sumBy } from 'es-toolkit';
 import { highest } from '../lists.js';
-import { byMinute } from './cells.js';
+import { byMinute } from './strata.js';
 import { MAX_GAP_MINUTES, MISSED_REQUESTS, SHARE_CHANGE } from './constants.js';
 
 interface Served {
@@ -37,7 +37,7 @@ export function stretchesOf(served: Served[], variant: string): Stretch[] {
 export function differ(a: Stretch, b: Stretch): boolean {
   const share = (a.own + b.own) / (a.all + b.all);
   const chance = Math.sqrt(share * (1 - share) * (1 / a.all + 1 / b.all));
-  return Math.abs(shareIn(a) - shareIn(b)) > Math.max(SHARE_CHANGE.part * share, SHARE_CHANGE.timesChance * chance);
+  return Math.abs(shareIn(a) - shareIn(b)) > Math.max(SHARE_CHANGE.part * share, SHARE_CHANGE.errors * chance);
 }
 
 /** The last minute in which a variant was served, if it has surely had no share since. */

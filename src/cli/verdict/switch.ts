@@ -1,13 +1,13 @@
 // A flag that everyone has been given has no baseline beside it. Its requests are then compared with those from before.
+// It assumes that nothing else changed at that moment, and that the service varies no more than it did in the hour before.
 import { memoize, uniq } from 'es-toolkit';
 import { groupsOf, highest, lowest } from '../lists.js';
 import { inWindow, isVariant, only, type Row, servedIn, type Tolerance, type Traffic } from '../types.js';
-import { addedIn, byRoute, type Cell, hasBothSides, mergeSide, pool, type SideOf } from './cells.js';
-import type { Comparison } from './comparison.js';
+import { addedIn, byRoute, type Stratum, hasBothSides, mergeSide, pool, type SideOf } from './strata.js';
+import { type Comparison, NO_NOISE, type Noise } from './comparison.js';
 import { BEFORE_MINUTES, SURE_ERRORS, SWITCH_MINUTES, WORST_MINUTES } from './constants.js';
-import { NO_NOISE, type Noise } from './interval.js';
 import type { Measure } from './measures.js';
-import { isIn, type Part } from './parts.js';
+import { isIn, type Slice } from './slices.js';
 
 /** The minutes of the switch itself have requests of both kinds, and are left out. */
 export function isBefore(switchMinute: number, minute: number): boolean {
@@ -22,40 +22,40 @@ export function compareInTime(all: Traffic, switchMinute: number, tolerance: Tol
 
   // Each minute, before the switch or after, beside all of its route's minutes before.
   const pairedOf = memoize((measure: Measure) =>
-    byRoute(measure.cells(traffic, sideOf, tolerance)).flatMap((route) => {
+    byRoute(measure.strata(traffic, sideOf, tolerance)).flatMap((route) => {
       const before = mergeSide(route, 'baseline');
-      // The cells of a part share it, and must not each count it in full.
+      // The strata of a slice share it, and must not each count it in full.
       const baseline = { ...before, count: before.count / SWITCH_MINUTES };
-      return route.map((cell) => ({
-        ...cell,
-        variant: isBefore(switchMinute, cell.minute) ? cell.baseline : cell.variant,
+      return route.map((stratum) => ({
+        ...stratum,
+        variant: isBefore(switchMinute, stratum.minute) ? stratum.baseline : stratum.variant,
         baseline,
       }));
     }),
   );
 
-  function noiseOf(measure: Measure, part: Part): Noise {
-    const cells = pairedOf(measure).filter(
-      (cell) => isBefore(switchMinute, cell.minute) && hasBothSides(cell) && isIn(part, cell),
+  function noiseOf(measure: Measure, slice: Slice): Noise {
+    const strata = pairedOf(measure).filter(
+      (stratum) => isBefore(switchMinute, stratum.minute) && hasBothSides(stratum) && isIn(slice, stratum),
     );
-    const levels = piecesOf(cells).map((piece) => addedIn(pool(piece)));
+    const levels = piecesOf(strata).map((piece) => addedIn(pool(piece)));
     const worst = highest(levels, Number);
     const range = worst - lowest(levels, Number);
     // A service that has wandered so far may wander as far again.
-    return { ...NO_NOISE, standardError: range / SURE_ERRORS, leeway: worst + range };
+    return { ...NO_NOISE, standardError: range / SURE_ERRORS, bias: worst + range };
   }
 
-  const cellsOf = (measure: Measure): Cell[] => pairedOf(measure).filter(({ minute }) => minute > switchMinute);
-  return { traffic, tolerance, unit: 'request', switchMinute, cellsOf, noiseOf };
+  const strataOf = (measure: Measure): Stratum[] => pairedOf(measure).filter(({ minute }) => minute > switchMinute);
+  return { traffic, tolerance, unit: 'request', switchMinute, strataOf, noiseOf };
 }
 
 /** Each run of a few minutes. */
-function piecesOf(cells: Cell[]): Cell[][] {
-  const minutes = uniq(cells.map(({ minute }) => minute));
+function piecesOf(strata: Stratum[]): Stratum[][] {
+  const minutes = uniq(strata.map(({ minute }) => minute));
   const lastStart = Math.max(lowest(minutes, Number), highest(minutes, Number) + 1 - SWITCH_MINUTES);
   return minutes
     .filter((start) => start <= lastStart)
-    .map((start) => cells.filter(({ minute }) => minute >= start && minute < start + SWITCH_MINUTES));
+    .map((start) => strata.filter(({ minute }) => minute >= start && minute < start + SWITCH_MINUTES));
 }
 
 /**

@@ -6,20 +6,20 @@ import {
   byMinute,
   byRoute,
   byService,
-  type Cell,
-  cellsOf,
+  type Stratum,
+  strataOf,
   NO_REQUESTS,
   type Sample,
   sampleOf,
   type SideOf,
-} from './cells.js';
-import { DRAINING, MIN_TIME_SPREAD, MOSTLY, TAIL } from './constants.js';
+} from './strata.js';
+import { DRAINING, LAST_BUCKET_TIMES, MIN_TIME_SPREAD, MOSTLY, TAIL } from './constants.js';
 
 const successesOf = (row: Ended): number => row.requests - failedOf(row);
 
 const countOf = (buckets: readonly Bucket[]): number => sumBy(buckets, ({ count }) => count);
 
-/** Without the cells in which the requests that succeed are not the usual ones. */
+/** Without the strata in which the requests that succeed are not the usual ones. */
 function comparable({ ended, open }: Rows, sideOf: SideOf): Ended[] {
   // Where the baseline mostly fails, its successes are the easy requests, and a fix would look slow beside them.
   const mostlyFails = (rows: Ended[]): boolean =>
@@ -35,9 +35,9 @@ function comparable({ ended, open }: Rows, sideOf: SideOf): Ended[] {
     .flat();
 }
 
-export function timeCells(rows: Rows, sideOf: SideOf): Cell[] {
-  return cellsOf(comparable(rows, sideOf), sideOf, (route) => {
-    // A cell has too few requests to tell how much they vary, and so may a side.
+export function timeStrata(rows: Rows, sideOf: SideOf): Stratum[] {
+  return strataOf(comparable(rows, sideOf), sideOf, (route) => {
+    // A stratum has too few requests to tell how much they vary, and so may a side.
     const spread = Math.max(MIN_TIME_SPREAD ** 2, highest(groupsOf(route, sideOf), relativeVarianceOf));
     return (row) =>
       sampleOf(successesOf(row), row.successSeconds, spread * (row.successSeconds / successesOf(row)) ** 2);
@@ -49,7 +49,7 @@ function relativeVarianceOf(rows: Ended[]): number {
   const total = { count: 0, seconds: 0, squares: 0 };
   for (const { range, count } of rows.flatMap(({ buckets }) => buckets)) {
     // The last bucket has no upper bound.
-    const width = range.to === Infinity ? 2 * range.from : range.to - range.from;
+    const width = range.to === Infinity ? (LAST_BUCKET_TIMES - 1) * range.from : range.to - range.from;
     const middle = range.from + width / 2;
     total.count += count;
     total.seconds += count * middle;
@@ -58,8 +58,8 @@ function relativeVarianceOf(rows: Ended[]): number {
   return total.seconds > 0 ? (total.squares * total.count) / total.seconds ** 2 - 1 : 0;
 }
 
-export function tailCells(rows: Rows, sideOf: SideOf, { slowdown, slowdownSeconds }: Tolerance): Cell[] {
-  return cellsOf(comparable(rows, sideOf), sideOf, (route) => {
+export function tailStrata(rows: Rows, sideOf: SideOf, { slowdown, slowdownSeconds }: Tolerance): Stratum[] {
+  return strataOf(comparable(rows, sideOf), sideOf, (route) => {
     const usual = route.flatMap((row) => (sideOf(row) === 'baseline' ? row.buckets : []));
     const [median, p95] = [0.5, TAIL.quantile].map((share) => quantile(share, usual));
     if (median === undefined || p95 === undefined) return () => NO_REQUESTS;
@@ -67,7 +67,7 @@ export function tailCells(rows: Rows, sideOf: SideOf, { slowdown, slowdownSecond
     const explained = Math.min(slow / (1 + slowdown), slow - slowdownSeconds);
 
     // Only a bucket's bounds are known. So all of the baseline's bucket below the tail may be what the tolerated slowdown
-    // pushes into it. That leeway shrinks as far as the variant has more quick requests, which no slowdown would give it.
+    // pushes into it. That bias shrinks as far as the variant has more quick requests, which no slowdown would give it.
     return (row): Sample => {
       const { buckets } = row;
       const from = sideOf(row) === 'baseline' ? explained : slow;

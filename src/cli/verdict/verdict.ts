@@ -1,15 +1,26 @@
+// The verdict on one variant. It picks the comparison for each environment, and takes that through the three steps.
 import { uniq } from 'es-toolkit';
 import { groupsOf, highest } from '../lists.js';
-import { type Criteria, inWindow, only, type Place, type Question, servedIn, type Traffic } from '../types.js';
-import type { Absence } from './absence.js';
-import { hasBothSides } from './cells.js';
-import { compareSides, type Comparison, find, type Finding } from './comparison.js';
+import {
+  type Absence,
+  type Criteria,
+  failedOf,
+  inWindow,
+  only,
+  type Place,
+  type Question,
+  servedIn,
+  type Traffic,
+} from '../types.js';
+import type { Comparison } from './comparison.js';
 import { MAX_GAP_MINUTES } from './constants.js';
-import { type Doubt, findDoubt, type Present, WHOLE } from './doubts.js';
-import { findHarm } from './harm.js';
+import { decide, type Decision, type Doubt } from './decide.js';
+import type { Estimate } from './estimate.js';
 import { MEASURES } from './measures.js';
 import { goneAfter, stretchesOf } from './shares.js';
+import { compareSides } from './side-by-side.js';
 import { compareInTime } from './switch.js';
+import { tableOf } from './table.js';
 
 export type Undecided =
   | Doubt
@@ -18,13 +29,11 @@ export type Undecided =
   | { reason: 'hidden'; matcher: string }
   | { reason: 'overlaps'; flag: string };
 
-type Decision = { verdict: 'worse'; harm: Finding } | { verdict: 'fine' } | { verdict: 'undecided'; doubt: Undecided };
-
-export type Verdict = Decision & {
+export type Verdict = Decision<Undecided> & {
   /** Those that it speaks of. */
   services: string[];
   /** One for each measure that was examined, in each environment that it speaks of. */
-  findings: Finding[];
+  estimates: Estimate[];
   unit: Criteria['unit'];
   /** For a comparison in time: the last minute in which the baseline was served. */
   switchMinute?: number;
@@ -40,7 +49,7 @@ export const isRolledBack = (verdict: Verdict): boolean =>
   verdict.verdict === 'undecided' && verdict.doubt.reason === 'rolled-back';
 
 export function undecided(doubt: Undecided, services: string[]): Verdict {
-  return { verdict: 'undecided', doubt, services, findings: [], unit: 'request' };
+  return { verdict: 'undecided', doubt, services, estimates: [], unit: 'request' };
 }
 
 /** Bad data outranks harm, and harm outranks a doubt. Each environment is judged by itself: staging clears no production. */
@@ -68,7 +77,7 @@ export function judge(traffic: Traffic, variant: string, baseline: string, crite
     verdicts.find(({ unit }) => unit === 'request') ??
     verdicts[0];
   if (!weakest) return undecided({ reason: 'not-served' }, services);
-  return { ...weakest, services, findings: verdicts.flatMap(({ findings }) => findings) };
+  return { ...weakest, services, estimates: verdicts.flatMap(({ estimates }) => estimates) };
 }
 
 function faultIn({ faults }: Traffic, services: string[]): Verdict | undefined {
@@ -89,8 +98,9 @@ function judgeEnvironment(
   const bothSides = served.filter((row) => row.variant === variant || row.variant === baseline);
   const [stretch, earlier] = stretchesOf(bothSides, variant);
   const { first = traffic.last, last = traffic.last } = stretch ?? {};
-  const present = { after: first, minutes: last - first, isNew: earlier !== undefined };
-  const sideBySide = decide(compareSides(window, variant, baseline, criteria), present, services);
+  // The first minute of a share also has requests from before it.
+  const present = { after: first, minutes: last - first, isNewShare: earlier !== undefined };
+  const sideBySide = verdictOf(compareSides(window, variant, baseline, criteria), present, services);
   if (sideBySide.verdict === 'worse') return sideBySide;
 
   const lately = served.filter(({ minute }) => minute > traffic.last - MAX_GAP_MINUTES);
@@ -104,42 +114,31 @@ function judgeEnvironment(
   const inTime = compareInTime(traffic, switchMinute, criteria.tolerance);
   if (!inTime) return { ...undecided({ reason: 'no-history' }, services), switchMinute };
   const minutes = highest(lately, ({ minute }) => minute) - switchMinute;
-  return faultIn(inTime.traffic, services) ?? decide(inTime, { after: switchMinute, minutes, isNew: true }, services);
+  return (
+    faultIn(inTime.traffic, services) ?? verdictOf(inTime, { after: switchMinute, minutes, isNewShare: true }, services)
+  );
 }
 
-function decide(comparison: Comparison, present: Present, services: string[]): Verdict {
-  const { unit, switchMinute, tolerance } = comparison;
-  const measures = MEASURES.filter(({ name }) => !tolerance.allowed.includes(name));
-  const findings = measures.flatMap((measure) => {
-    const cells = comparison.cellsOf(measure).filter((cell) => cell.minute > present.after && hasBothSides(cell));
-    return cells.length > 0 ? find(comparison, measure, { cells }, WHOLE) : [];
-  });
-  const withDecisive = (decisive: Finding): Finding[] =>
-    measures.flatMap((measure) =>
-      measure === decisive.measure ? decisive : findings.filter((one) => one.measure === measure),
-    );
+/** The minutes at the variant's present share. */
+interface Present {
+  after: number;
+  minutes: number;
+  isNewShare: boolean;
+}
 
-  for (const measure of measures) {
-    const harm = findHarm(comparison, measure);
-    if (harm)
-      return {
-        verdict: 'worse',
-        harm,
-        services: servicesOf(harm.part.cells),
-        findings: withDecisive(harm),
-        unit,
-        switchMinute,
-      };
-  }
-  const doubt = findDoubt(comparison, measures, findings, present);
-  if (!doubt) return { verdict: 'fine', services, findings, unit, switchMinute };
-  const decisive = 'finding' in doubt && doubt.finding;
-  return {
-    verdict: 'undecided',
-    doubt,
-    services,
-    findings: decisive ? withDecisive(decisive) : findings,
-    unit,
-    switchMinute,
-  };
+function verdictOf(comparison: Comparison, present: Present, services: string[]): Verdict {
+  const { unit, switchMinute, tolerance, traffic } = comparison;
+  const measures = MEASURES.filter(({ name }) => !tolerance.allowed.includes(name));
+  const table = tableOf(comparison, measures, present.after);
+  const hasTimes = traffic.ended.some(({ successSeconds, buckets }) => successSeconds > 0 && buckets.length > 0);
+  const lacksTimes = !hasTimes && traffic.ended.some((row) => row.requests > failedOf(row));
+  const decision = decide(table, { ...present, unit, lacksTimes });
+
+  // Of each measure, the estimate that decided, or else that of the whole.
+  const decisive =
+    decision.verdict === 'undecided' && 'estimate' in decision.doubt ? decision.doubt.estimate : undefined;
+  const harm = decision.verdict === 'worse' ? decision.harm : undefined;
+  const rows = [harm ?? decisive ?? [], table.filter(({ of }) => of === 'present')].flat();
+  const estimates = measures.flatMap((measure) => rows.find((row) => row.measure === measure) ?? []);
+  return { ...decision, services: harm ? servicesOf(harm.slice.strata) : services, estimates, unit, switchMinute };
 }

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { diagnose } from '../../../src/cli/verdict/absence.js';
-import { findingOf, judged, made, NEW, OLD, placeOf, says, split } from './made.js';
+import { diagnose } from '../../../src/cli/commands/absence.js';
+import { estimateOf, judged, made, NEW, OLD, placeOf, says, split } from './made.js';
 
 const MANY = { requests: 60_000 };
 const from = (start, change) => (minute) => (minute >= start ? change : {});
@@ -47,12 +47,12 @@ describe('worse is sure, lasting, and more than is tolerated', () => {
     expect(says(split(30, { failed: 19_500 }, { ...MANY, failed: 18_000 }), { unit: 'request' })).toBe('worse: errors');
   });
 
-  test('its finding is of all the minutes, and never reaches below what was sure', () => {
-    const { harm, findings } = judged(split(6, (minute) => ({ failed: minute < 3 ? 120 : 60 })));
+  test('its estimate is of all the minutes, and never reaches below what was sure', () => {
+    const { harm, estimates } = judged(split(6, (minute) => ({ failed: minute < 3 ? 120 : 60 })));
     expect(harm).toMatchObject({ base: 0, added: expect.closeTo(80 / 600, 9), tolerated: 0.01 });
     expect(harm.low).toBeGreaterThan(0.1);
-    expect(findings.map(({ measure }) => measure.name)).toEqual(['errors', 'time', 'tail', 'rejected', 'degraded']);
-    expect(findings[0]).toBe(harm);
+    expect(estimates.map(({ measure }) => measure.name)).toEqual(['errors', 'time', 'tail', 'rejected', 'degraded']);
+    expect(estimates[0]).toBe(harm);
   });
 });
 
@@ -107,8 +107,8 @@ describe('a part is not diluted', () => {
     { start: 53, failed: 10, minutes: 8 },
   ])('by a good past, with $failed failures a minute from minute $start', ({ start, failed, minutes }) => {
     const { harm } = judged(split(60, from(start, { failed })));
-    expect(harm.part).toMatchObject({ isLatest: true, service: 'shop' });
-    expect(harm.part.cells).toHaveLength(minutes);
+    expect(harm.slice).toMatchObject({ kind: 'latest', service: 'shop' });
+    expect(harm.slice.strata).toHaveLength(minutes);
     expect(harm.added).toBeGreaterThan(0.01);
   });
 
@@ -124,7 +124,7 @@ describe('a part is not diluted', () => {
     ]);
 
   test('by other routes', () =>
-    expect(judged(beside({ route: '/rare' }, { failed: 30 })).harm.part.route).toBe('/rare'));
+    expect(judged(beside({ route: '/rare' }, { failed: 30 })).harm.slice.route).toBe('/rare'));
 
   test('by other services, which it does not name', () => {
     expect(judged(beside({ service: 'small' }, { failed: 30 }))).toMatchObject({
@@ -147,11 +147,11 @@ describe('a part is not diluted', () => {
         })),
       ]);
     expect(says(once(1))).toBe('fine');
-    expect(judged(once(5)).doubt).toMatchObject({ reason: 'leaning', finding: { part: { route: '/rare' } } });
+    expect(judged(once(5)).doubt).toMatchObject({ reason: 'leaning', estimate: { slice: { route: '/rare' } } });
   });
 });
 
-describe('sides are compared within a cell', () => {
+describe('sides are compared within a stratum', () => {
   test('so a heavy route that it mostly runs on is no harm', () => {
     const heavy = { route: '/report', ms: 400 };
     const traffic = made(30, () => [
@@ -187,9 +187,9 @@ describe('sides are compared within a cell', () => {
   test('a third variant that grows does not change the share', () =>
     expect(says(made(10, (minute) => [OLD, NEW, minute > 8 && { variant: 'other' }]))).toBe('fine'));
 
-  test('a doubt’s own part is among the findings', () => {
-    const { doubt, findings } = judged(split(60, from(60, { failed: 60 })));
-    expect(findings[0]).toBe(doubt.finding);
+  test('a doubt’s own part is among the estimates', () => {
+    const { doubt, estimates } = judged(split(60, from(60, { failed: 60 })));
+    expect(estimates[0]).toBe(doubt.estimate);
   });
 
   test('and a third variant is left out', () =>
@@ -227,7 +227,7 @@ describe('sides are compared within a cell', () => {
     expect(says(alternating({}))).toBe('fine');
     expect(judged(alternating({ ms: 1900 })).doubt).toMatchObject({
       reason: 'leaning',
-      finding: { part: { route: '/slow', service: 'shop' } },
+      estimate: { slice: { route: '/slow', service: 'shop' } },
     });
   });
 
@@ -255,10 +255,10 @@ describe('sides are compared within a cell', () => {
 
 describe('fine', () => {
   test('takes five whole minutes at the present share', () => {
-    expect(judged(split(5)).doubt).toEqual({ reason: 'too-little', isNewShare: false, minutesMore: 1 });
+    expect(judged(split(5)).doubt).toEqual({ reason: 'too-little', isNewShare: false });
     expect(says(split(6))).toBe('fine');
     const raised = (minutes) => split(minutes, (minute) => minute <= 10 && { requests: 100 });
-    expect(judged(raised(13)).doubt).toEqual({ reason: 'too-little', isNewShare: true, minutesMore: 3 });
+    expect(judged(raised(13)).doubt).toEqual({ reason: 'too-little', isNewShare: true });
     expect(judged(raised(11)).doubt).toEqual({ reason: 'too-little', isNewShare: true });
     expect(says(raised(16))).toBe('fine');
   });
@@ -269,21 +269,9 @@ describe('fine', () => {
     expect([says(raised(12)), says(raised(16))]).toEqual(['leaning', 'fine']);
   });
 
-  test.each([
-    { usual: { requests: 60, failed: 1 }, change: {} },
-    { usual: { requests: 20 }, change: { ms: 41 } },
-  ])('comes about when it was said to, for $usual', ({ usual, change }) => {
-    const { minutesMore } = judged(split(6, change, usual)).doubt;
-    expect(says(split(6 + minutesMore, change, usual))).toBe('fine');
-    expect(says(split(Math.floor(0.8 * (6 + minutesMore)), change, usual))).toBe('too-little');
-  });
-
-  test('has no estimate near the tolerance', () =>
-    expect(judged(split(6, { failed: 4 }, { failed: 0 })).doubt).toEqual({ reason: 'too-little', isNewShare: false }));
-
   test('is for a fix of a baseline that mostly fails, whatever its time', () => {
     const result = judged(split(6, { failed: 0, ms: 400 }, { failed: 301 }));
-    expect({ verdict: result.verdict, time: findingOf('time', result) }).toEqual({ verdict: 'fine', time: undefined });
+    expect({ verdict: result.verdict, time: estimateOf('time', result) }).toEqual({ verdict: 'fine', time: undefined });
     expect(says(split(6, { failed: 0, ms: 400 }, { failed: 300 }))).toBe('worse: time');
   });
 
@@ -322,13 +310,13 @@ describe('environments', () => {
   test('are each cleared by themselves', () => {
     const result = judged(both([OLD, NEW], [OLD, { ...NEW, cohorts: [''] }].reverse()));
     expect(result).toMatchObject({ verdict: 'fine', services: ['shopproduction', 'shopstaging'], unit: 'request' });
-    expect(result.findings).toHaveLength(10);
+    expect(result.estimates).toHaveLength(10);
     expect(judged(both([OLD, { ...NEW, cohorts: [''] }], [OLD, NEW])).unit).toBe('request');
     expect(judged(both([OLD, NEW], [NEW]))).toMatchObject({
       doubt: { reason: 'no-baseline' },
       services: ['shopstaging'],
       isOneOfSeveral: true,
-      findings: [],
+      estimates: [],
       unit: 'request',
     });
     expect(judged(both([NEW], [OLD])).isOneOfSeveral).toBe(false);

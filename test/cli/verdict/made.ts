@@ -88,4 +88,4 @@ export const wordOf = ({ verdict, harm, doubt }) =>
 
 export const says = (traffic, criteria?) => wordOf(judged(traffic, criteria));
 
-export const findingOf = (name, result) => result.findings.find(({ measure }) => measure.name === name);
+export const estimateOf = (name, result) => result.estimates.find(({ measure }) => measure.name === name);

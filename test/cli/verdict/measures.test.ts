@@ -1,22 +1,23 @@
 // What each measure reads from the traffic, and how wide its interval is.
 import { describe, expect, test } from 'vitest';
-import { merge, pool } from '../../../src/cli/verdict/cells.js';
-import { intervalOf, NO_NOISE } from '../../../src/cli/verdict/interval.js';
+import { merge, pool } from '../../../src/cli/verdict/strata.js';
+import { NO_NOISE } from '../../../src/cli/verdict/comparison.js';
+import { estimate } from '../../../src/cli/verdict/estimate.js';
 import { ERRORS, MEASURES, TIME } from '../../../src/cli/verdict/measures.js';
 import { differ, goneAfter, stretchesOf } from '../../../src/cli/verdict/shares.js';
 import { quantile } from '../../../src/cli/verdict/times.js';
-import { findingOf, judged, made, NEW, OLD, says, split, USUAL } from './made.js';
+import { estimateOf, judged, made, NEW, OLD, says, split, USUAL } from './made.js';
 
 const near = (number) => expect.closeTo(number, 5);
-const sample = (count, mean, variance = 0, leeway = 0) => ({ count, mean, variance, leeway });
+const sample = (count, mean, variance = 0, bias = 0) => ({ count, mean, variance, bias });
 const sideOf = ({ variant }) => ({ new: 'variant', old: 'baseline', _MIXED: 'unknown' })[variant];
-const cellsOf = (name, traffic, tolerance = {}) =>
-  MEASURES.find((one) => one.name === name).cells(traffic, sideOf, { ...USUAL, ...tolerance });
+const strataOf = (name, traffic, tolerance = {}) =>
+  MEASURES.find((one) => one.name === name).strata(traffic, sideOf, { ...USUAL, ...tolerance });
 
 test('samples merge by their counts', () =>
   expect(merge([sample(1, 8, 4, 2), sample(3, 4, 8, 6)])).toEqual(sample(4, 5, 7, 5)));
 
-test('cells pool by their smaller sides', () => {
+test('strata pool by their smaller sides', () => {
   // They weigh 5 and 15.
   const { variant, baseline } = pool([
     { variant: sample(10, 4, 2, 8), baseline: sample(10, 0) },
@@ -29,49 +30,50 @@ test('cells pool by their smaller sides', () => {
 });
 
 describe('an interval', () => {
-  const SURE = { strength: 'sure', parts: 1 };
-  const SIGN = { strength: 'sign', parts: 1 };
+  function intervalOf(measure, strata, { tests = 1, noise = NO_NOISE, flags = 1 } = {}) {
+    const comparison = { tolerance: USUAL, flags, noiseOf: () => noise, strataOf: () => [] };
+    return estimate(comparison, measure, { kind: 'whole', strata }, tests);
+  }
   const one = (variant, baseline) => [{ minute: 1, variant, baseline }];
   /** The standard error is 1, and the weight 1,000. */
   const TIMES = one(sample(2000, 30, 1500), sample(2000, 10, 500));
   const robbins = (size, risk = 0.01) => Math.sqrt((1 + 1 / size) * Math.log((1 + size) / (2 * risk) ** 2));
-  const noise = (standardError, leeway = 0) => ({ ...NO_NOISE, standardError, leeway });
+  const noise = (standardError, bias = 0) => ({ ...NO_NOISE, standardError, bias });
+
+  const SIGN_OF_TEN = Math.sqrt(4 + 2 * Math.log(10));
 
   test.each([
-    { look: SURE, margin: robbins(2) },
-    { look: { ...SURE, parts: 10 }, margin: robbins(2, 0.001) },
-    { look: SIGN, margin: 2 },
-    { look: { ...SIGN, parts: 10 }, margin: Math.sqrt(4 + 2 * Math.log(10)) },
-    { look: SURE, noise: noise(1), margin: robbins(2) },
-    { look: SURE, noise: noise(5), margin: 14 },
-    { look: SIGN, noise: noise(5), margin: 10 },
-    { look: SIGN, noise: noise(Infinity), margin: 2 },
-    { look: SURE, noise: noise(Infinity), margin: Infinity },
-  ])('of a mean, for $look and $noise, reaches $margin either way', ({ look, noise = NO_NOISE, margin }) => {
-    expect(intervalOf(TIME, TIMES, 1, look, noise)).toEqual({
+    { given: {}, sure: robbins(2), sign: 2 },
+    { given: { tests: 10 }, sure: robbins(2, 0.001), sign: SIGN_OF_TEN },
+    { given: { noise: noise(1), flags: 1000 }, sure: robbins(2), sign: 2 },
+    { given: { noise: noise(5) }, sure: 14, sign: 10 },
+    { given: { noise: noise(Infinity) }, sure: Infinity, sign: 2 },
+  ])('of a mean, for $given, reaches $sure either way, and $sign for a sign', ({ given, sure, sign }) => {
+    const around = (margin) => ({ low: near(20 - margin), high: near(20 + margin) });
+    expect(intervalOf(TIME, TIMES, given)).toMatchObject({
       base: 10,
       added: 20,
-      leeway: 0,
-      low: near(20 - margin),
-      high: near(20 + margin),
+      bias: 0,
+      ...around(sure),
+      sign: around(sign),
     });
   });
 
-  test('gives leeway only where it must be sure', () => {
-    const cells = one(sample(2000, 30, 1500, 1), sample(2000, 10, 500, 4));
-    expect(intervalOf(TIME, cells, 1, SURE, noise(5, 2))).toMatchObject({ leeway: 5, low: near(1), high: near(34) });
-    expect(intervalOf(TIME, cells, 1, SIGN, noise(5, 2)).low).toEqual(near(10));
-    expect(intervalOf(TIME, one(sample(9, 3, 1, 4), sample(9, 1, 1, 1)), 1, SURE, NO_NOISE).leeway).toBe(0);
+  test('is lowered by the bias only where it must be sure', () => {
+    const strata = one(sample(2000, 30, 1500, 1), sample(2000, 10, 500, 4));
+    const lowered = intervalOf(TIME, strata, { noise: noise(5, 2) });
+    expect(lowered).toMatchObject({ bias: 5, low: near(1), high: near(34), sign: { low: near(10) } });
+    expect(intervalOf(TIME, one(sample(9, 3, 1, 4), sample(9, 1, 1, 1))).bias).toBe(0);
   });
 
   test('of a share with no failures reaches as far as none are still likely', () => {
     const reach = (count) => 1 - Math.exp(-(robbins((750 * 0.01) / 5) ** 2) / (2 * count));
-    const interval = intervalOf(ERRORS, one(sample(1000, 0), sample(3000, 0)), 0.01, SURE, NO_NOISE);
+    const interval = intervalOf(ERRORS, one(sample(1000, 0), sample(3000, 0)));
     expect(interval).toMatchObject({ low: near(-reach(3000)), high: near(reach(1000)) });
   });
 
   test('of a share with many failures is the normal one', () => {
-    const { low, high } = intervalOf(ERRORS, one(sample(2e6, 0.3), sample(2e6, 0.1)), 0.01, SURE, NO_NOISE);
+    const { low, high } = intervalOf(ERRORS, one(sample(2e6, 0.3), sample(2e6, 0.1)));
     const margin = robbins((1e6 * 0.2) / 5) * Math.sqrt((0.3 * 0.7 + 0.1 * 0.9) / 2e6);
     expect({ low, high }).toEqual({ low: near(0.2 - margin), high: near(0.2 + margin) });
   });
@@ -81,18 +83,18 @@ describe('an interval', () => {
     { added: [0, 0, 9, 0, 0, 0], times: 1 },
     { added: [0, 4, 0, 9, 0, 6], times: (16 + 16 + 36) / 3 / 2 },
   ])('widens $times times in variance if the minutes differ as $added', ({ added, times }) => {
-    const cells = added.map((mean, minute) => ({ ...TIMES[0], minute, variant: sample(2000, 10 + mean, 1500) }));
-    const interval = intervalOf(TIME, cells.reverse(), 1, SURE, NO_NOISE);
+    const strata = added.map((mean, minute) => ({ ...TIMES[0], minute, variant: sample(2000, 10 + mean, 1500) }));
+    const interval = intervalOf(TIME, strata.reverse());
     expect(interval.high - interval.added).toEqual(near(robbins(12) * Math.sqrt(times / 6)));
   });
 });
 
 describe('time', () => {
   const spreadOf = (change, usual?) =>
-    cellsOf('time', split(1, change, usual)).map(({ baseline }) => baseline.variance / baseline.mean ** 2);
+    strataOf('time', split(1, change, usual)).map(({ baseline }) => baseline.variance / baseline.mean ** 2);
 
   test('is of the successes', () =>
-    expect(cellsOf('time', split(1, { failed: 100, ms: 80 }))[0].variant).toMatchObject({
+    expect(strataOf('time', split(1, { failed: 100, ms: 80 }))[0].variant).toMatchObject({
       count: 500,
       mean: near(0.08),
     }));
@@ -108,18 +110,18 @@ describe('time', () => {
   });
 
   test.each([
-    { side: NEW, growth: -61, cells: 0 },
-    { side: OLD, growth: -61, cells: 0 },
-    { side: NEW, growth: -60, cells: 1 },
-    { side: { variant: '_MIXED' }, growth: -61, cells: 1 },
-    { side: { variant: 'third' }, growth: -61, cells: 1 },
-  ])('has $cells cells where the open requests of $side.variant change by $growth', ({ side, growth, cells }) => {
+    { side: NEW, growth: -61, strata: 0 },
+    { side: OLD, growth: -61, strata: 0 },
+    { side: NEW, growth: -60, strata: 1 },
+    { side: { variant: '_MIXED' }, growth: -61, strata: 1 },
+    { side: { variant: 'third' }, growth: -61, strata: 1 },
+  ])('has $strata strata where the open requests of $side.variant change by $growth', ({ side, growth, strata }) => {
     expect(
-      cellsOf(
+      strataOf(
         'time',
         made(1, () => [OLD, NEW, { ...side, requests: 0, open: 0, growth }]),
       ),
-    ).toHaveLength(cells);
+    ).toHaveLength(strata);
   });
 
   test('has its quantiles from the buckets', () => {
@@ -138,7 +140,7 @@ describe('the tail', () => {
   /** Its p95 is 131 ms, so the tail begins at 250. */
   const USUAL_TIMES = { 20: 200, 40: 360, 150: 40 };
   const tailOf = (ms, usual = USUAL_TIMES, tolerance?) =>
-    cellsOf('tail', split(1, { ms }, { ms: usual }), tolerance)[0];
+    strataOf('tail', split(1, { ms }, { ms: usual }), tolerance)[0];
 
   test('begins at the bound that is nearest to twice the baseline’s p95', () => {
     expect(tailOf({ 240: 300, 260: 200, 900: 100 }).variant.mean).toEqual(near(0.5));
@@ -155,7 +157,7 @@ describe('the tail', () => {
     const likely = (40 / 600) * ((250 - from) / 150) ** 2;
     expect(tailOf({ 260: 600 }, USUAL_TIMES, tolerance).baseline).toMatchObject({
       mean: near(likely),
-      leeway: near(40 / 600 - likely + 200 / 600),
+      bias: near(40 / 600 - likely + 200 / 600),
     });
   });
 
@@ -167,7 +169,7 @@ describe('the tail', () => {
     ]).toEqual(['worse: tail', 'fine']);
   });
 
-  test('is not worse if what is beyond its leeway is tolerated', () =>
+  test('is not worse if what is beyond its bias is tolerated', () =>
     expect(
       says(
         split(
@@ -191,23 +193,23 @@ describe('hangs', () => {
     (minute) => ({ open: start + each * minute, growth: each });
 
   test('are the growth of the open requests, for each that arrives', () => {
-    const [cell] = cellsOf('hangs', split(1, { open: 300, growth: 200 }, { open: 150 }));
+    const [stratum] = strataOf('hangs', split(1, { open: 300, growth: 200 }, { open: 150 }));
     // An eighth of a minute's arrivals were under way already.
-    expect(cell).toMatchObject({
+    expect(stratum).toMatchObject({
       route: '',
       variant: sample(800, 0.25, 2 / 8 + 0.25),
       baseline: { count: 600, mean: 0, variance: 2 / 8 },
     });
-    expect(cellsOf('hangs', split(1, { open: 9000, growth: -60 }, { open: 9000 }))[0].variant).toEqual(
+    expect(strataOf('hangs', split(1, { open: 9000, growth: -60 }, { open: 9000 }))[0].variant).toEqual(
       sample(600, -0.1, 2.1),
     );
-    expect(cellsOf('hangs', split(1))).toEqual([]);
+    expect(strataOf('hangs', split(1))).toEqual([]);
   });
 
   test('count all the requests of the cohorts, where a matcher has narrowed the histogram', () => {
     const traffic = split(1, { open: 0 }, { open: 0 });
-    expect(cellsOf('hangs', { ...traffic, ended: [] })[0].variant.count).toBe(600);
-    expect(cellsOf('hangs', { ...traffic, cohorts: [] })[0].variant.count).toBe(600);
+    expect(strataOf('hangs', { ...traffic, ended: [] })[0].variant.count).toBe(600);
+    expect(strataOf('hangs', { ...traffic, cohorts: [] })[0].variant.count).toBe(600);
   });
 
   test.each([
@@ -246,12 +248,12 @@ describe('hangs', () => {
       { ...OLD, requests: 1200, open: 400, growth: -200, ms: 60_000 },
       { ...NEW, requests: 300, open: 300, growth: 300 },
     ];
-    const [{ baseline }] = cellsOf(
+    const [{ baseline }] = strataOf(
       'hangs',
       made(1, () => entries),
     );
     // The difference is 300 + 200 / 2. Of that, 300 − 1.15 × 400 / 2 are unexplained.
-    expect(baseline.leeway).toEqual(near((400 - 70) / 600));
+    expect(baseline.bias).toEqual(near((400 - 70) / 600));
   });
 });
 
@@ -263,7 +265,7 @@ describe('users', () => {
     { ...side, ...more, ms: mean + ms, cohorts: EVEN.map((cohort) => cohort + 1) },
   ];
   const marginOf = (traffic, name = 'time') => {
-    const { high, added } = findingOf(name, judged(traffic));
+    const { high, added } = estimateOf(name, judged(traffic));
     return high - added;
   };
   const jackknife = (ms) => (ms / 1000) ** 2 / 15;
@@ -289,7 +291,7 @@ describe('users', () => {
     const routes = (side) =>
       uneven(side, 40, 10, { requests: 6 }).map((entry, index) => ({ ...entry, route: `/${index}` }));
     const variance = jackknife(10) - 0.01 ** 2 / (12 * 29);
-    const { noise } = findingOf('time', judged(made(30, () => [...routes(OLD), ...routes(NEW)])));
+    const { noise } = estimateOf('time', judged(made(30, () => [...routes(OLD), ...routes(NEW)])));
     expect(noise.standardError ** 2 / variance).toEqual(near(2));
   });
 
@@ -323,7 +325,7 @@ describe('users', () => {
     const few = (minutes, requests, mean = 40) =>
       made(minutes, () => [...uneven(OLD, 40, 25, { requests }), ...uneven(NEW, mean, 25, { requests })]);
     for (const traffic of [few(4, 6000), few(8, 20)])
-      expect(judged(traffic).doubt).toEqual({ reason: 'too-little', isNewShare: false, finding: expect.anything() });
+      expect(judged(traffic).doubt).toEqual({ reason: 'too-little', isNewShare: false, estimate: expect.anything() });
     expect(says(few(8, 20, 48))).toBe('leaning');
   });
 
@@ -360,7 +362,7 @@ describe('users', () => {
       if (!route)
         expect(judged(made(30, () => [...usual(OLD), ...usual(NEW), broken])).doubt).toMatchObject({
           reason: 'few-users',
-          finding: { noise: { ofFewUsers: expect.closeTo(0.019, 3), leeway: 0 } },
+          estimate: { noise: { ofFewUsers: expect.closeTo(0.019, 3), bias: 0 } },
         });
     },
   );

@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { judgeFlag } from '../../../src/cli/verdict/suspects.js';
 import { firstMinuteNeeded } from '../../../src/cli/verdict/switch.js';
-import { findingOf, judged, made, NEW, OLD, placeOf, says, switched, USUAL, wordOf } from './made.js';
+import { estimateOf, judged, made, NEW, OLD, placeOf, says, switched, USUAL, wordOf } from './made.js';
 
 const since =
   (start, change, usual = {}) =>
@@ -54,14 +54,14 @@ describe('a switch', () => {
   });
 
   test('has the margin of the six minutes before it that differed most', () => {
-    const { base, leeway, high, added } = findingOf(
+    const { base, bias, high, added } = estimateOf(
       'time',
       judged(switched(20, (minute) => ({ ms: minute > -20 && minute <= -17 ? 60 : 40 }))),
     );
     const mean = 0.04 + (3 * 0.02) / 43;
-    expect({ base, leeway, margin: high - added }).toEqual({
+    expect({ base, bias, margin: high - added }).toEqual({
       base: expect.closeTo(mean, 6),
-      leeway: expect.closeTo(0.06 - mean, 6),
+      bias: expect.closeTo(0.06 - mean, 6),
       margin: expect.closeTo(0.01, 6),
     });
   });

@@ -1,0 +1,124 @@
+// The table of estimates that the decision reads. Most slices are within the tolerance by their best estimate. No rule
+// would look at those, so they get no row.
+import { sumBy } from 'es-toolkit';
+import { OTHER } from '../../names.js';
+import type { Comparison } from './comparison.js';
+import { LATEST_MINUTES, MOSTLY, SWITCH_MINUTES, WORST_MINUTES } from './constants.js';
+import { type Estimate, estimate } from './estimate.js';
+import { confidenceSequence } from './interval.js';
+import { ERRORS, type Measure } from './measures.js';
+import { isIn, type Slice, slicesOf, unpairedIn, within } from './slices.js';
+import {
+  addedIn,
+  byMinute,
+  byRoute,
+  hasBothSides,
+  mergeSide,
+  pool,
+  type Stratum,
+  weightOf,
+  withoutRoutes,
+} from './strata.js';
+
+export interface TableRow extends Estimate {
+  /**
+   * - `window`: a slice of the whole window, which can show harm.
+   * - `recent`: a slice since the share last changed, or of the latest minutes, which can show a sign of it.
+   * - `present`: the whole at the present share, which can clear the variant.
+   * - `routeless`: the same for errors over all routes, if failures may have lost theirs.
+   */
+  of: 'window' | 'recent' | 'present' | 'routeless';
+  /** For `window`: the same slice without its worst minutes. */
+  trimmed?: Estimate;
+}
+
+/** @param after the minute after which the variant has had its present share */
+export function tableOf(comparison: Comparison, measures: Measure[], after: number): TableRow[] {
+  return measures.flatMap((measure) => [
+    ...windowRows(comparison, measure),
+    ...recentRows(comparison, measure, Math.min(after, comparison.traffic.last - LATEST_MINUTES.short)),
+    ...presentRows(comparison, measure, after),
+  ]);
+}
+
+function exceeds({ tolerance }: Comparison, measure: Measure, strata: Stratum[]): boolean {
+  const pair = pool(strata);
+  return strata.length > 0 && addedIn(pair) > measure.tolerated(tolerance, pair.baseline.mean);
+}
+
+const since = (after: number, strata: Stratum[]): Stratum[] => strata.filter(({ minute }) => minute > after);
+
+function windowRows(comparison: Comparison, measure: Measure): TableRow[] {
+  const { switchMinute, traffic } = comparison;
+  const strata = comparison.strataOf(measure).filter(hasBothSides);
+  // Anything may go wrong later. A switch is to blame only for what began with it, and has not passed.
+  const slices =
+    switchMinute === undefined
+      ? slicesOf(strata, traffic.last)
+      : slicesOf(
+          strata.filter(({ minute }) => minute <= switchMinute + SWITCH_MINUTES),
+          Infinity,
+        );
+  const latest = since(traffic.last - LATEST_MINUTES.short, strata);
+  const hasPassed = (slice: Slice): boolean =>
+    switchMinute !== undefined &&
+    !exceeds(
+      comparison,
+      measure,
+      latest.filter((stratum) => isIn(slice, stratum)),
+    );
+
+  return slices.flatMap((slice) => {
+    const rest = { ...slice, strata: withoutWorstMinutes(slice.strata) };
+    const tests = slice.kind === 'whole' ? 1 : slices.length;
+    if (!exceeds(comparison, measure, rest.strata) || hasPassed(slice)) return [];
+    if (measure === ERRORS && mayBeOfFolding(comparison, slice, tests)) return [];
+    const trimmed = estimate(comparison, measure, rest, tests);
+    return { ...estimate(comparison, measure, slice, tests), of: 'window', trimmed };
+  });
+}
+
+function withoutWorstMinutes(strata: Stratum[]): Stratum[] {
+  return byMinute(strata)
+    .map((minute) => ({ minute, excess: weightOf(pool(minute)) * addedIn(pool(minute)) }))
+    .sort((a, b) => b.excess - a.excess)
+    .slice(WORST_MINUTES)
+    .flatMap(({ minute }) => minute);
+}
+
+/** A full histogram may fold the route of one side's failures, and keep the other's. Then a route alone proves nothing. */
+function mayBeOfFolding({ strataOf, tolerance }: Comparison, slice: Slice, tests: number): boolean {
+  const ofService = within({ ...slice, route: undefined }, strataOf(ERRORS));
+  if (!ofService.some(({ route }) => route === OTHER)) return false;
+  return !(confidenceSequence(ERRORS, withoutRoutes(ofService), tolerance.errors, tests).low > 0);
+}
+
+function recentRows(comparison: Comparison, measure: Measure, after: number): TableRow[] {
+  const strata = since(after, comparison.strataOf(measure));
+  const paired = slicesOf(strata.filter(hasBothSides), comparison.traffic.last);
+  const unpaired = measure.needsProof ? unpairedIn(strata) : [];
+  const rowsOf = (slices: Slice[], tests: number, hasNoise: boolean): TableRow[] =>
+    slices
+      .filter((slice) => exceeds(comparison, measure, slice.strata))
+      .map((slice) => ({
+        ...estimate(comparison, measure, slice, slice.kind === 'whole' ? 1 : tests, hasNoise),
+        of: 'recent',
+      }));
+  return [...rowsOf(paired, paired.length, true), ...rowsOf(unpaired, byRoute(strata).length, false)];
+}
+
+function presentRows(comparison: Comparison, measure: Measure, after: number): TableRow[] {
+  const all = since(after, comparison.strataOf(measure));
+  const rowOf = (of: TableRow['of'], strata: Stratum[]): TableRow[] =>
+    strata.length > 0 ? [{ ...estimate(comparison, measure, { kind: 'whole', strata }), of }] : [];
+  const routeless = measure === ERRORS && failuresLoseTheirRoute(all) ? withoutRoutes(all) : [];
+  return [...rowOf('present', all.filter(hasBothSides)), ...rowOf('routeless', routeless.filter(hasBothSides))];
+}
+
+/** A folded or missing route can hold the failures of all routes. Both sides then fail alike there, however many each has. */
+function failuresLoseTheirRoute(strata: Stratum[]): boolean {
+  return byRoute(strata).some((ofRoute) => {
+    const sides = [mergeSide(ofRoute, 'variant'), mergeSide(ofRoute, 'baseline')];
+    return ofRoute[0].route === OTHER || sumBy(sides, ({ count, mean }) => count * (mean - MOSTLY)) > 0;
+  });
+}
