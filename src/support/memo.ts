@@ -35,11 +35,12 @@ const MAX_RECENT_LENGTH = 256;
 export function rememberRecent<T>(compute: (text: string) => T): (text: string) => T {
   const known = new Map<string, T>();
   return (text) => {
+    if (text.length > MAX_RECENT_LENGTH) return compute(text);
     let result = known.get(text);
     if (result !== undefined) return result;
     result = compute(text);
     if (known.size >= MAX_RECENT) known.clear();
-    if (text.length <= MAX_RECENT_LENGTH) known.set(text, result);
+    known.set(text, result);
     return result;
   };
 }

@@ -16,35 +16,35 @@ export interface SeriesLabels {
 }
 
 const MAX_ENTRIES = 10_000;
+/** Entries that differ only in provider or cause are searched one by one. */
+const MAX_ALIKE = 16;
 
-/** Each label leads one level down. */
-interface Node<T> {
-  children?: Map<unknown, Node<T>>;
-  value?: T;
+/** The key, the variant and each extra lead one level down. */
+class Level<T> extends Map<unknown, Level<T>> {
+  readonly alike: { wanted: SeriesLabels; value: T }[] = [];
+
+  below(label: unknown): Level<T> {
+    return this.get(label) ?? getOrCreate(this, label, () => new Level<T>());
+  }
 }
 
 /** Remembers what `create` made of each set of labels. It is emptied when full. */
 export class SeriesCache<T> {
-  private root: Node<T> = {};
+  private readonly root = new Level<T>();
   private size = 0;
 
   constructor(private readonly create: (wanted: SeriesLabels) => T) {}
 
   get(wanted: SeriesLabels): T {
-    const { provider, key, variant, failed, cause, extras } = wanted;
-    let node = child(child(child(child(child(this.root, provider), failed), cause), key), variant);
-    for (const [name, value] of extras) node = child(child(node, name), value);
-    if (node.value !== undefined) return node.value;
-    if (++this.size > MAX_ENTRIES) {
-      this.root = {};
-      this.size = 0;
+    let level = this.root.below(wanted.key).below(wanted.variant);
+    for (const [name, value] of wanted.extras) level = level.below(name).below(value);
+    for (const { wanted: known, value } of level.alike) {
+      if (known.provider === wanted.provider && known.failed === wanted.failed && known.cause === wanted.cause)
+        return value;
     }
-    return (node.value = this.create(wanted));
+    if (++this.size % MAX_ENTRIES === 0) this.root.clear();
+    const value = this.create(wanted);
+    if (level.alike.length < MAX_ALIKE) level.alike.push({ wanted, value });
+    return value;
   }
 }
-
-function child<T>(node: Node<T>, label: unknown): Node<T> {
-  return getOrCreate((node.children ??= new Map()), label, newNode<T>);
-}
-
-const newNode = <T>(): Node<T> => ({ children: undefined, value: undefined });

@@ -46,6 +46,7 @@ function snakeCase(text: string): string {
 
 /** Whether a flag key is one of the keys, or matches one of the RegExps. */
 export function matchesAny(patterns: readonly (string | RegExp)[], key: string): boolean {
+  if (patterns.length === 0) return false;
   // Unlike `test`, `search` does not depend on where a global RegExp last matched.
   return patterns.some((pattern) => (typeof pattern === 'string' ? pattern === key : key.search(pattern) >= 0));
 }

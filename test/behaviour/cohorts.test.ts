@@ -263,6 +263,6 @@ test('without service.instance.id, every request metric has one random id as a l
   const all = await series();
   expect(new Set(all.map(({ name }) => name)).size).toBe(4);
   expect([...new Set(all.map(({ labels }) => labels['service.instance.id']))]).toEqual([
-    expect.stringMatching(/^[\w-]{36}$/),
+    expect.stringMatching(/^[\w-]{12}$/),
   ]);
 });

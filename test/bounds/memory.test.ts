@@ -30,14 +30,19 @@ describe('SeriesCache', () => {
 
   test('is emptied each time that it has 10,000 outcomes', () => {
     const get = start();
-    let first = get();
     for (const round of [1, 2]) {
-      for (let id = 1; id < 10_000; id++) get({ variant: `${round}-${id}` });
-      if (round === 1) expect(get()).toBe(first);
+      const first = get();
+      for (let id = 2; id < 10_000; id++) get({ variant: `${round}-${id}` });
+      expect(get()).toBe(first);
       get({ variant: `${round}-last` });
       expect(get()).not.toBe(first);
-      first = get();
     }
+  });
+
+  test('searches at most 16 outcomes that differ only in their cause', () => {
+    const get = start();
+    const values = Array.from({ length: 17 }, (_, cause) => get({ cause }));
+    expect(values.map((value, cause) => get({ cause }) === value)).toEqual([...Array(16).fill(true), false]);
   });
 });
 

@@ -1,4 +1,5 @@
 // What may leave by default. No list of what a secret looks like is ever complete, so this says what is surely none.
+import { rememberRecent } from '../../support/memo.js';
 
 const MAX_NAME_LENGTH = 32;
 /** A random token has 16 characters or more, and a word seldom has. */
@@ -20,9 +21,9 @@ const SECRET_KEY =
   /pass(word|wd|phrase|code)|secret(?!ar)|token(?!i[sz])|credential|(api|access|auth|client|encryption|licen[cs]e|master|private|sdk|signing|ssh)[-_. ]?key|(^|[^a-z])(pass|pwd)($|[^a-z])/i;
 
 /** Whether the text is a few short words, such as `dark-blue`, `newCheckout` or `gpt-4o`. */
-export function isName(text: string): boolean {
-  return text.length <= MAX_NAME_LENGTH && NAME.test(text) && !LONG_NUMBER.test(text) && !IP_ADDRESS.test(text);
-}
+export const isName = /* @__PURE__ */ rememberRecent(
+  (text) => text.length <= MAX_NAME_LENGTH && NAME.test(text) && !LONG_NUMBER.test(text) && !IP_ADDRESS.test(text),
+);
 
 /** A boolean, a number, a name, or nothing at all. */
 export function isPlain(value: unknown): boolean {
@@ -35,7 +36,9 @@ export function isOpaqueId(id: string): boolean {
   return OPAQUE_ID.test(id) && !IP_ADDRESS.test(id);
 }
 
+const saysSecret = /* @__PURE__ */ rememberRecent((flagKey) => SECRET_KEY.test(flagKey));
+
 /** Whether a flag's key says that its text or object is a secret. A password can be a plain word. */
 export function holdsSecret(flagKey: string, value: unknown): boolean {
-  return (typeof value === 'string' || (typeof value === 'object' && value !== null)) && SECRET_KEY.test(flagKey);
+  return (typeof value === 'string' || (typeof value === 'object' && value !== null)) && saysSecret(flagKey);
 }

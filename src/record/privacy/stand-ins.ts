@@ -22,10 +22,5 @@ export function labelOfValue(value: unknown): string | undefined {
   return value === REDACTED || FINGERPRINT.test(value) || isName(value) ? value : fingerprintOf(value);
 }
 
-/** A request reads many flags for one user, and a hash costs a third of an evaluation. */
-const hashOf = /* @__PURE__ */ rememberRecent(hash64);
-
 /** An opaque id as it is, and the first 16 hex digits of any other's SHA-256, by which support can still find a user. */
-export function publicId(id: string): string {
-  return isOpaqueId(id) ? id : hashOf(id);
-}
+export const publicId = /* @__PURE__ */ rememberRecent((id) => (isOpaqueId(id) ? id : hash64(id)));

@@ -14,6 +14,11 @@ const MAX_VARIANTS_WITH_COHORTS = 1000;
 
 export const cohortOf = (id: string): number => hash16(id) % COHORTS;
 
+export type CountRequest = (cohort: number | undefined, outcome: names.OutcomeName, seconds: number) => void;
+
+const withCohort = (labels: Attributes, cohort: number | undefined): Attributes =>
+  cohort === undefined ? labels : { ...labels, [names.COHORT]: cohort };
+
 /** The two counters on one meter. */
 class Counters {
   readonly requests: (labels: Attributes) => Series;
@@ -54,7 +59,7 @@ interface Block {
  */
 export class CohortCounters {
   /** By key and variant, which have been through their limits. */
-  private readonly flags = new Map<unknown, Map<unknown, { withCohorts?: Block; without?: Block }>>();
+  private readonly variants = new Map<string, CountRequest>();
   private counters: Counters;
   private meters = 1;
   private variantsWithCohorts = 0;
@@ -68,19 +73,22 @@ export class CohortCounters {
   }
 
   /** @param labels the key, the variant and any replica */
-  count(labels: Attributes, wanted: number | undefined, outcome: names.OutcomeName, seconds: number): void {
-    const variants = getOrCreate(this.flags, labels[names.KEY], () => new Map());
-    const blocks = getOrCreate(variants, labels[names.VARIANT], () => ({}));
-    const withCohorts = wanted === undefined ? undefined : (blocks.withCohorts ??= this.reserveCohorts());
-    const block: Block | undefined = withCohorts ?? (blocks.without ??= this.reserve(1));
-    const cohort = withCohorts && wanted;
-    if (!block || cohort !== wanted) this.onFull();
-    if (!block) return;
+  counterOf(labels: Attributes): CountRequest {
+    return getOrCreate(this.variants, JSON.stringify([labels[names.KEY], labels[names.VARIANT]]), () => {
+      let withCohorts: Block | undefined;
+      let without: Block | undefined;
+      return (wanted, outcome, seconds) => {
+        const cohort = wanted !== undefined && (withCohorts ??= this.reserveCohorts()) ? wanted : undefined;
+        const block = cohort === undefined ? (without ??= this.reserve(1)) : withCohorts;
+        if (!block || cohort !== wanted) this.onFull();
+        if (!block) return;
 
-    const series = (block.cohorts[cohort ?? 0] ??= {});
-    const labelsOfCohort = (): Attributes => (cohort === undefined ? labels : { ...labels, [names.COHORT]: cohort });
-    (series[outcome] ??= block.counters.requests({ ...labelsOfCohort(), [names.OUTCOME]: outcome })).add(1);
-    if (outcome !== 'failed') (series.time ??= block.counters.time(labelsOfCohort())).add(seconds);
+        const { requests, time } = block.counters;
+        const series = (block.cohorts[cohort ?? 0] ??= {});
+        (series[outcome] ??= requests({ ...withCohort(labels, cohort), [names.OUTCOME]: outcome })).add(1);
+        if (outcome !== 'failed') (series.time ??= time(withCohort(labels, cohort))).add(seconds);
+      };
+    });
   }
 
   private reserveCohorts(): Block | undefined {

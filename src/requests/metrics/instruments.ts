@@ -11,7 +11,7 @@ import { SeriesCache, type SeriesLabels } from '../../support/series-cache.js';
 import { digest } from '../../support/text.js';
 import type { Flag } from '../flags.js';
 import type { Outcome } from '../outcome/outcome.js';
-import { CohortCounters, cohortOf } from './cohorts.js';
+import { CohortCounters, cohortOf, type CountRequest } from './cohorts.js';
 import { RequestSeries } from './series.js';
 import { MAX_SPLIT_FLAGS, Splits } from './splits.js';
 
@@ -41,10 +41,9 @@ export interface EndedRequest {
 
 /** One variant of one flag, after the limits on labels. */
 interface VariantSeries {
-  labels: Attributes;
-  /** False for a label such as `_ERROR` or `_OTHER`, which is no side of a split. */
-  isVariant: boolean;
   open: Series;
+  /** There is none for a label such as `_ERROR` or `_OTHER`, which is no side of a split. */
+  count: CountRequest | undefined;
 }
 
 /** The histogram of requests and the counters of open ones and of cohorts, by flag and variant, on one meter provider. */
@@ -57,8 +56,10 @@ export class RequestInstruments {
   private readonly series: RequestSeries;
   private readonly histogram: Histogram;
   private readonly limits: LabelLimits;
-  private readonly labels = new SeriesCache((outcome) => this.labelsOf(outcome));
-  private readonly cohorts: CohortCounters;
+  private readonly ended = new SeriesCache((wanted) => ({
+    labels: this.labelsOf(wanted),
+    count: this.variants.get({ key: wanted.key, variant: wanted.variant, extras: [] }).count,
+  }));
   private readonly splits = new Splits(() => this.warnings.set('cohorts', TOO_MANY_COHORTS));
   private readonly variants: SeriesCache<VariantSeries>;
 
@@ -78,7 +79,7 @@ export class RequestInstruments {
     // In the SDK's overflow series, a request could be added there and taken off elsewhere. One more is for the folded ones.
     const maxOpenSeries = Math.min(...seriesLimitsOf(active)) - 2;
     const openSeries = new Map<string, Series>();
-    this.cohorts = new CohortCounters(provider, () => this.warnings.set('cohorts', TOO_MANY_COHORTS));
+    const cohorts = new CohortCounters(provider, () => this.warnings.set('cohorts', TOO_MANY_COHORTS));
     const openSeriesOf = (labels: Attributes): Series => {
       const id = digest(JSON.stringify(labels));
       if (openSeries.has(id) || openSeries.size < maxOpenSeries)
@@ -89,27 +90,27 @@ export class RequestInstruments {
     this.variants = new SeriesCache((wanted) => {
       const labels: Attributes = { ...this.series.admitVariant(this.flagLabels(wanted)), ...this.replica };
       const isVariant = labels[KEY] !== OTHER && !STAND_INS.includes(labels[VARIANT]);
-      return { labels, isVariant, open: openSeriesOf(labels) };
+      return { open: openSeriesOf(labels), count: isVariant ? cohorts.counterOf(labels) : undefined };
     });
   }
 
   openSeries(flag: Flag): Series {
-    const { labels, isVariant, open } = this.variants.get(this.wantedLabels(flag));
-    if (isVariant) this.splits.note(labels[KEY], labels[VARIANT]);
+    const { open, count } = this.variants.get(this.wantedLabels(flag));
+    if (count) this.splits.note(flag.key, flag.variant);
     return open;
   }
 
   record(request: EndedRequest, flag: Flag): void {
     const { context, seconds, outcome } = request;
-    const { labels, isVariant } = this.variants.get(this.wantedLabels(flag));
-    const split = this.splits.find(labels[KEY]);
+    const split = this.splits.find(flag.key);
     const extras = split || !request.extrasNeedSplit ? request.extras : [];
-    this.histogram.record(seconds, this.labels.get(this.wantedLabels(flag, outcome.errorType, extras)), context);
-    if (!isVariant || !request.countsCohorts) return;
+    const { labels, count } = this.ended.get(this.wantedLabels(flag, outcome.errorType, extras));
+    this.histogram.record(seconds, labels, context);
+    if (!count || !request.countsCohorts) return;
 
-    const tenant = flag.context && split?.tenantIn(flag.context, request.tenantField, labels[VARIANT]);
+    const tenant = flag.context && split?.tenantIn(flag.context, request.tenantField, flag.variant);
     const id = split && (tenant ?? flag.targetingKey);
-    this.cohorts.count(labels, id === undefined ? undefined : cohortOf(id), outcome.name, seconds);
+    count(id === undefined ? undefined : cohortOf(id), outcome.name, seconds);
   }
 
   private wantedLabels({ key, variant }: Flag, cause?: Label, extras: Labels = []): SeriesLabels {

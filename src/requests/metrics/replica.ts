@@ -8,7 +8,8 @@ import type { Request } from '../request.js';
 /** Unlike a resource's `attributes`, this logs no error while a detector is still at work. */
 type SpanWithResource = { resource?: { getRawAttributes?(): [string, unknown][] } };
 
-const randomId = /* @__PURE__ */ perProcess('replica', () => crypto.randomUUID());
+/** Short, since the SDK hashes every label at every request. */
+const randomId = /* @__PURE__ */ perProcess('replica', () => crypto.randomUUID().slice(-12));
 
 /** The label that tells this process from the others, unless its resource does. A page is no replica: there are too many. */
 export function replicaLabel(request: Request): Attributes {

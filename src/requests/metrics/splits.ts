@@ -69,16 +69,16 @@ export class Split {
 /** What one flag has served to the tenants in one field of the context. */
 class TenantField {
   private readonly tenants = new Map<string, { variant: unknown; earlier?: unknown; since: number }>();
-  private mixedAt = -Infinity;
+  private mixedAt: number | undefined;
 
   haveOneVariantEach(tenant: string, variant: unknown): boolean {
-    const now = Date.now();
     const last = this.tenants.get(tenant);
     if (last?.variant !== variant) {
+      const now = Date.now();
       if (last && last.earlier === variant && now - last.since < THERE_AND_BACK_MS) this.mixedAt = now;
       if (!last && this.tenants.size >= MAX_TENANTS) this.tenants.clear();
       this.tenants.set(tenant, { variant, earlier: last?.variant, since: now });
     }
-    return now - this.mixedAt > REMEMBERED_MS;
+    return this.mixedAt === undefined || Date.now() - this.mixedAt > REMEMBERED_MS;
   }
 }
