@@ -27,12 +27,12 @@ const IN_ENVIRONMENT = `on (${ENVIRONMENT.join(', ')})`;
 
 const select = (name: string, matchers: string[]): string => `${name}{${[PICKED, ...matchers].join(', ')}}`;
 
-/** What a counter gained in so many minutes, which ended `ago` minutes ago. A series that is new, or was reset, counts in full. */
+/** What a counter gained in so many minutes, which ended `ago` minutes ago. A series that is new, or was reset, counts in full. docs/backends.md explains `* 1`. */
 export function gained(by: string[], names: string[], matchers: string[] = [], minutes = 5, ago = 0): string {
   const gains = names.map((name) => {
     const series = select(name, matchers);
     const now = `last_over_time(${series}[${minutes}m]${ago ? ` offset ${ago}m` : ''})`;
-    return `${now} - last_over_time(${series}[1h] offset ${minutes + ago}m) >= 0 or ${now}`;
+    return `${now} - last_over_time(${series}[1h] offset ${minutes + ago}m) >= 0 or ${now} * 1`;
   });
   return sumBy(by, gains.join(' or '));
 }

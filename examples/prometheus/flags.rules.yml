@@ -3,6 +3,7 @@
 # - A histogram's name gains its unit on the way through OTLP, and not in a scrape of the SDK. So both names are read.
 # - `x unless … or increase(x)`: `increase` misses a series' first sample, so a new series counts in full. A series is
 #   new if it had no sample in the hour before the window, so that a short outage does not bring old counts back.
+#   `* 1` drops the labels `__type__` and `__unit__`, if Prometheus has them, as `increase` does.
 # - `job, cluster, …, k8s_namespace_name`: one service in one environment. Nothing is compared or added up across these,
 #   and any of them may be absent.
 groups:
@@ -12,21 +13,21 @@ groups:
       - alert: FlagEvaluationsFailing
         expr: |
           (sum by (job, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (
-            feature_flag_evaluation_error_total{error_type!="flag_not_found"}
-              unless last_over_time(feature_flag_evaluation_error_total[1h] offset 5m)
+            feature_flag_evaluation_error_total{error_type!="flag_not_found"} * 1
+              unless last_over_time(feature_flag_evaluation_error_total[1h] offset 5m) * 1
             or increase(feature_flag_evaluation_error_total{error_type!="flag_not_found"}[5m])) > 4)
           / sum by (job, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (
-            feature_flag_evaluation_requests_total
-              unless last_over_time(feature_flag_evaluation_requests_total[1h] offset 5m)
+            feature_flag_evaluation_requests_total * 1
+              unless last_over_time(feature_flag_evaluation_requests_total[1h] offset 5m) * 1
             or increase(feature_flag_evaluation_requests_total[5m]))
           > 0.05
           or sum by (job, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (
-            feature_flag_evaluation_error_total{error_type!="flag_not_found"}
-              unless last_over_time(feature_flag_evaluation_error_total[1h] offset 5m)
+            feature_flag_evaluation_error_total{error_type!="flag_not_found"} * 1
+              unless last_over_time(feature_flag_evaluation_error_total[1h] offset 5m) * 1
             or increase(feature_flag_evaluation_error_total{error_type!="flag_not_found"}[5m]))
           / sum by (job, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (
-            feature_flag_evaluation_requests_total
-              unless last_over_time(feature_flag_evaluation_requests_total[1h] offset 5m)
+            feature_flag_evaluation_requests_total * 1
+              unless last_over_time(feature_flag_evaluation_requests_total[1h] offset 5m) * 1
             or increase(feature_flag_evaluation_requests_total[5m]))
           > 0.5
         for: 5m
@@ -40,12 +41,12 @@ groups:
         expr: |
           sum by (job, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (rate(feature_flag_evaluation_error_total{error_type="flag_not_found"}[5m])) > 0
           or sum by (job, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (
-            last_over_time(feature_flag_evaluation_error_total{error_type="flag_not_found"}[1h])
-              unless last_over_time(feature_flag_evaluation_error_total[1h] offset 1h)
+            last_over_time(feature_flag_evaluation_error_total{error_type="flag_not_found"}[1h]) * 1
+              unless last_over_time(feature_flag_evaluation_error_total[1h] offset 1h) * 1
             or increase(feature_flag_evaluation_error_total{error_type="flag_not_found"}[1h])) > 0
           unless on (job, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (
-            last_over_time(feature_flag_evaluation_success_total[1h])
-              unless last_over_time(feature_flag_evaluation_success_total[1h] offset 1h)
+            last_over_time(feature_flag_evaluation_success_total[1h]) * 1
+              unless last_over_time(feature_flag_evaluation_success_total[1h] offset 1h) * 1
             or increase(feature_flag_evaluation_success_total[1h])) > 0
         for: 15m
         labels: { severity: ticket }
@@ -55,11 +56,11 @@ groups:
       - alert: FlagEvaluationsSlow
         expr: |
           histogram_quantile(0.99, sum by (job, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_provider_name, le) (
-            feature_flag_evaluation_duration_seconds_bucket
-              unless last_over_time(feature_flag_evaluation_duration_seconds_bucket[1h] offset 5m)
+            feature_flag_evaluation_duration_seconds_bucket * 1
+              unless last_over_time(feature_flag_evaluation_duration_seconds_bucket[1h] offset 5m) * 1
             or increase(feature_flag_evaluation_duration_seconds_bucket[5m])
-            or feature_flag_evaluation_duration_bucket
-              unless last_over_time(feature_flag_evaluation_duration_bucket[1h] offset 5m)
+            or feature_flag_evaluation_duration_bucket * 1
+              unless last_over_time(feature_flag_evaluation_duration_bucket[1h] offset 5m) * 1
             or increase(feature_flag_evaluation_duration_bucket[5m])))
           > 0.1
         for: 10m
@@ -83,11 +84,11 @@ groups:
       - alert: FlagRequestsIncomplete
         expr: |
           sum by (job, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name) (
-            last_over_time(feature_flag_request_duration_seconds_bucket{otel_metric_overflow="true", le="+Inf"}[70m])
-              unless last_over_time(feature_flag_request_duration_seconds_bucket{otel_metric_overflow="true", le="+Inf"}[1h] offset 70m)
+            last_over_time(feature_flag_request_duration_seconds_bucket{otel_metric_overflow="true", le="+Inf"}[70m]) * 1
+              unless last_over_time(feature_flag_request_duration_seconds_bucket{otel_metric_overflow="true", le="+Inf"}[1h] offset 70m) * 1
             or increase(feature_flag_request_duration_seconds_bucket{otel_metric_overflow="true", le="+Inf"}[70m])
-            or last_over_time(feature_flag_request_duration_bucket{otel_metric_overflow="true", le="+Inf"}[70m])
-              unless last_over_time(feature_flag_request_duration_bucket{otel_metric_overflow="true", le="+Inf"}[1h] offset 70m)
+            or last_over_time(feature_flag_request_duration_bucket{otel_metric_overflow="true", le="+Inf"}[70m]) * 1
+              unless last_over_time(feature_flag_request_duration_bucket{otel_metric_overflow="true", le="+Inf"}[1h] offset 70m) * 1
             or increase(feature_flag_request_duration_bucket{otel_metric_overflow="true", le="+Inf"}[70m])) > 0
         labels: { severity: ticket }
         annotations:

@@ -91,8 +91,9 @@ export class Metric {
     const growth = this.isNativeHistogram
       ? `(${now} - ${before}) and histogram_count(${now}) >= histogram_count(${before})`
       : `${now} - ${before} >= 0`;
-    // A series that is new, or was reset, counts in full.
-    return `((${growth}) or ${now})`;
+    // A series that is new, or was reset, counts in full. Arithmetic drops the labels `__type__` and `__unit__`, if
+    // Prometheus has them, so both sides of `or` need some.
+    return `((${growth}) or ${now} * 1)`;
   }
 
   private spell(label: string): string {

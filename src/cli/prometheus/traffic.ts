@@ -117,7 +117,7 @@ async function readOpen(minutes: Minutes, metric: Metric): Promise<Open[]> {
     });
   const now = `last_over_time(${metric.select(minutes.flag)}[${RECENT}])`;
   const before = `last_over_time(${metric.select(minutes.flag)}[${LOOKBACK_SECONDS}s] offset 1m)`;
-  await Promise.all([read('count', now), read('growth', `${now} - ${before} or ${now}`)]);
+  await Promise.all([read('count', now), read('growth', `${now} - ${before} or ${now} * 1`)]);
   return table.rows();
 }
 
