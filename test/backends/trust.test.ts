@@ -25,9 +25,21 @@ const STORIES = {
   steady: { series: TWO, faults: [] },
   'one restart': { series: [{ at: (minute) => 100 * (minute > 6 ? minute - 6 : minute) }], faults: [] },
   'a restart each five minutes': { series: [{ at: restarting(5) }], faults: [] },
-  'one replica of two that keeps restarting': {
-    series: [{ at: (minute) => restarting(2)(minute) + minute }, TWO[1]],
+  'one replica that keeps restarting': { series: [{ at: (minute) => restarting(3)(minute) + minute }], faults: [] },
+  'three replicas that take turns to restart': {
+    series: [0, 1, 2].map((turn) => ({
+      at: (minute) => restarting(3)(minute + turn),
+      labels: { instance: `${turn}` },
+    })),
     faults: [],
+  },
+  'a restart, and then twice the traffic': {
+    series: [{ at: (minute) => (minute > 8 ? 200 * (minute - 8) : 5000 + 100 * minute) }],
+    faults: [],
+  },
+  'an old writer and a young one, in turns': {
+    series: [{ at: (minute) => 100 * minute + (minute % 2) * 50_000 }],
+    faults: ['resets'],
   },
   'a rare series that is soon past its old count': {
     series: [{ at: (minute) => [1, 2, 3, 4, 5, 1, 6, 7, 8, 9, 9, 9][minute - 1] }],

@@ -80,11 +80,11 @@ export class Prometheus {
   }
 
   /** Gives `take` each series as it arrives. What it has taken is whole only if this does not throw. */
-  async each(query: string, steps: Steps, take: (series: Series) => void): Promise<void> {
+  async each(query: string, steps: Steps | { time: number }, take: (series: Series) => void): Promise<void> {
     const times = Object.entries(steps).map(([name, seconds]): [string, string] => [name, seconds.toFixed(3)]);
     const notSeries = (): NoReply => this.fault('did not answer with series');
     const ask = (more: Parameters): Promise<Reply> =>
-      this.get('query_range', [['query', query], ...times, ...more], (item) => {
+      this.get('time' in steps ? 'query' : 'query_range', [['query', query], ...times, ...more], (item) => {
         const series = item as Series | null;
         if (!series?.metric || !Array.isArray(series.values ?? series.histograms)) throw notSeries();
         take(series);

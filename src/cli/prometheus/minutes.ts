@@ -44,6 +44,11 @@ export class Minutes {
     return all;
   }
 
+  /** The stored samples of a range that ends with the last minute. */
+  samples(range: string, take: (series: Series) => void): Promise<void> {
+    return this.prometheus.each(range, { time: this.origin + 60 * this.last }, take);
+  }
+
   /** What a counter gained in each minute. The backend adds up the replicas. */
   gains(metric: Metric, by: string[], take: (series: Series) => void, labels: Labels = {}): Promise<void> {
     const total = `sum ${metric.by([...PLACE, VARIANT, ...by])} (${metric.gain({ ...this.flag, ...labels }, 60)})`;

@@ -4,7 +4,8 @@ import { COHORT, COHORTS, ERROR_TYPE, FAILED, KEY, MIXED, OTHER, OUTCOME, OUTCOM
 import { groupsOf } from '../lists.js';
 import type { Fault, Matcher } from '../types.js';
 import type { Series } from './client.js';
-import { DEPLOYMENT, LOOKBACK_SECONDS, type Metric, PLACE, SUCCESSES, underscored } from './metric.js';
+import { readResets } from './falls.js';
+import { DEPLOYMENT, type Metric, PLACE, SUCCESSES, underscored } from './metric.js';
 import type { Minutes } from './minutes.js';
 
 const OVERFLOW = 'otel.metric.overflow';
@@ -27,11 +28,9 @@ export async function readFaults(minutes: Minutes, metric: Metric, ofPlaces: Mat
   const lastSamples = `last_over_time(${successes}[${minutes.last - minutes.first + 1}m])`;
   const [sources, resets] = await Promise.all([
     minutes.atEnd(`count ${metric.by([...PLACE, 'instance', 'service', 'endpoint'])} (${lastSamples})`),
-    minutes.atEnd(`sum(resets(${successes}[${minutes.last - minutes.first + 11}m])) > 0`),
+    readResets(minutes, metric, successes),
     minutes.each(`sum ${metric.by(PLACE)} (${overflow}) > 0`, note('overflow')),
   ]);
-  // This is the dearest query, and mostly no count has fallen at all.
-  if (resets.length > 0) await minutes.each(falling(metric, successes), note('resets'));
   doubled(metric, sources).forEach(note('doubled'));
 
   // OTLP puts a resource's attributes only on this series, unless they are promoted.
@@ -48,22 +47,7 @@ export async function readFaults(minutes: Minutes, metric: Metric, ofPlaces: Mat
       .filter(({ metric: { job } }) => environmentsOf(described, job) > environmentsOf(sources, job))
       .forEach(note('environments'));
   }
-  return faults;
-}
-
-/** A count falls when its process restarts, and then begins anew. These are the places where most counts fall otherwise. */
-function falling(metric: Metric, selector: string): string {
-  const by = metric.by(PLACE);
-  const last = (range: string): string => metric.countOf(`last_over_time(${selector}${range})`);
-  // Deltas fall all the time.
-  const resets = `avg ${by} (resets(${selector}[10m]))`;
-  const isDelta = `${resets} >= 3 and ${resets} > avg ${by} (count_over_time(${selector}[10m])) / 3`;
-  // Where replicas write one series, it falls, and is soon higher than before. A count of under ten does that after any restart.
-  const bounces = [2, 4].map(
-    (span) =>
-      `resets(${selector}[${span}m]) > 0 and ${last(`[${span}m]`)} > (${last(`[${LOOKBACK_SECONDS}s] offset ${span}m`)} >= 10)`,
-  );
-  return `(${isDelta}) or count ${by} (${bounces.join(' or ')}) > count ${by} (${last('[4m]')} >= 10) / 2`;
+  return [...faults, ...resets];
 }
 
 /** One process under two names may be scraped twice, as through two Kubernetes Services. */
