@@ -155,6 +155,11 @@ export function only<Some extends Rows>(rows: Some, isKept: (row: Pick<Row, 'pla
   };
 }
 
+/** The rows of some variants. */
+export function ofVariants<Some extends Rows>(rows: Some, ...variants: string[]): Some {
+  return only(rows, (row) => !('variant' in row) || variants.includes(String(row.variant)));
+}
+
 export const inWindow = (traffic: Traffic): Traffic => only(traffic, ({ minute }) => minute >= traffic.first);
 
 export const failedOf = ({ failures }: Ended): number => failures.reduce((total, { count }) => total + count, 0);

@@ -25,6 +25,13 @@ const canary = { rollout: () => 0.05 };
 const ramp = { rollout: (minute) => Math.min(0.9, 0.05 + minute / 30) };
 const during = (from, to, harm) => ({ shape: ({ minute }) => minute >= from && minute < to && harm });
 const differing = (users) => ({ users, differ: true });
+/** As a real site has it. */
+export const REAL = { ...differing(5000), visit: 30, hasLongTail: true };
+/** The variant is four times as slow at first, and level after three minutes. */
+export const coldCache = (from = 0) => whenNew(({ minute }) => ({ slowdown: Math.max(1, 4 - (minute - from)) }), from);
+/** 8% take five times as long, and the rest 0.7 times. */
+export const tailAt = (ms) =>
+  whenNew(some(0.08, { slowdown: (5 * ms) / 40 }, { slowdown: (0.7 * ms) / 40 }), 0, { slowdown: ms / 40 });
 
 /** `harm` is what the new variant does on the route `/0`. */
 export const onTwentyRoutes = (harm = {}) => ({
@@ -56,6 +63,17 @@ export const HARMFUL = {
   'Requests take 2 s, and 5% of its own hang': { within: 15, ...hangs(0.05, 0, taking(2)) },
   'Requests take 20 s, and 30% of its own hang': { within: 15, ...hangs(0.3, 0, taking(20)) },
   '8% take five times as long, at the same mean': { within: 7, ...tail() },
+  '8% take five times as long, at a median of 50 ms': { within: 7, ...tailAt(50) },
+  'It is 100 times as slow in every third minute': {
+    within: 15,
+    ...whenNew(({ minute }) => minute % 3 < 1 && { slowdown: 100 }),
+  },
+  'It always fails, and only six users have a targeting key': {
+    within: 4,
+    ...errors(1),
+    users: 300,
+    keyed: ({ id }) => id < 6,
+  },
   '10% are rejected': { within: 5, ...whenNew(some(0.1, { outcome: 'rejected' })) },
   '10% are degraded': { within: 5, ...whenNew(some(0.1, { outcome: 'degraded' })) },
   'It fails a route with 0.3% of 200 requests a second': { within: 7, ...rareRoute },
@@ -85,6 +103,7 @@ export const HARMLESS = {
   'Harmless, on 20 routes': { within: 12, ...onTwentyRoutes() },
   'Harmless, on a 5% canary': { within: 60, ...canary, minutes: 90 },
   'Harmless, and requests take 20 s': { within: 15, shape: () => taking(20) },
+  'Its cache is cold for three minutes': { within: 12, ...coldCache() },
   '20,000 users who differ, harmless': { within: 15, ...differing(20_000) },
 };
 
@@ -112,12 +131,16 @@ export const MISLEADING = {
   },
   '2,000 users who differ, harmless at 10%': { ...differing(2000), rollout: () => 0.1 },
   '200 tenants who differ, harmless': differing(200),
+  'Bursts and long tails, harmless': REAL,
+  'Bursts and long tails, harmless at 10%': { ...REAL, rollout: () => 0.1 },
 };
 
 /** Harmful, among so few users that it may never be sure. */
 export const HARD_TO_TELL = {
   '2,000 users who differ, 25% slower': { ...differing(2000), ...slower(1.25) },
   '200 tenants who differ, 25% slower': { ...differing(200), ...slower(1.25) },
+  'Bursts and long tails, 50% slower': { ...REAL, ...slower(1.5) },
+  'Bursts and long tails, 3% more errors': { ...REAL, ...whenNew({ addedErrors: 0.03 }) },
 };
 
 const SWITCH = 45.3;

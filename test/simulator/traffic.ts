@@ -25,6 +25,9 @@ function randomFrom(seed) {
  *   fails, so that of 200 the busiest makes about a tenth of the requests. With `hasCohorts: false` they have no targeting key.
  * - `shape({ isNew, minute, random, has, user })` may give a request's `errorRate`, `addedErrors`, `slowdown`, `spread`,
  *   `outcome` and `route`. `has(key)` says whether the user has that flag `on`.
+ * - With `visit`, 20 users are active at a time. Each stays for so many requests on average, and a few for very many.
+ * - With `hasLongTail`, each time is also multiplied by a Pareto factor of shape 1.5, up to 1,000.
+ * - `keyed(user)` says whether a user has a targeting key.
  * - `wander` is how far the service's speed drifts in an hour, as a random walk.
  * - `otherFlags` are the shares of the flags `flag-0`, `flag-1` and so on.
  * - `agreement` is the share of users for whom `flag-0` agrees with `checkout` at an even split.
@@ -33,6 +36,7 @@ function randomFrom(seed) {
 export function* traffic(scenario, seed) {
   const { perSecond = 20, minutes, rollout = () => 0.5, shape = () => ({}), retries = () => false } = scenario;
   const { users: count = 5000, differ = false, hasCohorts = true, otherFlags = [], agreement, wander = 0 } = scenario;
+  const { visit, hasLongTail = false, keyed = () => hasCohorts } = scenario;
   const random = randomFrom(seed);
   const normal = () => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
   /** Its mean is 1. */
@@ -40,7 +44,7 @@ export function* traffic(scenario, seed) {
   let calls = 0;
   const users = Array.from({ length: count }, (_, id) => ({
     id,
-    cohort: hasCohorts ? String(cohortOf(`user-${seed}-${id}`)) : '',
+    cohort: keyed({ id }) ? String(cohortOf(`user-${seed}-${id}`)) : '',
     place: random(),
     agrees: random() < agreement,
     flags: otherFlags.map((share, index) => [`flag-${index}`, random() < share ? 'on' : 'off']),
@@ -61,6 +65,14 @@ export function* traffic(scenario, seed) {
     return users[first];
   }
 
+  const visitors = Array.from({ length: 20 }, () => ({ left: 0 }));
+  function nextUser() {
+    if (!visit) return pickUser();
+    const visitor = visitors[Math.floor(random() * visitors.length)];
+    if (visitor.left-- <= 0) Object.assign(visitor, { user: pickUser(), left: visit * Math.exp(normal() - 0.5) });
+    return visitor.user;
+  }
+
   let drift = 1;
   function request(at, user) {
     const minute = at / 60;
@@ -71,7 +83,8 @@ export function* traffic(scenario, seed) {
     const shaped = shape({ isNew, minute, random, has, user }) || {};
     const { errorRate = 0.01, addedErrors = 0, slowdown = 1, spread = 0.6, route = '', outcome = 'ok' } = shaped;
     const failed = random() < errorRate * user.fragility + addedErrors;
-    const seconds = 0.04 * slowdown * user.pace * drift * Math.exp(spread * normal());
+    const tail = hasLongTail ? Math.min(1000, (1 - random()) ** (-1 / 1.5)) : 1;
+    const seconds = 0.04 * slowdown * user.pace * drift * tail * Math.exp(spread * normal());
     return { at, flags, cohort: user.cohort, route, outcome: failed ? 'failed' : outcome, failed, seconds };
   }
 
@@ -81,6 +94,6 @@ export function* traffic(scenario, seed) {
     if (wander) drift *= Math.exp((wander * normal()) / 60);
     if (retries(second / 60))
       yield { ...request(second, users[Math.floor(second / 600)]), failed: true, outcome: 'failed' };
-    for (; next < second + 1; next += gap(second)) yield request(next, pickUser());
+    for (; next < second + 1; next += gap(second)) yield request(next, nextUser());
   }
 }

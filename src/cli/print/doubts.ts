@@ -2,7 +2,7 @@
 import { type Estimate, mayBeHarmless } from '../verdict/estimate.js';
 import { BEFORE_MINUTES } from '../verdict/constants.js';
 import type { Result, Undecided } from '../verdict/verdict.js';
-import { amountOf, wordsOf } from './findings.js';
+import { amountOf, describeLimits, wordsOf } from './findings.js';
 
 const NEWEST = 'The newest 30 seconds are left out, so a service that has just started needs a minute or two more.';
 export const NO_METRICS = `There are no flag metrics in this window. Check --url and --match, and that the service has a TelemetryHook and exports cumulative metrics. ${NEWEST}`;
@@ -43,11 +43,10 @@ export function describeDoubt(doubt: Undecided, result: Result): string {
       const why = doubt.isNewShare
         ? `There is too little data since the share of ${variant} last changed.`
         : 'There is too little data so far.';
-      if (doubt.estimate) return `${why} ${describeNoise(doubt.estimate, result, 'may not be enough')}`;
       return `${why} Ask again later, or use --wait.`;
     }
     case 'no-proof':
-      return `There is no sign of harm, but no proof. ${describeNoise(doubt.estimate, result)}`;
+      return describeLimits(result);
     case 'leaning':
       return result.switchMinute === undefined
         ? `${seems(doubt.estimate)}, but ${describeLeaning(doubt.estimate)}`
@@ -84,13 +83,13 @@ function describeLeaning(estimate: Estimate): string {
 }
 
 /** Why more requests will not make it sure, and what would. */
-function describeNoise(estimate: Estimate, { question, switchMinute }: Result, waiting = 'will not help'): string {
+function describeNoise(estimate: Estimate, { question, switchMinute }: Result): string {
   const { measure, added, high } = estimate;
   const reach = `it could tell a difference only of about ${amountOf(estimate, high - added)}`;
   const tolerance = `a wider ${measure.name === 'time' ? '--max-slowdown' : '--max-added-errors'}`;
   if (switchMinute !== undefined)
-    return `The service varied so much before the switch that ${reach}. Waiting ${waiting}, but ${tolerance} would help, or putting some users back on ${question.baseline}.`;
+    return `The service varied so much before the switch that ${reach}. Waiting will not help, but ${tolerance} would help, or putting some users back on ${question.baseline}.`;
   const why =
     high === Infinity ? 'A side has too few users to tell any difference.' : `Users differ so much that ${reach}.`;
-  return `${why} Waiting ${waiting}, unless new users come. A larger share for the smaller side would help, or ${tolerance}, or a flag that splits by request, with --unit request.`;
+  return `${why} Waiting will not help, unless new users come. A larger share for the smaller side would help, or ${tolerance}, or a flag that splits by request, with --unit request.`;
 }

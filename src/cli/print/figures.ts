@@ -58,7 +58,7 @@ export function figuresOf({ question, services, traffic, switchMinute }: Result)
         quantile(
           0.95,
           own.flatMap(({ buckets }) => buckets),
-        ) ?? null,
+        )?.guess ?? null,
     };
   });
 }

@@ -1,13 +1,14 @@
 // What a verdict has found, in sentences.
-import { sumBy } from 'es-toolkit';
+import { maxBy, sumBy } from 'es-toolkit';
 import { OTHER } from '../../names.js';
-import { groupsOf, highest, lowest } from '../lists.js';
+import { groupsOf, lowest } from '../lists.js';
 import { addedIn, weightOf } from '../verdict/strata.js';
+import { isCleared } from '../verdict/decide.js';
 import type { Estimate } from '../verdict/estimate.js';
-import { type Measure, type MeasureName, MEASURES } from '../verdict/measures.js';
+import { ERRORS, type Measure, type MeasureName, MEASURES, TIME } from '../verdict/measures.js';
 import { isIn } from '../verdict/slices.js';
-import type { Result } from '../verdict/verdict.js';
-import { count, duration, list, percent, plural } from './text.js';
+import { type Result, servicesOf } from '../verdict/verdict.js';
+import { count, duration, list, percent, plural, some } from './text.js';
 
 const MENDED = 'requests that used to fail, and now do not';
 
@@ -82,40 +83,63 @@ export function describeHarm(harm: Estimate, { question, traffic, switchMinute }
   return `${variant} ${sentences[measure.name as MeasureName]}.${allow}`;
 }
 
-export function describeClearance({ estimates, question, switchMinute }: Result): string {
-  const most = (name: MeasureName, of: (estimate: Estimate) => number): number =>
-    Math.max(
-      0,
-      highest(
-        estimates.filter(({ measure }) => measure.name === name),
-        of,
-      ),
-    );
-  const hasTime = estimates.some(({ measure }) => measure.name === 'time');
-  const time = hasTime
-    ? `, and they take at most ${percent(most('time', ({ high, base }) => high / base))} longer`
-    : `. Their time was not compared, since ${question.baseline} mostly fails`;
+/** The widest estimate of a measure, among the environments. */
+function widestOf({ estimates }: Result, measure: Measure): Estimate | undefined {
+  const own = estimates.filter((estimate) => estimate.measure === measure);
+  return maxBy(own, ({ high, tolerated }) => high / tolerated);
+}
+
+/** Names each measure that some service has no data on. */
+function describeUnexamined({ estimates, question, services }: Result): string {
+  const gaps = MEASURES.filter(({ name }) => !question.tolerance.allowed.includes(name)).map((measure) => {
+    const examined = servicesOf(estimates.flatMap((one) => (one.measure === measure ? one.slice.strata : [])));
+    return { noun: wordsOf(measure).noun, lacking: services.filter((service) => !examined.includes(service)) };
+  });
+  const sentences = groupsOf(gaps, ({ lacking }) => lacking.join()).map((same) => {
+    const { lacking } = same[0];
+    const where = lacking.length < services.length ? ` in ${some(lacking)}` : '';
+    return lacking.length > 0
+      ? ` There is no data to compare on ${list(
+          same.map(({ noun }) => noun),
+          'or',
+        )}${where}.`
+      : '';
+  });
+  return sentences.join('');
+}
+
+export function describeClearance(result: Result): string {
+  const { estimates, question, switchMinute } = result;
+  const [errors, time] = [widestOf(result, ERRORS), widestOf(result, TIME)];
+  const longer = time ? `, and they take at most ${percent(Math.max(0, time.high / time.base))} longer` : '';
   const basis =
     switchMinute === undefined
       ? 'With 99% confidence, at its present share,'
       : 'Going by how the service varied before,';
-  const others = MEASURES.filter(({ name, needsProof }) => !needsProof && !question.tolerance.allowed.includes(name));
-  const nounsOf = (wasExamined: boolean): string =>
-    list(
-      others
-        .filter((one) => estimates.some(({ measure }) => measure === one) === wasExamined)
-        .map(({ name }) => WORDS[name].noun),
-      'or',
-    );
-  const [seen, unseen] = [nounsOf(true), nounsOf(false)];
   const rises = estimates
     .filter(({ low }) => low > 0)
     .map(
       (rise) =>
-        ` It does ${wordsOf(rise.measure).verb.replace('be slower', 'take longer')}, within the tolerance: about ${amountOf(rise, rise.added)}.`,
+        ` It does add to ${wordsOf(rise.measure).noun}, within the tolerance: about ${amountOf(rise, rise.added)}.`,
     );
-  const examined = `${seen && `There is no sign of harm in ${seen}. `}${unseen && `It has no data to compare on ${unseen}. `}`;
-  return `${examined}${basis} at most ${percent(most('errors', ({ high }) => high))} more of ${question.variant}'s requests fail${time}.${rises.join('')}`;
+  const claim = `${basis} at most ${percent(Math.max(0, errors?.high ?? 0))} more of ${question.variant}'s requests fail${longer}.`;
+  return `${claim} Nothing else shows a sign of harm.${rises.join('')}${describeUnexamined(result)}`;
+}
+
+/** For `no-proof`: what the data rules out, and what it does not. */
+export function describeLimits(result: Result): string {
+  const widest = MEASURES.flatMap((measure) => widestOf(result, measure) ?? []);
+  const limitOf = ({ measure, high, base }: Estimate): string =>
+    measure === TIME
+      ? `a slowdown of over ${percent(high / base)}`
+      : `a rise in ${wordsOf(measure).noun} of over ${percent(Math.min(1, high))} of requests`;
+  const open = widest.filter((estimate) => !isCleared(estimate));
+  const cleared = widest.filter((estimate) => estimate.measure.needsProof && isCleared(estimate));
+  const limits = open.some(({ high }) => high === Infinity)
+    ? 'a side has too few users to rule out any'
+    : `this data can only rule out ${list(open.map(limitOf)) || 'harm on each route by itself'}`;
+  const ruledOut = cleared.length > 0 ? ` It does rule out ${list(cleared.map(limitOf))}.` : '';
+  return `No harm was found, but ${limits}.${ruledOut}${describeUnexamined(result)}`;
 }
 
 /** The name that has over half of the amounts, if one has. */

@@ -1,7 +1,7 @@
 // All that is shown of a verdict, in any form. It keeps none of the traffic.
 import { uniq } from 'es-toolkit';
 import { highest, lowest } from '../lists.js';
-import { inWindow, type Matcher, servedIn } from '../types.js';
+import { inWindow, type Matcher, only, servedIn } from '../types.js';
 import { byService } from '../verdict/strata.js';
 import type { Estimate } from '../verdict/estimate.js';
 import { shareIn, stretchesOf } from '../verdict/shares.js';
@@ -9,9 +9,7 @@ import { type Result, servicesOf } from '../verdict/verdict.js';
 import { describeDoubt } from './doubts.js';
 import { type Figures, figuresOf, type Point, pointsOf } from './figures.js';
 import { describeClearance, describeHarm } from './findings.js';
-import { clock, iso, list, percent, plural } from './text.js';
-
-const MAX_SERVICES = 3;
+import { clock, iso, list, percent, plural, some } from './text.js';
 
 /** What `--json` prints. docs/rollouts.md has each field. */
 export interface Summary {
@@ -69,7 +67,7 @@ export function reportOf(result: Result, origin: number, narrowing: Matcher[] = 
   const window = inWindow(traffic);
   const isHere = ({ place }: { place: { service: string } }): boolean => services.includes(place.service);
   const served = servedIn(window).filter(isHere);
-  const [present, earlier] = stretchesOf(served, variant);
+  const [present, earlier] = stretchesOf(only(window, isHere), variant);
   const changeMinute = switchMinute ?? (present && earlier ? present.first - 1 : undefined);
 
   const measureOf = ({ measure, base, added, low, high, tolerated, slice }: Estimate): object => ({
@@ -145,8 +143,7 @@ function headlineOf({ verdict, question, services, switchMinute }: Result, minut
     undecided: `${flag}=${variant}: undecided`,
   };
   if (services.length === 0) return says[verdict];
-  const more = services.length > MAX_SERVICES ? ` and ${services.length - MAX_SERVICES} more` : '';
-  return `${says[verdict]}, in ${services.slice(0, MAX_SERVICES).join(', ')}${more}, over ${plural(Math.max(0, minutes), 'minute')}`;
+  return `${says[verdict]}, in ${some(services)}, over ${plural(Math.max(0, minutes), 'minute')}`;
 }
 
 function methodOf({ estimates, question, unit }: Result, { switchedAt, share }: Summary): string | undefined {

@@ -4,8 +4,10 @@ import type { Measure } from './measures.js';
 import type { Slice } from './slices.js';
 import type { Stratum } from './strata.js';
 
-export interface Comparison extends Criteria {
+export interface Comparison extends Omit<Criteria, 'unit'> {
   traffic: Traffic;
+  /** The services in which cohorts show how much the users of both sides differ. */
+  byUser: string[];
   /** For a comparison in time: the last minute in which the baseline was served. */
   switchMinute?: number;
   strataOf(measure: Measure): Stratum[];

@@ -15,8 +15,9 @@ export const NEVER_ALIKE = 0.05;
 // Users.
 /** Fewer cohorts say too little of how much users differ. */
 export const MIN_COHORTS = 8;
-/** "A few users" are those of so many cohorts. They have the harm if they have this share of it. */
-export const FEW_USERS = { cohorts: 2, share: 0.75 };
+/** "A few users" are those of so many cohorts. They have the harm if they have this share of it. Real
+ * clients are often broken, but seldom fail so large a share of all requests. */
+export const FEW_USERS = { cohorts: 2, share: 0.75, errors: 0.05 };
 /** A design effect above this is no chance: 16 cohorts of users who are alike show it about once in 100 times. */
 export const USERS_DIFFER = 2;
 
@@ -25,14 +26,18 @@ export const USERS_DIFFER = 2;
 export const WORST_MINUTES = 2;
 /** The latest minutes are slices of their own, so that a good past dilutes neither a large harm nor a small one. */
 export const LATEST_MINUTES = { short: 3, long: 8 };
-/** Harm may take a while to show, so `fine` needs so many minutes at the present share. */
+/** Harm may take a while to show, and slowness to pass. So a verdict on either needs so many minutes. */
 export const MIN_MINUTES = 5;
+/** Slowness that falls may be a warm-up for so many minutes. */
+export const WARM_UP_MINUTES = 10;
 /** An export may come every two minutes. */
 export const MAX_GAP_MINUTES = 3;
 
 // Shares.
 /** A share has changed if it has moved by this part of itself, and by so many standard errors. */
-export const SHARE_CHANGE = { part: 0.15, errors: 4 };
+export const SHARE_CHANGE = { part: 0.15, errors: 3.5 };
+/** The median of a standard normal variable's square. */
+export const MEDIAN_SQUARE = 0.455;
 /** A variant is gone if it has had no request where so many were due. Chance does that once in 20,000 times. */
 export const MISSED_REQUESTS = 10;
 /** Two flags are read by the same requests if their totals are within this share of each other. */

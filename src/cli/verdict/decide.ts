@@ -6,9 +6,9 @@ import { ERRORS, TIME } from './measures.js';
 import type { TableRow } from './table.js';
 
 export type Doubt =
-  | { reason: 'no-times' | 'all-failing' | 'unattributed' }
-  | { reason: 'leaning' | 'users-differ' | 'few-users' | 'unmatched-route' | 'no-proof'; estimate: Estimate }
-  | { reason: 'too-little'; isNewShare: boolean; estimate?: Estimate };
+  | { reason: 'no-times' | 'all-failing' | 'unattributed' | 'no-proof' }
+  | { reason: 'leaning' | 'users-differ' | 'few-users' | 'unmatched-route'; estimate: Estimate }
+  | { reason: 'too-little'; isNewShare: boolean };
 
 export type Decision<Why> =
   { verdict: 'worse'; harm: Estimate } | { verdict: 'fine' } | { verdict: 'undecided'; doubt: Why };
@@ -16,7 +16,7 @@ export type Decision<Why> =
 /** What the table does not say. */
 export interface Facts {
   unit: Criteria['unit'];
-  /** Whole minutes at the present share, and whether the window has an earlier one. */
+  /** Whole minutes at the present share and past any warm-up, and whether the window has an earlier one. */
   minutes: number;
   isNewShare: boolean;
   /** Whether requests succeeded, and the histogram has no times for them. */
@@ -30,8 +30,8 @@ export function decide(table: TableRow[], { unit, minutes, isNewShare, lacksTime
   const harm = table.find((row) => isHarm(row, unit));
   if (harm) return { verdict: 'worse', harm: { ...harm, low: Math.max(harm.low, harm.trimmed?.low ?? harm.low) } };
 
-  // 2. A sign of harm. In the whole, more than the tolerance is one by itself.
-  const sign = table.find(({ of, slice, sign }) => of === 'recent' && (slice.kind === 'whole' || sign.low > 0));
+  // 2. A sign of harm.
+  const sign = table.find((row) => row.of === 'recent' && (row.sign.low > 0 || failsFewUsers(row)));
   if (sign) return undecided(doubtOf(sign, unit));
 
   // 3. Something that a proof needs is missing. Only a fix of a baseline that mostly fails is excused from times.
@@ -42,17 +42,15 @@ export function decide(table: TableRow[], { unit, minutes, isNewShare, lacksTime
   if (!time && errors.high >= 0) return undecided({ reason: 'all-failing' });
   const routeless = table.find(({ of }) => of === 'routeless');
   if (routeless && routeless.added > routeless.tolerated) return undecided({ reason: 'unattributed' });
+  if (minutes < MIN_MINUTES) return undecided({ reason: 'too-little', isNewShare });
 
   // 4. A proof, or none.
-  const unproved = [errors, time ?? [], routeless ?? []].flat().filter(({ high, tolerated }) => high >= tolerated);
-  const estimate = unproved.find(({ noise }) => noise);
-  if (minutes < MIN_MINUTES) return undecided({ reason: 'too-little', isNewShare, estimate });
-  if (unproved.length === 0) return { verdict: 'fine' };
-  const hasEnough = unproved.every(({ byChance, added, tolerated }) => byChance.high - added < tolerated);
-  return undecided(
-    estimate && hasEnough ? { reason: 'no-proof', estimate } : { reason: 'too-little', isNewShare, estimate },
-  );
+  const isProved = table.every((row) => (row.of !== 'present' && row.of !== 'routeless') || isCleared(row));
+  return isProved ? { verdict: 'fine' } : undecided({ reason: 'no-proof' });
 }
+
+export const isCleared = ({ measure, added, high, tolerated }: Estimate): boolean =>
+  measure.needsProof ? high < tolerated : added <= tolerated;
 
 /** It is sure, also without its worst minutes, and by the best estimate more than is tolerated. */
 function isHarm(row: TableRow, unit: Criteria['unit']): boolean {
@@ -64,12 +62,24 @@ function isHarm(row: TableRow, unit: Criteria['unit']): boolean {
   return trimmed.low > floor && !mayBeHarmless(trimmed) && !mayBeHarmless(row);
 }
 
+const isOfFewUsers = ({ noise, added }: Estimate): boolean => (noise?.ofFewUsers ?? 0) > FEW_USERS.share * added;
+
+/** The cohorts cannot tell a broken client from a tenant whom the variant breaks. If that is much of it, someone must look. */
+function failsFewUsers(row: Estimate): boolean {
+  return (
+    row.measure === ERRORS &&
+    row.slice.kind === 'whole' &&
+    isOfFewUsers(row) &&
+    row.byChance.low > Math.max(row.tolerated, FEW_USERS.errors)
+  );
+}
+
 /** Why a sign is not yet harm. */
 function doubtOf(estimate: Estimate, unit: Criteria['unit']): Doubt {
-  const { slice, noise, added, low, bias, byChance } = estimate;
+  const { slice, noise, low, bias, byChance } = estimate;
   if (slice.kind === 'unattributed') return { reason: 'unattributed' };
   if (slice.kind === 'unmatched') return { reason: 'unmatched-route', estimate };
   const isDownToUsers = noise && unit === 'user' && byChance.low > 0 && low + bias - noise.bias <= 0;
   if (!isDownToUsers) return { reason: 'leaning', estimate };
-  return { reason: noise.ofFewUsers > FEW_USERS.share * added ? 'few-users' : 'users-differ', estimate };
+  return { reason: isOfFewUsers(estimate) ? 'few-users' : 'users-differ', estimate };
 }

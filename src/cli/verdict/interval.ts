@@ -47,6 +47,12 @@ export function varianceByChance({ isShare }: Measure, { variant, baseline }: Pa
   return (share * (1 - share)) / weightOf({ variant, baseline });
 }
 
+/** By how many standard errors the second pair's difference is above the first one's. */
+export function errorsBetween(measure: Measure, first: Pair, second: Pair): number {
+  const variance = varianceByChance(measure, first) + varianceByChance(measure, second);
+  return variance > 0 ? (addedIn(second) - addedIn(first)) / Math.sqrt(variance) : 0;
+}
+
 /** The likelihood-ratio interval of a share, by bisection. Unlike the normal one, it holds for a handful of failures. */
 function reachOfShare({ count, mean }: Sample, towards: 0 | 1, errors: number): number {
   const term = (seen: number, expected: number): number => (seen > 0 ? seen * Math.log(seen / expected) : 0);
@@ -61,14 +67,9 @@ function reachOfShare({ count, mean }: Sample, towards: 0 | 1, errors: number): 
 }
 
 /** How many times more the difference jumps from minute to minute than by chance. The largest jumps may be harm that begins. */
-function overdispersionOf(measure: Measure, strata: Stratum[]): number {
-  const jumps: number[] = [];
-  let last: Pair | undefined;
-  for (const minute of byMinute(strata).map(pool)) {
-    const byChance = last && varianceByChance(measure, minute) + varianceByChance(measure, last);
-    if (last && byChance) jumps.push((addedIn(minute) - addedIn(last)) ** 2 / byChance);
-    last = minute;
-  }
+export function overdispersionOf(measure: Measure, strata: Stratum[]): number {
+  const minutes = byMinute(strata).map(pool);
+  const jumps = minutes.slice(1).map((minute, index) => errorsBetween(measure, minutes[index] ?? minute, minute) ** 2);
   const usual = jumps.sort((a, b) => b - a).slice(WORST_MINUTES);
   return Math.max(1, sumBy(usual, Number) / Math.max(1, usual.length));
 }

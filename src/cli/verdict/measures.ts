@@ -1,7 +1,7 @@
 // The ways in which a variant can be worse. To add one, add a row, and the compiler asks for its words.
 import { type Cohort, failedOf, requestsOf, type Rows, type Tolerance } from '../types.js';
 import { hangStrata } from './hangs.js';
-import { type Sample, sampleOf, type SideOf, strataOf, type Stratum } from './strata.js';
+import { addedIn, type Pair, type Sample, sampleOf, type SideOf, strataOf, type Stratum } from './strata.js';
 import { tailStrata, timeStrata } from './times.js';
 
 interface MeasureRow {
@@ -14,6 +14,8 @@ interface MeasureRow {
   needsProof?: boolean;
   /** Whether `--allow` takes it. */
   isAllowable?: boolean;
+  /** Whether it may be high only while a variant warms up. */
+  mayPass?: boolean;
   /** One that the cohort counters do not have takes the design effect of `time`. */
   ofCohort?: (row: Cohort) => Sample;
   /** A fix of one of these can raise it, as when a request that used to fail now succeeds at its second try. */
@@ -50,6 +52,7 @@ export const TIME = measure('time', {
   tolerated: ({ slowdown, slowdownSeconds }, base) => Math.max(slowdown * base, slowdownSeconds),
   isShare: false,
   needsProof: true,
+  mayPass: true,
   ofCohort: (row) => sampleOf(requestsOf(row) - row.failed, row.successSeconds),
   risesWithFixOf: [ERRORS, REJECTED],
 });
@@ -59,9 +62,13 @@ export const MEASURES = [
   ERRORS,
   measure('hangs', { strata: hangStrata, isShare: false }),
   TIME,
-  measure('tail', { strata: tailStrata, isAllowable: true, risesWithFixOf: [ERRORS, REJECTED] }),
+  measure('tail', { strata: tailStrata, isAllowable: true, mayPass: true, risesWithFixOf: [ERRORS, REJECTED] }),
   REJECTED,
   measure('degraded', { ...ofOutcome('degraded'), isAllowable: true, risesWithFixOf: [ERRORS, REJECTED] }),
 ];
 
 export type MeasureName = (typeof MEASURES)[number]['name'];
+
+/** By the best estimate. */
+export const exceeds = (measure: Measure, pair: Pair, tolerance: Tolerance): boolean =>
+  addedIn(pair) > measure.tolerated(tolerance, pair.baseline.mean);

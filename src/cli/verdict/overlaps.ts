@@ -1,13 +1,13 @@
 // A harmless flag looks worse if its variant has more of a bad flag's users than its baseline has.
 import { sumBy } from 'es-toolkit';
-import { groupsOf } from '../lists.js';
-import { inWindow, requestsOf, type Row } from '../types.js';
+import { inWindow, ofVariants, type Row } from '../types.js';
 import type { Comparison } from './comparison.js';
 import { SAME_REQUESTS, SIGN_ERRORS } from './constants.js';
 import { type Estimate, estimate } from './estimate.js';
+import { residualsOf } from './shares.js';
 import { compareSides } from './side-by-side.js';
 import { alongside } from './slices.js';
-import { byMinute, byService, mergeSide, type Stratum } from './strata.js';
+import { byService, mergeSide, type Stratum } from './strata.js';
 import { isRolledBack, type Result } from './verdict.js';
 
 /** One flag's two sides. */
@@ -46,24 +46,12 @@ function splitOf(result: Result): Split {
   const { question } = result;
   const { variant, baseline = variant } = question;
   const window = inWindow(result.traffic);
-  const rows = window.cohorts.filter((row) => row.variant === variant || row.variant === baseline);
   const residuals: Split['residuals'] = new Map();
-  for (const service of byService(rows)) {
-    const strata = byMinute(service)
-      .filter((minute) => groupsOf(minute, (row) => row.variant).length === 2)
-      .flatMap((minute) => groupsOf(minute, ({ cohort }) => cohort))
-      .map((sides) => ({
-        ...sides[0],
-        requests: sumBy(sides, requestsOf),
-        amount: sumBy(sides, (row) => (row.variant === variant ? requestsOf(row) : 0)),
-      }));
-    // Remove the means of each minute and each cohort.
-    for (const group of [...byMinute(strata), ...groupsOf(strata, ({ cohort }) => cohort)]) {
-      const share = sumBy(group, ({ amount }) => amount) / sumBy(group, ({ requests }) => requests);
-      for (const stratum of group) stratum.amount -= share * stratum.requests;
+  for (const service of byService(ofVariants(window, variant, baseline).cohorts)) {
+    for (const { minute, cohort, residual } of residualsOf(service, variant)) {
+      const when = whenOf({ place: service[0].place, minute });
+      residuals.set(`${cohort} ${when}`, { when, amount: residual });
     }
-    for (const stratum of strata)
-      residuals.set(`${stratum.cohort} ${whenOf(stratum)}`, { when: whenOf(stratum), amount: stratum.amount });
   }
   return { result, comparison: compareSides(window, variant, baseline, question), residuals };
 }

@@ -2,13 +2,24 @@
 // broken client then falls on one side, and more requests do not even that out: this is cluster sampling, of cohorts.
 import { memoize, sumBy } from 'es-toolkit';
 import { groupsOf } from '../lists.js';
-import { type Cohort, type Criteria, isVariant, type Traffic } from '../types.js';
+import { type Cohort, type Criteria, isVariant, requestsOf, type Traffic } from '../types.js';
 import { type Comparison, NO_NOISE, type Noise } from './comparison.js';
-import { FEW_USERS, MIN_COHORTS } from './constants.js';
+import { FEW_USERS, MIN_COHORTS, MOSTLY } from './constants.js';
 import { varianceByChance } from './interval.js';
 import { type Measure, TIME } from './measures.js';
 import { alongside, type Slice, within } from './slices.js';
-import { byRoute, merge, mergeSide, type Pair, pool, type Sample, type SideOf, type Stratum } from './strata.js';
+import {
+  byRoute,
+  byService,
+  merge,
+  mergeSide,
+  NO_REQUESTS,
+  type Pair,
+  pool,
+  type Sample,
+  type SideOf,
+  type Stratum,
+} from './strata.js';
 
 export function compareSides(traffic: Traffic, variant: string, baseline: string, criteria: Criteria): Comparison {
   const sideOf: SideOf = (row) => {
@@ -17,27 +28,26 @@ export function compareSides(traffic: Traffic, variant: string, baseline: string
     return isVariant(row.variant) ? undefined : 'unknown';
   };
   const strataOf = memoize((measure: Measure) => measure.strata(traffic, sideOf, criteria.tolerance));
-  const keyed = traffic.cohorts.filter((row) => row.cohort !== '' && sideOf(row));
-  const unit = groupsOf(keyed, sideOf).length === 2 ? criteria.unit : 'request';
+  const cohorts = criteria.unit === 'user' ? traffic.cohorts.filter(sideOf) : [];
+  const byUser = byService(cohorts)
+    .filter((service) => groupsOf(service, sideOf).filter(areMostlyKeyed).length === 2)
+    .map(([{ place }]) => place.service);
 
   /** Cohorts have no route and no buckets. So a slice takes its service's design effect, and the tail that of time. */
   function noiseOf(measure: Measure, slice: Slice): Noise {
     const lender = measure.ofCohort ? measure : TIME;
     const ofService = { ...slice, route: undefined };
-    const strata = unit === 'user' ? alongside(ofService, strataOf(lender)) : [];
-    const rows = strata.length > 0 ? within(ofService, keyed) : [];
-    const own = sideIn(
-      rows.filter((row) => sideOf(row) === 'variant'),
-      lender,
-      strata,
-      'variant',
-    );
-    const other = sideIn(
-      rows.filter((row) => sideOf(row) === 'baseline'),
-      lender,
-      strata,
-      'baseline',
-    );
+    const strata = alongside(ofService, strataOf(lender));
+    if (strata.length === 0) return NO_NOISE;
+    const rows = within(ofService, cohorts);
+    const sideFor = (side: keyof Pair): Side =>
+      sideIn(
+        rows.filter((row) => sideOf(row) === side),
+        lender,
+        strata,
+        side,
+      );
+    const [own, other] = [sideFor('variant'), sideFor('baseline')];
     if (own.cohorts.length === 0 || other.cohorts.length === 0) return NO_NOISE;
     if (own.hasTooFewUsers || other.hasTooFewUsers) return { ...NO_NOISE, standardError: Infinity };
 
@@ -54,7 +64,7 @@ export function compareSides(traffic: Traffic, variant: string, baseline: string
     };
   }
 
-  return { ...criteria, traffic, unit, strataOf, noiseOf };
+  return { ...criteria, traffic, byUser, strataOf, noiseOf };
 }
 
 interface Side {
@@ -65,26 +75,31 @@ interface Side {
   variance: number;
 }
 
-/** @param strata are of the same measure, services and minutes as the rows */
-function sideIn(rows: Cohort[], { ofCohort }: Measure, strata: Stratum[], side: keyof Pair): Side {
-  const cohorts = ofCohort ? groupsOf(rows, ({ cohort }) => cohort).map((group) => merge(group.map(ofCohort))) : [];
-  const { count } = merge(cohorts);
+const isKeyed = ({ cohort }: Cohort): boolean => cohort !== '';
+const areMostlyKeyed = (rows: Cohort[]): boolean =>
+  sumBy(rows.filter(isKeyed), requestsOf) > MOSTLY * sumBy(rows, requestsOf);
+
+/**
+ * Requests with no targeting key are in no cohort, and count as independent draws.
+ * @param strata are of the same measure, services and minutes as the rows
+ */
+function sideIn(rows: Cohort[], { ofCohort = () => NO_REQUESTS }: Measure, strata: Stratum[], side: keyof Pair): Side {
+  const cohorts = groupsOf(rows.filter(isKeyed), ({ cohort }) => cohort).map((group) => merge(group.map(ofCohort)));
+  const [keyed, all] = [merge(cohorts), merge(rows.map(ofCohort))];
+  const areFew = cohorts.filter(({ count }) => count > 0).length < MIN_COHORTS;
+  // The jackknife: how much the mean moves when each cohort is left out in turn. A few cohorts have no mean of their own.
+  const centre = areFew ? all.mean : keyed.mean;
+  const moves = sumBy(cohorts, ({ count, mean }) => ((count * (centre - mean)) / (all.count - count)) ** 2);
+  const jackknife = areFew ? moves : (moves * (cohorts.length - 1)) / cohorts.length;
   // Cohorts also differ by chance in which routes they take, and that never enters a stratum's difference.
-  const variance = Math.max(0, jackknife(cohorts) - varianceOfRoutes(strata, side) / count);
+  const variance = Math.max(0, jackknife - (varianceOfRoutes(strata, side) * keyed.count) / all.count ** 2);
   return {
     cohorts,
-    count,
-    hasTooFewUsers: cohorts.filter(({ count }) => count > 0).length < MIN_COHORTS,
+    count: all.count,
+    hasTooFewUsers: areFew && (all.count === 0 || areMostlyKeyed(rows)),
     // A matcher on the route leaves the strata with fewer requests than the cohorts.
-    variance: variance * Math.max(1, count / mergeSide(strata, side).count),
+    variance: variance * Math.max(1, all.count / mergeSide(strata, side).count),
   };
-}
-
-/** The variance of the mean, from how much it moves when each cohort is left out in turn. */
-function jackknife(cohorts: Sample[]): number {
-  const all = merge(cohorts);
-  const moves = cohorts.map(({ count, mean }) => (count * (all.mean - mean)) / (all.count - count));
-  return (sumBy(moves, (move) => move ** 2) * (cohorts.length - 1)) / cohorts.length;
 }
 
 function varianceOfRoutes(strata: Stratum[], side: keyof Pair): number {

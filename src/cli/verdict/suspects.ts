@@ -3,7 +3,7 @@ import { sumBy, uniq } from 'es-toolkit';
 import { groupsOf, highest, lowest } from '../lists.js';
 import { type Criteria, inWindow, isVariant, only, type Row, servedIn, type Traffic } from '../types.js';
 import { MAX_GAP_MINUTES } from './constants.js';
-import { differ, goneAfter, shareIn, stretchesOf } from './shares.js';
+import { goneAfter, shareIn, stretchesOf } from './shares.js';
 import { isRolledBack, judge, type Result, servicesOf, undecided } from './verdict.js';
 
 interface Variant {
@@ -44,23 +44,23 @@ export function judgeFlag(flag: string, traffic: Traffic, arrivals: Row[], crite
 /** The least served first. */
 function variantsIn(window: Traffic, arrivals: Row[]): Variant[] {
   const served = servedIn(window).filter(({ variant }) => isVariant(variant));
-  const backwards = served.map(({ variant, minute, requests }) => ({ variant, minute: -minute, requests }));
+  const backwards = { ...window, open: [], ended: window.ended.map((row) => ({ ...row, minute: -row.minute })) };
   const variants = groupsOf(served, ({ variant }) => variant).map((own) => {
     const name = own[0].variant;
-    const stretches = stretchesOf(served, name);
+    const stretches = stretchesOf(window, name);
     const [now, then] = [stretches[0], stretches.at(-1)];
     const absentUntil = goneAfter(backwards, name);
     const firstSeen = lowest(arrivals, ({ variant, minute }) => (variant === name ? minute : Infinity));
     return {
       name,
       arrival: absentUntil === undefined ? Math.min(firstSeen, window.first) : -absentUntil,
-      growth: now && then && differ(now, then) ? shareIn(now) - shareIn(then) : 0,
+      growth: now && then ? shareIn(now) - shareIn(then) : 0,
       lastServed: Math.min(
         window.last - MAX_GAP_MINUTES,
         highest(own, ({ minute }) => minute),
       ),
       requests: sumBy(own, ({ requests }) => requests),
-      isGone: goneAfter(served, name) !== undefined,
+      isGone: goneAfter(window, name) !== undefined,
     };
   });
   return variants.sort((a, b) => a.requests - b.requests);

@@ -46,7 +46,7 @@ export function compareInTime(all: Traffic, switchMinute: number, tolerance: Tol
   }
 
   const strataOf = (measure: Measure): Stratum[] => pairedOf(measure).filter(({ minute }) => minute > switchMinute);
-  return { traffic, tolerance, unit: 'request', switchMinute, strataOf, noiseOf };
+  return { traffic, tolerance, byUser: [], switchMinute, strataOf, noiseOf };
 }
 
 /** Each run of a few minutes. */

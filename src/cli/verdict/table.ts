@@ -2,11 +2,12 @@
 // would look at those, so they get no row.
 import { sumBy } from 'es-toolkit';
 import { OTHER } from '../../names.js';
+import { lowest } from '../lists.js';
 import type { Comparison } from './comparison.js';
-import { LATEST_MINUTES, MOSTLY, SWITCH_MINUTES, WORST_MINUTES } from './constants.js';
+import { LATEST_MINUTES, MIN_MINUTES, MOSTLY, SWITCH_MINUTES, WORST_MINUTES } from './constants.js';
 import { type Estimate, estimate } from './estimate.js';
 import { confidenceSequence } from './interval.js';
-import { ERRORS, type Measure } from './measures.js';
+import { ERRORS, exceeds, type Measure } from './measures.js';
 import { isIn, type Slice, slicesOf, unpairedIn, within } from './slices.js';
 import {
   addedIn,
@@ -41,16 +42,16 @@ export function tableOf(comparison: Comparison, measures: Measure[], after: numb
   ]);
 }
 
-function exceeds({ tolerance }: Comparison, measure: Measure, strata: Stratum[]): boolean {
-  const pair = pool(strata);
-  return strata.length > 0 && addedIn(pair) > measure.tolerated(tolerance, pair.baseline.mean);
-}
+const mayMatter = ({ tolerance }: Comparison, measure: Measure, strata: Stratum[]): boolean =>
+  strata.length > 0 && exceeds(measure, pool(strata), tolerance);
 
 const since = (after: number, strata: Stratum[]): Stratum[] => strata.filter(({ minute }) => minute > after);
 
 function windowRows(comparison: Comparison, measure: Measure): TableRow[] {
   const { switchMinute, traffic } = comparison;
   const strata = comparison.strataOf(measure).filter(hasBothSides);
+  // Until then, slowness may yet turn out to be a warm-up.
+  if (measure.mayPass && traffic.last + 1 - lowest(strata, ({ minute }) => minute) < MIN_MINUTES) return [];
   // Anything may go wrong later. A switch is to blame only for what began with it, and has not passed.
   const slices =
     switchMinute === undefined
@@ -62,7 +63,7 @@ function windowRows(comparison: Comparison, measure: Measure): TableRow[] {
   const latest = since(traffic.last - LATEST_MINUTES.short, strata);
   const hasPassed = (slice: Slice): boolean =>
     switchMinute !== undefined &&
-    !exceeds(
+    !mayMatter(
       comparison,
       measure,
       latest.filter((stratum) => isIn(slice, stratum)),
@@ -71,7 +72,7 @@ function windowRows(comparison: Comparison, measure: Measure): TableRow[] {
   return slices.flatMap((slice) => {
     const rest = { ...slice, strata: withoutWorstMinutes(slice.strata) };
     const tests = slice.kind === 'whole' ? 1 : slices.length;
-    if (!exceeds(comparison, measure, rest.strata) || hasPassed(slice)) return [];
+    if (!mayMatter(comparison, measure, rest.strata) || hasPassed(slice)) return [];
     if (measure === ERRORS && mayBeOfFolding(comparison, slice, tests)) return [];
     const trimmed = estimate(comparison, measure, rest, tests);
     return { ...estimate(comparison, measure, slice, tests), of: 'window', trimmed };
@@ -99,7 +100,7 @@ function recentRows(comparison: Comparison, measure: Measure, after: number): Ta
   const unpaired = measure.needsProof ? unpairedIn(strata) : [];
   const rowsOf = (slices: Slice[], tests: number, hasNoise: boolean): TableRow[] =>
     slices
-      .filter((slice) => exceeds(comparison, measure, slice.strata))
+      .filter((slice) => mayMatter(comparison, measure, slice.strata))
       .map((slice) => ({
         ...estimate(comparison, measure, slice, slice.kind === 'whole' ? 1 : tests, hasNoise),
         of: 'recent',

@@ -63,7 +63,7 @@ export function tailStrata(rows: Rows, sideOf: SideOf, { slowdown, slowdownSecon
     const usual = route.flatMap((row) => (sideOf(row) === 'baseline' ? row.buckets : []));
     const [median, p95] = [0.5, TAIL.quantile].map((share) => quantile(share, usual));
     if (median === undefined || p95 === undefined) return () => NO_REQUESTS;
-    const slow = nearestBound(TAIL.times * p95, route);
+    const slow = nearestBound(TAIL.times * p95.guess, route);
     const explained = Math.min(slow / (1 + slowdown), slow - slowdownSeconds);
 
     // Only a bucket's bounds are known. So all of the baseline's bucket below the tail may be what the tolerated slowdown
@@ -73,7 +73,7 @@ export function tailStrata(rows: Rows, sideOf: SideOf, { slowdown, slowdownSecon
       const from = sideOf(row) === 'baseline' ? explained : slow;
       const likely = sumBy(buckets, ({ range, count }) => count * shareBeyond(from, range));
       const atMost = countOf(buckets.filter(({ range }) => range.to > from));
-      const quick = countOf(buckets.filter(({ range }) => range.to < median));
+      const quick = countOf(buckets.filter(({ range }) => range.to <= median.from));
       return sampleOf(countOf(buckets), likely, 0, atMost - likely + quick);
     };
   });
@@ -92,14 +92,17 @@ function nearestBound(seconds: number, rows: Ended[]): number {
   return seconds ** 2 < range.from * range.to ? range.from : range.to;
 }
 
-/** As PromQL's `histogram_quantile` does it: the times in a bucket are taken to be evenly spread. */
-export function quantile(share: number, buckets: Bucket[]): number | undefined {
-  let left = share * countOf(buckets);
+/** The bucket that holds a quantile, and a guess at that. Long times thin out about as a power of the time does. */
+export function quantile(share: number, buckets: Bucket[]): (Bucket['range'] & { guess: number }) | undefined {
+  let longer = countOf(buckets);
+  const wanted = (1 - share) * longer;
   for (const group of groupsOf(buckets, ({ range }) => range.to).sort((a, b) => a[0].range.to - b[0].range.to)) {
     const { from, to } = group[0].range;
-    const inside = countOf(group);
-    if (inside >= left) return to === Infinity ? from : from + ((to - from) * left) / inside;
-    left -= inside;
+    const fromHere = longer;
+    longer -= countOf(group);
+    if (longer > wanted || fromHere === longer) continue;
+    const depth = Math.min(1, Math.log(fromHere / wanted) / Math.log(fromHere / Math.max(longer, 0.5)));
+    return { from, to, guess: to === Infinity ? from : from === 0 ? to * depth : from * (to / from) ** depth };
   }
   return undefined;
 }

@@ -6,6 +6,7 @@ import {
   type Criteria,
   failedOf,
   inWindow,
+  ofVariants,
   only,
   type Place,
   type Question,
@@ -17,6 +18,7 @@ import { MAX_GAP_MINUTES } from './constants.js';
 import { decide, type Decision, type Doubt } from './decide.js';
 import type { Estimate } from './estimate.js';
 import { MEASURES } from './measures.js';
+import { withoutWarmUps } from './passing.js';
 import { goneAfter, stretchesOf } from './shares.js';
 import { compareSides } from './side-by-side.js';
 import { compareInTime } from './switch.js';
@@ -95,8 +97,7 @@ function judgeEnvironment(
 ): Verdict {
   const window = inWindow(traffic);
   const served = servedIn(window);
-  const bothSides = served.filter((row) => row.variant === variant || row.variant === baseline);
-  const [stretch, earlier] = stretchesOf(bothSides, variant);
+  const [stretch, earlier] = stretchesOf(ofVariants(window, variant, baseline), variant);
   const { first = traffic.last, last = traffic.last } = stretch ?? {};
   // The first minute of a share also has requests from before it.
   const present = { after: first, minutes: last - first, isNewShare: earlier !== undefined };
@@ -105,9 +106,12 @@ function judgeEnvironment(
 
   const lately = served.filter(({ minute }) => minute > traffic.last - MAX_GAP_MINUTES);
   const isServed = (name: string): boolean => lately.some((row) => row.variant === name);
-  if (lately.length === 0) return undecided({ reason: 'stopped' }, services);
+  // A service that is only idle still exports its open requests.
+  const heard = servicesOf([...lately, ...window.open.filter(({ minute }) => minute === traffic.last)]);
+  const silent = lately.length === 0 ? services : services.filter((service) => !heard.includes(service));
+  if (silent.length > 0) return undecided({ reason: 'stopped' }, silent);
   if (!isServed(variant)) return undecided({ reason: 'not-served' }, services);
-  const switchMinute = goneAfter(servedIn(traffic), baseline);
+  const switchMinute = goneAfter(traffic, baseline);
   if (switchMinute === undefined)
     return isServed(baseline) ? sideBySide : undecided({ reason: 'no-baseline' }, services);
 
@@ -127,12 +131,15 @@ interface Present {
 }
 
 function verdictOf(comparison: Comparison, present: Present, services: string[]): Verdict {
-  const { unit, switchMinute, tolerance, traffic } = comparison;
+  const { byUser, switchMinute, tolerance, traffic } = comparison;
+  const unitOf = (some: string[]): Verdict['unit'] => (some.every((one) => byUser.includes(one)) ? 'user' : 'request');
+  const { settled, warmUntil } = withoutWarmUps(comparison);
+  const minutes = Math.min(present.minutes, traffic.last - warmUntil);
   const measures = MEASURES.filter(({ name }) => !tolerance.allowed.includes(name));
-  const table = tableOf(comparison, measures, present.after);
+  const table = tableOf(settled, measures, present.after);
   const hasTimes = traffic.ended.some(({ successSeconds, buckets }) => successSeconds > 0 && buckets.length > 0);
   const lacksTimes = !hasTimes && traffic.ended.some((row) => row.requests > failedOf(row));
-  const decision = decide(table, { ...present, unit, lacksTimes });
+  const decision = decide(table, { ...present, minutes, unit: unitOf(services), lacksTimes });
 
   // Of each measure, the estimate that decided, or else that of the whole.
   const decisive =
@@ -140,5 +147,6 @@ function verdictOf(comparison: Comparison, present: Present, services: string[])
   const harm = decision.verdict === 'worse' ? decision.harm : undefined;
   const rows = [harm ?? decisive ?? [], table.filter(({ of }) => of === 'present')].flat();
   const estimates = measures.flatMap((measure) => rows.find((row) => row.measure === measure) ?? []);
-  return { ...decision, services: harm ? servicesOf(harm.slice.strata) : services, estimates, unit, switchMinute };
+  const named = harm ? servicesOf(harm.slice.strata) : services;
+  return { ...decision, services: named, estimates, unit: unitOf(named), switchMinute };
 }

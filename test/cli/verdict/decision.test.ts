@@ -9,7 +9,8 @@ describe('worse is sure, lasting, and more than is tolerated', () => {
   test.each([
     { change: { failed: 60 }, minutes: 3, word: 'worse: errors' },
     { change: { failed: 600 }, minutes: 2, word: 'leaning' },
-    { change: { ms: 60 }, minutes: 3, word: 'worse: time' },
+    { change: { ms: 60 }, minutes: 4, word: 'leaning' },
+    { change: { ms: 60 }, minutes: 5, word: 'worse: time' },
     { change: { rejected: 60 }, minutes: 3, word: 'worse: rejected' },
     { change: { degraded: 60 }, minutes: 3, word: 'worse: degraded' },
     { change: { failed: 60, ms: 90, rejected: 60 }, minutes: 3, word: 'worse: errors' },
@@ -234,7 +235,7 @@ describe('sides are compared within a stratum', () => {
   test.each([
     { route: '_OTHER', failed: 30, successes: 600, word: 'unattributed' },
     { route: '/none', failed: 30, successes: 0, word: 'unattributed' },
-    { route: '/none', failed: 11, successes: 0, word: 'too-little' },
+    { route: '/none', failed: 11, successes: 0, word: 'no-proof' },
     { route: '/none', failed: 6, successes: 0, word: 'fine' },
   ])(
     '$failed failures for 6 that have all gone to the route $route are $word',
@@ -297,6 +298,71 @@ describe('fine', () => {
 
   test('goes by the window alone', () =>
     expect(says({ ...split(20, (minute) => minute <= 10 && { failed: 600 }), first: 11 })).toBe('fine'));
+});
+
+describe('no-proof', () => {
+  test.each([
+    { story: 'too few requests for a proof', change: {}, usual: { requests: 20 } },
+    {
+      story: 'more errors than are tolerated, as by chance',
+      change: { failed: 2 },
+      usual: { requests: 40, failed: 1 },
+    },
+    {
+      story: 'more rejected requests than are tolerated, as by chance',
+      change: { rejected: 190 },
+      usual: { rejected: 180 },
+    },
+  ])('is for $story, from the fifth whole minute', ({ change, usual }) =>
+    expect([says(split(5, change, usual)), says(split(6, change, usual))]).toEqual(['too-little', 'no-proof']),
+  );
+
+  test('is not for a service that has fallen silent, unlike one that is idle', () => {
+    const traffic = (last) =>
+      made(20, (minute) => [
+        OLD,
+        NEW,
+        ...[OLD, NEW].map((side) => ({ ...side, service: 'b', ...(minute > 10 && last) })),
+      ]);
+    expect(judged(traffic({ requests: 0 }))).toMatchObject({ doubt: { reason: 'stopped' }, services: ['b'] });
+    expect(says(traffic({ requests: 0, open: 0 }))).toBe('fine');
+  });
+});
+
+describe('slowness that falls', () => {
+  const wordsFor = (ms, minutes, where = (one) => split(one, (minute) => ({ ms: ms(minute) }))) =>
+    Array.from({ length: minutes }, (_, index) => says(where(index + 1))).filter(
+      (word, at, all) => word !== all[at - 1],
+    );
+
+  test.each([
+    { story: 'over three minutes', ms: (minute) => [140, 100, 60][minute - 1] ?? 40 },
+    { story: 'at once, after three', ms: (minute) => (minute <= 3 ? 160 : 40) },
+    { story: 'over eight minutes', ms: (minute) => Math.max(40, 175 - 15 * minute) },
+  ])('$story is never worse, and fine in the end', ({ ms }) =>
+    expect(wordsFor(ms, 14)).toEqual(['leaning', 'too-little', 'fine']),
+  );
+
+  test('is fine five minutes after its last', () => {
+    const traffic = (minutes) => split(minutes, (minute) => ({ ms: minute <= 3 ? 160 : 40 }));
+    expect([says(traffic(7)), says(traffic(8))]).toEqual(['too-little', 'fine']);
+  });
+
+  test('on one route of many, or late in the window, is a warm-up too', () => {
+    const cold = (minute, start) => ({ ms: [900, 400, 100, 60][minute - start] ?? 40 });
+    const others = [OLD, NEW].map((side) => ({ ...side, route: '/other', requests: 600_000 }));
+    expect(says(made(12, (minute) => [OLD, { ...NEW, ...cold(minute, 1) }, ...others]))).toBe('fine');
+    expect(says(split(40, (minute) => cold(minute, 30)))).toBe('fine');
+  });
+
+  test.each([
+    { story: 'and then stays', ms: (minute) => [160, 100][minute - 1] ?? 60 },
+    { story: 'and comes back', ms: (minute) => (minute % 3 === 1 ? 4000 : 40) },
+    { story: 'only after more than ten minutes', ms: (minute) => (minute <= 11 ? 160 : 40) },
+  ])('$story is worse', ({ ms }) => expect(says(split(20, (minute) => ({ ms: ms(minute) })))).toBe('worse: time'));
+
+  test('excuses no errors', () =>
+    expect(says(split(4, (minute) => ({ failed: 150 - 30 * minute })))).toBe('worse: errors'));
 });
 
 describe('environments', () => {

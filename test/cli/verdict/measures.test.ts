@@ -4,9 +4,9 @@ import { merge, pool } from '../../../src/cli/verdict/strata.js';
 import { NO_NOISE } from '../../../src/cli/verdict/comparison.js';
 import { estimate } from '../../../src/cli/verdict/estimate.js';
 import { ERRORS, MEASURES, TIME } from '../../../src/cli/verdict/measures.js';
-import { differ, goneAfter, stretchesOf } from '../../../src/cli/verdict/shares.js';
+import { goneAfter, stretchesOf } from '../../../src/cli/verdict/shares.js';
 import { quantile } from '../../../src/cli/verdict/times.js';
-import { estimateOf, judged, made, NEW, OLD, says, split, USUAL } from './made.js';
+import { estimateOf, judged, made, NEW, OLD, says, split, USUAL, wordOf } from './made.js';
 
 const near = (number) => expect.closeTo(number, 5);
 const sample = (count, mean, variance = 0, bias = 0) => ({ count, mean, variance, bias });
@@ -131,13 +131,19 @@ describe('time', () => {
       [1, 2, 3],
       [1, 2, 4],
     ].map(([from, to, count]) => ({ range: { from, to }, count }));
-    expect([0.1, 0.2, 0.55, 0.95].map((share) => quantile(share, buckets))).toEqual([0.5, 1, 1.5, 2]);
+    // Of ten, eight take over 1 s, and one over 2 s. So the number halves three times while the time doubles.
+    expect([0.1, 0.2, 0.6, 0.95].map((share) => quantile(share, buckets))).toEqual([
+      { from: 0, to: 1, guess: near(Math.log(0.9) / Math.log(0.8)) },
+      { from: 0, to: 1, guess: 1 },
+      { from: 1, to: 2, guess: near(2 ** (1 / 3)) },
+      { from: 2, to: Infinity, guess: 2 },
+    ]);
     expect(quantile(0.5, [])).toBeUndefined();
   });
 });
 
 describe('the tail', () => {
-  /** Its p95 is 131 ms, so the tail begins at 250. */
+  /** Its p95 is 106 ms, so the tail begins at 250. */
   const USUAL_TIMES = { 20: 200, 40: 360, 150: 40 };
   const tailOf = (ms, usual = USUAL_TIMES, tolerance?) =>
     strataOf('tail', split(1, { ms }, { ms: usual }), tolerance)[0];
@@ -297,7 +303,8 @@ describe('users', () => {
 
   test.each([
     { mean: 40, word: 'no-proof' },
-    { mean: 48, word: 'users-differ' },
+    { mean: 48, word: 'no-proof' },
+    { mean: 50, word: 'users-differ' },
     { mean: 60, word: 'worse: time' },
   ])('who differ, and take $mean ms in place of 40, are $word', ({ mean, word }) => {
     const traffic = made(30, () => [...uneven(OLD, 40, 12), ...uneven(NEW, mean, 12)]);
@@ -321,12 +328,24 @@ describe('users', () => {
   test('who are alike get the same verdict among any number of flags', () =>
     expect(says(split(20, { ms: 47 }), { flags: 2000 })).toBe('worse: time'));
 
-  test('who differ are not yet to blame while there are too few requests', () => {
-    const few = (minutes, requests, mean = 40) =>
-      made(minutes, () => [...uneven(OLD, 40, 25, { requests }), ...uneven(NEW, mean, 25, { requests })]);
-    for (const traffic of [few(4, 6000), few(8, 20)])
-      expect(judged(traffic).doubt).toEqual({ reason: 'too-little', isNewShare: false, estimate: expect.anything() });
-    expect(says(few(8, 20, 48))).toBe('leaning');
+  test.each([
+    { keyed: 12, word: 'worse: errors', unit: 'request' },
+    { keyed: 900, word: 'users-differ', unit: 'user' },
+  ])('of whom three have $keyed requests beside 600 with no key, and all fail, are $word', ({ keyed, word, unit }) => {
+    const sideOf = (side, failing) => [
+      { ...side, cohorts: [''], failed: failing * 600 },
+      { ...side, cohorts: [1, 2, 3], requests: keyed, failed: failing * keyed },
+    ];
+    const result = judged(made(5, () => [...sideOf(OLD, 0), ...sideOf(NEW, 1)]));
+    expect([wordOf(result), result.unit]).toEqual([word, unit]);
+  });
+
+  test.each([[[1, 2, 3]], [EVEN]])('in the cohorts %j count only for their share of the requests', (cohorts) => {
+    const sideOf = (side) => [
+      { ...side, cohorts: [''] },
+      ...cohorts.map((cohort, index) => ({ ...side, cohorts: [cohort], requests: 1, ms: index % 2 ? 10 : 70 })),
+    ];
+    expect(says(made(10, () => [OLD, NEW].flatMap(sideOf)))).toBe('fine');
   });
 
   test.each([
@@ -357,12 +376,12 @@ describe('users', () => {
         { ...side, requests: 60_000, failed: 600 },
         { ...side, route: '/export' },
       ];
-      const broken = { ...NEW, route, requests: route ? 30 : 1200, failed: route ? 30 : 1200, cohorts: [3] };
+      const broken = { ...NEW, route, requests: route ? 30 : 6000, failed: route ? 30 : 6000, cohorts: [3] };
       expect(says(made(30, () => [...usual(OLD), ...usual(NEW), broken]))).not.toMatch(/worse/);
       if (!route)
         expect(judged(made(30, () => [...usual(OLD), ...usual(NEW), broken])).doubt).toMatchObject({
           reason: 'few-users',
-          estimate: { noise: { ofFewUsers: expect.closeTo(0.019, 3), bias: 0 } },
+          estimate: { noise: { ofFewUsers: expect.closeTo(0.089, 2), bias: 0 } },
         });
     },
   );
@@ -372,8 +391,10 @@ describe('users', () => {
     expect(judged(made(10, () => [OLD, NEW, { ...OLD, ...older }, { ...NEW, ...older, failed: 3 }]))).toMatchObject({
       verdict: 'worse',
       services: ['older'],
-      unit: 'user',
+      unit: 'request',
     });
+    const calm = made(10, () => [OLD, NEW].flatMap((side) => [side, { ...side, ...older }]));
+    expect(judged(calm)).toMatchObject({ verdict: 'fine', unit: 'request' });
   });
 
   test('of one service do not hide the harm of another', () => {
@@ -395,34 +416,44 @@ describe('users', () => {
 });
 
 describe('shares', () => {
+  /** Of 1,000 requests in each minute, so many have the variant. */
   const served = (...shares) =>
-    shares
-      .flatMap((own, index) =>
-        own === undefined
-          ? []
-          : [
-              { ...NEW, minute: index + 1, requests: own },
-              { ...OLD, minute: index + 1, requests: 1000 - own },
-            ],
-      )
-      .filter(({ requests }) => requests);
+    made(shares.length, (minute) => {
+      const own = shares[minute - 1];
+      return own === undefined
+        ? []
+        : [
+            { ...NEW, requests: own },
+            { ...OLD, requests: 1000 - own },
+          ];
+    });
+  const startsOf = (traffic) => stretchesOf(traffic, 'new').map(({ first }) => first);
 
-  test('are cut where they change, and at a gap of three minutes', () => {
-    expect(stretchesOf(served(100, 110, 500, 520), 'new')).toEqual([
+  test('are cut where they change, the latest first', () =>
+    expect(stretchesOf(served(100, 110, 500, 520), 'new')).toMatchObject([
       { first: 3, last: 4, own: 1020, all: 2000 },
       { first: 1, last: 2, own: 210, all: 2000 },
-    ]);
-    expect(stretchesOf(served(500, undefined, undefined, 500), 'new')).toHaveLength(1);
-    expect(stretchesOf(served(500, undefined, undefined, undefined, 500), 'new')).toHaveLength(2);
-  });
+    ]));
 
   test.each([
-    { all: 1e6, shares: [0.5, 0.58], differs: false },
-    { all: 1e6, shares: [0.5, 0.59], differs: true },
-    { all: 200, shares: [0.11, 0.26], differs: false },
-    { all: 200, shares: [0.11, 0.27], differs: true },
-  ])('$shares of $all requests differ: $differs', ({ all, shares, differs }) =>
-    expect(differ(...shares.map((share) => ({ own: share * all, all })))).toBe(differs),
+    { story: 'a gap of two minutes', shares: [500, undefined, undefined, 500], starts: [1] },
+    { story: 'a gap of three', shares: [500, undefined, undefined, undefined, 500], starts: [5, 1] },
+    { story: 'a step in the last minute', shares: [100, 250], starts: [2, 1] },
+    { story: 'a step that chance could give', shares: [100, 135], starts: [1] },
+    { story: 'a step that chance could not', shares: [100, 155], starts: [2, 1] },
+    { story: 'a step of under 15%', shares: [...Array(9).fill(500), ...Array(9).fill(575)], starts: [1] },
+    { story: 'up and down', shares: [100, 100, 100, 500, 500, 500, 100, 100, 100], starts: [7, 4, 1] },
+    { story: 'a share that jumps all the time', shares: [60, 160, 70, 150, 50, 170, 60, 190], starts: [1] },
+    { story: 'a step among such jumps', shares: [60, 160, 70, 150, 50, 170, 460, 590], starts: [7, 1] },
+  ])('begin at $starts after $story', ({ shares, starts }) => expect(startsOf(served(...shares))).toEqual(starts));
+
+  test.each([
+    { cohorts: [3], starts: [1] },
+    { cohorts: undefined, starts: [10, 1] },
+  ])('begin at $starts if the last minute has 300 more requests in the cohorts $cohorts', ({ cohorts, starts }) =>
+    expect(startsOf(made(10, (minute) => [OLD, NEW, minute === 10 && { ...NEW, requests: 300, cohorts }]))).toEqual(
+      starts,
+    ),
   );
 
   test.each([
@@ -430,6 +461,7 @@ describe('shares', () => {
     { shares: [500, 500, 500], gone: undefined },
     { shares: [5, 5, 0], gone: undefined },
     { shares: [5, 5, 0, 0], gone: 2 },
+    { shares: [500, 5, 5, 5, 5, 5, 0], gone: undefined },
     { shares: [0, 0, 0], gone: undefined },
   ])('a variant with $shares of 1,000 is gone after minute $gone', ({ shares, gone }) =>
     expect(goneAfter(served(...shares), 'new')).toBe(gone),

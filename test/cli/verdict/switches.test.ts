@@ -12,13 +12,14 @@ describe('a switch', () => {
   test.each([
     { story: 'it fails', after: 3, at: since(1, { failed: 60 }), word: 'worse: errors' },
     { story: 'it fails', after: 40, at: since(1, { failed: 60 }), word: 'worse: errors' },
-    { story: 'it is slower', after: 4, at: since(1, { ms: 60 }), word: 'worse: time' },
+    { story: 'it is slower', after: 5, at: since(1, { ms: 60 }), word: 'worse: time' },
     {
       story: 'it hangs',
       after: 4,
       at: (minute) => since(1, { open: 90 * minute, growth: 90 }, { open: 0 })(minute),
       word: 'worse: hangs',
     },
+    { story: 'its cache is cold', after: 9, at: (minute) => ({ ms: [150, 100, 60][minute - 1] ?? 40 }), word: 'fine' },
     { story: 'nothing changes', after: 4, word: 'too-little' },
     { story: 'nothing changes', after: 5, word: 'fine' },
     { story: 'an outage begins four minutes later', after: 20, at: since(5, { failed: 60 }), word: 'leaning' },

@@ -1,0 +1,47 @@
+// A cold cache makes a variant slow for a few minutes. Those are a warm-up, and no estimate should have them. This assumes
+// that a warm-up begins with the first harm, and that no later minute is as bad as its last.
+import { memoize, takeWhile } from 'es-toolkit';
+import { highest } from '../lists.js';
+import type { Tolerance } from '../types.js';
+import type { Comparison } from './comparison.js';
+import { SURE_ERRORS, WARM_UP_MINUTES } from './constants.js';
+import { errorsBetween, intervalOf } from './interval.js';
+import { exceeds, type Measure, MEASURES } from './measures.js';
+import { addedIn, byMinute, byRoute, hasBothSides, pool, type Stratum } from './strata.js';
+
+const idOf = ({ place, route, minute }: Stratum): string => `${minute} ${place.service} ${route}`;
+
+/** The comparison without its warm-ups, and the last minute of any. One route may have a warm-up of its own. */
+export function withoutWarmUps(comparison: Comparison): { settled: Comparison; warmUntil: number } {
+  const warm = MEASURES.filter(({ mayPass }) => mayPass).flatMap((measure) => {
+    const strata = comparison.strataOf(measure).filter(hasBothSides);
+    return [strata, ...byRoute(strata)].flatMap((some) => warmUpIn(some, measure, comparison.tolerance));
+  });
+  const ids = new Set(warm.map(idOf));
+  const strataOf = memoize((measure: Measure) =>
+    comparison.strataOf(measure).filter((stratum) => !(measure.mayPass && ids.size > 0 && ids.has(idOf(stratum)))),
+  );
+  return { settled: { ...comparison, strataOf }, warmUntil: highest(warm, ({ minute }) => minute) };
+}
+
+function warmUpIn(strata: Stratum[], measure: Measure, tolerance: Tolerance): Stratum[] {
+  const minutes = byMinute(strata).map((all) => ({ minute: all[0].minute, all, ...pool(all) }));
+  const onset = minutes.find(
+    (one) =>
+      exceeds(measure, one, tolerance) &&
+      intervalOf(measure, one, SURE_ERRORS).low > measure.tolerated(tolerance, one.baseline.mean),
+  );
+  if (!onset) return [];
+  const harmful = takeWhile(
+    minutes.slice(minutes.indexOf(onset), -1),
+    (one) => exceeds(measure, one, tolerance) && one.minute < onset.minute + WARM_UP_MINUTES,
+  );
+  const end = harmful.reverse().find((one) => {
+    const later = minutes.filter(({ minute }) => minute > one.minute);
+    return addedIn(one) > highest(later, addedIn) && errorsBetween(measure, pool(later), one) > SURE_ERRORS;
+  });
+  // The minute before may have the start of it.
+  return minutes
+    .filter(({ minute }) => end && minute >= onset.minute - 1 && minute <= end.minute)
+    .flatMap(({ all }) => all);
+}
