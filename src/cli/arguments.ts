@@ -5,6 +5,7 @@ import type { Criteria, Scope } from './types.js';
 import * as read from './values.js';
 import { demand, SECONDS } from './values.js';
 import { MEASURES } from './verdict/measures.js';
+import type { Undecided } from './verdict/verdict.js';
 
 export type CommandName = 'check' | 'scan' | 'watch' | 'flags';
 
@@ -22,6 +23,8 @@ export interface Arguments extends Criteria {
   variant: string;
   baseline: string | undefined;
   waitSeconds: number;
+  /** The reasons of `undecided` at which it exits with 0. */
+  accepted: string[];
   /** For `watch`. */
   listen: { host: string; port: number };
 }
@@ -29,13 +32,14 @@ export interface Arguments extends Criteria {
 const MAX_HOURS = 12;
 /** The newest samples are still on their way, and VictoriaMetrics puts older ones in their place. */
 export const LAG_SECONDS = 30;
+const ACCEPTABLE: string[] = ['no-proof'] satisfies Undecided['reason'][];
 const ALLOWABLE: string[] = MEASURES.filter(({ isAllowable }) => isAllowable).map(({ name }) => name);
 
 /** The options as they were typed. */
 type Typed = Partial<
   Record<'variant' | 'baseline' | 'wait' | 'html' | 'listen' | 'since' | 'until' | 'url' | 'timeout', string> &
     Record<'maxAddedErrors' | 'maxSlowdown' | 'unit', string> &
-    Record<'allow' | 'header' | 'match', string[]> & { json: boolean }
+    Record<'accept' | 'allow' | 'header' | 'match', string[]> & { json: boolean }
 >;
 
 const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
@@ -60,7 +64,8 @@ function createProgram(write: (text: string) => void): Command {
     .description('May this rollout go on? It exits with 0 for fine, 2 for worse, 3 for undecided, and 1 for an error.')
     .option('--variant <new>', 'the variant to judge')
     .option('--baseline <old>', 'the variant to compare it with, if there are several others')
-    .option('--wait <duration>', 'ask each minute until there is a verdict, or the time is up');
+    .option('--wait <duration>', 'ask each minute until there is a verdict, or the time is up')
+    .option('--accept <reasons>', `exit with 0 at these, once --wait is over: ${ACCEPTABLE.join(', ')}`, repeated);
   const scan = program
     .command('scan')
     .description('Which flag is to blame? It exits with 2 if a variant is worse, 3 if it cannot tell, and else 0.');
@@ -141,6 +146,7 @@ function argumentsOf(command: CommandName, flag: string, typed: Typed, env: Node
     variant,
     baseline,
     waitSeconds,
+    accepted: read.choicesOf('--accept', typed.accept, ACCEPTABLE),
     listen: read.addressOf(typed.listen ?? '127.0.0.1:9465'),
   };
 }
@@ -182,11 +188,7 @@ function criteriaOf(typed: Typed): Criteria {
   const slowdown = given === undefined ? 0.15 : (read.shareOf(given) ?? 0);
   const slowdownSeconds = given === undefined ? 0.001 : (read.durationOf(given) ?? 0);
   demand(slowdown || slowdownSeconds, '--max-slowdown must be a percentage or a time above 0, such as 5% or 20ms.');
-  const allowed = (typed.allow ?? []).flatMap((list) => list.trim().split(/\s*,\s*/));
-  demand(
-    allowed.every((name) => ALLOWABLE.includes(name)),
-    `--allow takes any of ${ALLOWABLE.join(', ')}.`,
-  );
+  const allowed = read.choicesOf('--allow', typed.allow, ALLOWABLE);
   const { unit = 'user' } = typed;
   demand(unit === 'user' || unit === 'request', '--unit must be user or request.');
   return { tolerance: { errors, slowdown, slowdownSeconds, allowed }, unit };

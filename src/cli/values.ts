@@ -1,5 +1,6 @@
 // Reads what a user types. No message here quotes an argument: a misplaced one may be a password.
 import { readFileSync } from 'node:fs';
+import { legacyHookDecode } from '@exodus/bytes/encoding-lite.js';
 import { WrongArguments } from './faults.js';
 import type { Matcher } from './types.js';
 
@@ -30,33 +31,38 @@ export function urlOf(given: string | undefined): URL {
 export function headersOf(given: string): () => Header[] {
   if (!given.startsWith('@')) {
     const header = headerOf(given);
+    demand(header, "--header must be one line of ASCII, such as 'Name: value', or @ and a file of such lines.");
     return () => [header];
   }
   let headers: Header[] = [];
   function read(): Header[] {
     let text: string;
     try {
-      text = readFileSync(given.slice(1), 'utf8');
+      text = legacyHookDecode(readFileSync(given.slice(1)), 'utf-8');
     } catch (error) {
       throw new WrongArguments(`The file of --header cannot be read: ${(error as { code: string }).code}.`);
     }
     // A pipe can be read only once, and a file is empty for a moment while it is rewritten.
-    if (text.trim())
-      headers = text
-        .trim()
-        .split(/\s*\n\s*/)
-        .map(headerOf);
-    demand(headers.length > 0, 'The file of --header is empty.');
+    if (text.trim()) headers = headersIn(text);
+    demand(headers.length > 0, 'The file of --header has no header.');
     return headers;
   }
   read();
   return read;
 }
 
-function headerOf(given: string): Header {
+function headersIn(file: string): Header[] {
+  return file.split(/\r\n?|\n/).flatMap((line, index) => {
+    if (/^\s*(#|$)/.test(line)) return [];
+    const header = headerOf(line);
+    demand(header, `Line ${index + 1} of the file of --header is not a header in ASCII, such as 'Name: value'.`);
+    return [header];
+  });
+}
+
+function headerOf(given: string): Header | undefined {
   const [, name, value] = /^([\w!#$%&'*+.^`|~-]+):\s*([!-~][ -~]*)$/.exec(given.trim()) ?? [];
-  demand(name && value, "--header must be one line of ASCII, such as 'Name: value', or @ and a file of such lines.");
-  return [name.toLowerCase(), value];
+  return name && value ? [name.toLowerCase(), value] : undefined;
 }
 
 const QUOTED = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|`[^`]*`/.source;
@@ -98,6 +104,16 @@ export function timeOf(option: string, given: string): { at: number } | { ago: n
 /** The sign is demanded, since 0.5 could mean either 0.5% or 50%. */
 export function shareOf(given: string): number | undefined {
   return /^\s*\d*\.?\d+\s*%\s*$/.test(given) ? parseFloat(given) / 100 : undefined;
+}
+
+/** Lists with commas, of an option that may be repeated. */
+export function choicesOf(option: string, given: string[] = [], choices: string[]): string[] {
+  const chosen = given.flatMap((list) => list.trim().split(/\s*,\s*/));
+  demand(
+    chosen.every((name) => choices.includes(name)),
+    `${option} takes any of ${choices.join(', ')}.`,
+  );
+  return chosen;
 }
 
 export function addressOf(given: string): { host: string; port: number } {

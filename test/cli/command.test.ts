@@ -62,9 +62,10 @@ test.concurrent.each([
   [['chek', '--help'], 'no other argument'],
   [[...CHECK, '--version'], 'no other argument'],
   [[...CHECK, '--header', '@s3cr3t'], 'cannot be read: ENOENT'],
-  [[...CHECK, '--header', '@/dev/null'], 'is empty'],
+  [[...CHECK, '--header', '@/dev/null'], 'has no header'],
   [[...CHECK, '--max-slowdown', '20'], 'percentage or a time'],
   [[...CHECK, '--allow', 'tail,errors'], '--allow takes'],
+  [[...CHECK, '--accept', 'no-proof,leaning'], '--accept takes'],
   [[...CHECK, '--unit', 'tenant'], '--unit must'],
   [[...CHECK, '--timeout', '30'], '--timeout must'],
   [['scan', 'checkout'], 'no flag key'],
@@ -317,6 +318,26 @@ test('a file of headers is read anew for each query', async () => {
   const { requests } = await against(answer, [...CHECK, '--header', `@${file}`]);
   expect(requests[0].headers).toMatchObject({ 'x-token': 'first', 'x-scope-orgid': 'shop' });
   expect(requests.at(-1).headers['x-token']).toBe('second');
+});
+
+const SAVED = '#Authorization: Bearer OLD\r\n  # é\r\n\r\nX-Token: new\r\n';
+
+test.each([
+  ['UTF-8', Buffer.from(SAVED)],
+  ['UTF-16', Buffer.from(`\uFEFF${SAVED}`, 'utf16le')],
+  ['big-endian UTF-16', Buffer.from(`\uFEFF${SAVED}`, 'utf16le').swap16()],
+])('a file of headers in %s is read without its comments', async (_name, bytes) => {
+  const file = temporaryFile('headers');
+  writeFileSync(file, bytes);
+  const [{ headers }] = (await against(series([]), [...CHECK, '--header', `@${file}`])).requests;
+  expect(headers['x-token']).toBe('new');
+  expect(JSON.stringify(headers)).not.toContain('OLD');
+});
+
+test('a line that is no header is named by its number, and not by its text', async () => {
+  const file = temporaryFile('headers');
+  writeFileSync(file, `${SAVED}Bearer s3cr3t`);
+  expectOneLine(await against(series([]), [...CHECK, '--header', `@${file}`]), 'Line 5 of the file');
 });
 
 test.each([

@@ -27,8 +27,10 @@ export async function check(prometheus: Prometheus, args: Arguments): Promise<nu
     : await ask(prometheus, args, args.scopeAt(await prometheus.now()));
   writePage(args.html, { reports: [report], time: report.until });
   await print(args.json ? [JSON.stringify(report.summary)] : describeCheck(report));
-  return EXIT_CODES[report.summary.verdict];
+  return isAccepted(report, args) ? 0 : EXIT_CODES[report.summary.verdict];
 }
+
+const isAccepted = ({ summary }: Report, { accepted }: Arguments): boolean => accepted.includes(String(summary.reason));
 
 async function ask(prometheus: Prometheus, asked: Question, scope: Scope): Promise<Report> {
   const metrics = await findMetrics(prometheus, scope);
@@ -102,8 +104,11 @@ async function askUntilVerdict(prometheus: Prometheus, args: Arguments): Promise
       failures = 0;
       await tell(describeProgress(report));
       const nextMinuteAt = askedAt + report.until + 60 - until;
-      if (nextMinuteAt > deadline) return report;
-      await sleep(1000 * Math.max(0, nextMinuteAt - seconds()));
+      // Nothing more can be read by the deadline. But a pipeline is to go on only once it has waited its time.
+      const isLast = nextMinuteAt > deadline;
+      if (!isLast || isAccepted(report, args))
+        await sleep(1000 * Math.max(0, Math.min(nextMinuteAt, deadline) - seconds()));
+      if (isLast) return report;
     } catch (error) {
       if (!(error instanceof NoReply) || ++failures > MAX_FAILURES_IN_A_ROW) throw error;
       await tell(`${error.message} Trying again.`);
