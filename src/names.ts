@@ -60,6 +60,7 @@ export const TRACKING_EVENTS = 'feature_flag.tracking.events';
 
 // The gauges of the command `watch`.
 export const ROLLOUT_VERDICT = 'feature_flag_rollout_verdict';
+export const NOT_JUDGED = 'feature_flag_rollout_not_judged';
 export const LAST_SCAN = 'feature_flag_rollout_last_scan_timestamp_seconds';
 
 // The labels of the cohort counters, and their values. Cohorts are numbered from 0.

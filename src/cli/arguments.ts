@@ -18,6 +18,7 @@ export interface Arguments extends Criteria {
   scopeAt(now: number): Scope;
   json: boolean;
   html: string | undefined;
+  traces: URL | undefined;
   /** For `check`. */
   flag: string;
   variant: string;
@@ -32,13 +33,13 @@ export interface Arguments extends Criteria {
 const MAX_HOURS = 12;
 /** The newest samples are still on their way, and VictoriaMetrics puts older ones in their place. */
 export const LAG_SECONDS = 30;
-const ACCEPTABLE: string[] = ['no-proof'] satisfies Undecided['reason'][];
+const ACCEPTABLE: string[] = ['no-proof', 'unchanged'] satisfies Undecided['reason'][];
 const ALLOWABLE: string[] = MEASURES.filter(({ isAllowable }) => isAllowable).map(({ name }) => name);
 
 /** The options as they were typed. */
 type Typed = Partial<
   Record<'variant' | 'baseline' | 'wait' | 'html' | 'listen' | 'since' | 'until' | 'url' | 'timeout', string> &
-    Record<'maxAddedErrors' | 'maxSlowdown' | 'unit', string> &
+    Record<'maxAddedErrors' | 'maxSlowdown' | 'unit' | 'traces', string> &
     Record<'accept' | 'allow' | 'header' | 'match', string[]> & { json: boolean }
 >;
 
@@ -80,7 +81,11 @@ function createProgram(write: (text: string) => void): Command {
       .option('--max-added-errors <share>', "that may fail, hang and so on, on top of the baseline's. By default 1%")
       .option('--max-slowdown <share>', 'or a time, such as 20ms. By default 15% or 1 ms, whichever is more')
       .option('--allow <measures>', `that may get worse: any of ${ALLOWABLE.join(', ')}`, repeated)
-      .option('--unit <unit>', 'what the flag is split by: user or request. By default user, if there are cohorts');
+      .option('--unit <unit>', 'what the flag is split by: user or request. By default user, if there are cohorts')
+      .option(
+        '--traces <url>',
+        'of the page of Jaeger, or of Zipkin if it ends in /zipkin, for a link to the requests',
+      );
   for (const command of [check, scan, flags])
     command.option('--until <time>', 'a duration ago, or an ISO time').option('--json', 'print one JSON object');
   for (const command of [check, scan]) command.option('--html <file>', 'also write the page');
@@ -133,15 +138,19 @@ function argumentsOf(command: CommandName, flag: string, typed: Typed, env: Node
   const timeoutSeconds = read.durationOf(typed.timeout ?? '30s');
   demand(timeoutSeconds && timeoutSeconds <= SECONDS.d, '--timeout must be a duration of at most a day, such as 2m.');
 
+  const url = typed.url ?? env.PROMETHEUS_URL;
+  demand(url, 'Say where Prometheus is, with --url or PROMETHEUS_URL.');
+
   return {
     command,
-    url: read.urlOf(typed.url ?? env.PROMETHEUS_URL),
+    url: read.urlOf(url, 'The URL'),
     headers: () => headers.flatMap((current) => current()),
     timeoutSeconds,
     scopeAt: scopeOf(command, typed, waitSeconds),
     ...criteriaOf(typed),
     json: typed.json ?? false,
     html,
+    traces: typed.traces === undefined ? undefined : read.urlOf(typed.traces, '--traces'),
     flag,
     variant,
     baseline,

@@ -10,4 +10,9 @@ export class NoReply extends Error {
   ) {
     super(message);
   }
+
+  /** Whether the backend is there, and another query may well be answered. */
+  get isAboutQuery(): boolean {
+    return this.status !== undefined && this.status !== 429 && this.status !== 502;
+  }
 }

@@ -100,6 +100,8 @@ export interface Rows {
   faults: Fault[];
 }
 
+export const NO_ROWS: Rows = { ended: [], open: [], cohorts: [], faults: [] };
+
 /** The window is from the minute `first` to `last`. Rows from before it are there only to compare a switch with. */
 export interface Traffic extends Rows {
   first: number;
@@ -117,6 +119,8 @@ export interface FlagUse {
   isStillRead: boolean;
   /** The end of the last step in which it was evaluated. A week is read in steps of an hour. */
   lastRead: number | undefined;
+  /** If it is still read and has long served only one variant, since when. */
+  oneVariantSince: number | undefined;
 }
 
 /** Why the variant or the baseline has no requests. */
@@ -159,6 +163,11 @@ export function only<Some extends Rows>(rows: Some, isKept: (row: Pick<Row, 'pla
 export function ofVariants<Some extends Rows>(rows: Some, ...variants: string[]): Some {
   return only(rows, (row) => !('variant' in row) || variants.includes(String(row.variant)));
 }
+
+export const withoutRoutes = (traffic: Traffic): Traffic => ({
+  ...traffic,
+  ended: traffic.ended.map((row) => ({ ...row, route: '' })),
+});
 
 export const inWindow = (traffic: Traffic): Traffic => only(traffic, ({ minute }) => minute >= traffic.first);
 

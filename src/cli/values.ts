@@ -12,11 +12,10 @@ export function demand(condition: unknown, message: string): asserts condition {
   if (!condition) throw new WrongArguments(message);
 }
 
-export function urlOf(given: string | undefined): URL {
-  demand(given, 'Say where Prometheus is, with --url or PROMETHEUS_URL.');
+export function urlOf(given: string, name: string): URL {
   demand(
     /^\s*https?:\/\//i.test(given) && URL.canParse(given),
-    'The URL must be a valid one that begins with http:// or https://.',
+    `${name} must be a valid address that begins with http:// or https://.`,
   );
   const url = new URL(given);
   // Such a character ends the host early, so that a part of the password would be taken for it.

@@ -48,7 +48,7 @@ export const failing =
         { metric: { ...metric, error_type: '"}\\\x1b[2J\x9b' }, values: values(failures) },
       ];
     });
-    // The counts of one flag by minute, or of all flags.
-    const asksForCounts = /^sum by \(.*(error_type|_key, \w+)\).*_count"/.test(parameters.get('query'));
-    series(asksForCounts ? rows : [])(response);
+    // The counts of one flag by minute, or of all flags, or whether any still arrive. The flag has no day before them.
+    const asksForCounts = /^(sum by \(.*(error_type|_key, \w+)\)|count by).*_count"/.test(parameters.get('query'));
+    series(asksForCounts && Number(parameters.get('step')) !== 600 ? rows : [])(response);
   };

@@ -66,6 +66,7 @@ test.concurrent.each([
   [[...CHECK, '--max-slowdown', '20'], 'percentage or a time'],
   [[...CHECK, '--allow', 'tail,errors'], '--allow takes'],
   [[...CHECK, '--accept', 'no-proof,leaning'], '--accept takes'],
+  [[...CHECK, '--traces', 'javascript:alert(1)'], '--traces must'],
   [[...CHECK, '--unit', 'tenant'], '--unit must'],
   [[...CHECK, '--timeout', '30'], '--timeout must'],
   [['scan', 'checkout'], 'no flag key'],

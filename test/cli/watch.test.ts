@@ -1,6 +1,9 @@
 // `scan` and `watch` against a stand-in for the backend. test/live runs them on the real ones.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { readArguments } from '../../src/cli/arguments.js';
 import { Watcher } from '../../src/cli/commands/watch.js';
@@ -26,14 +29,60 @@ test('scan lists the flag, and each item of its JSON is what check prints', asyn
   const [scanned, checked] = await Promise.all(
     [['scan'], CHECK].map((args) => against(WORSE, [...args, ...window, '--json'])),
   );
-  expect(JSON.parse(scanned.stdout)).toEqual({ flags: [JSON.parse(checked.stdout)] });
+  expect(JSON.parse(scanned.stdout).flags).toEqual([
+    JSON.parse(checked.stdout),
+    expect.objectContaining({ variant: 'old' }),
+  ]);
 });
 
+const unless = (pattern, other, usual) => (response, parameters) =>
+  (pattern.test(parameters.get('query')) ? other : usual)(response, parameters);
+const UNSPLIT = failing({ old: 6, _MIXED: 6 });
+
 test.each([
-  { answer: failing({ old: 6, new: 6 }), says: /undecided: no-times/ },
-  { answer: failing({ old: 6, _MIXED: 6 }), says: /^1 flag had no split and no switch in this window\.\n$/ },
-])('scan exits with 0 if no variant is worse: $says', async ({ answer, says }) => {
-  expect(await against(answer, ['scan'])).toMatchObject({ code: 0, stdout: expect.stringMatching(says) });
+  { code: 0, answer: UNSPLIT, says: /^1 flag had no split and no switch in this window\.\n$/ },
+  { code: 3, answer: failing({ old: 6, new: 6 }), says: /not judged.*has no _sum/s },
+  { code: 3, answer: unless(/^count by/, series([]), UNSPLIT), says: /No flag has had new data/ },
+  {
+    code: 3,
+    answer: unless(/"checkout"/, json({ status: 'error', error: 'too many samples' }, 422), WORSE),
+    says: /^checkout +- .*not judged.*cannot be read: .*too many samples/ms,
+  },
+])('where no variant is worse, scan exits with $code: $says', async ({ answer, code, says }) => {
+  expect(await against(answer, ['scan'])).toMatchObject({ code, stdout: expect.stringMatching(says) });
+});
+
+test('a backend that fails is no fault of one flag', async () => {
+  expect(await against(unless(/"checkout"/, json({}, 401), WORSE), ['scan'])).toMatchObject({ code: 1, stdout: '' });
+});
+
+test('--traces links to the search, where names stay text, and without the address’s secrets', async () => {
+  const odd = failing({ old: 6, 'a"&b=<c>': 60 }, { job: 'team/s&p' });
+  async function linkAt(address) {
+    const { stdout } = await against(odd, ['scan', '--json', '--traces', address]);
+    const { origin, pathname, username, password, searchParams } = new URL(JSON.parse(stdout).flags[0].traces);
+    return { at: username + password + origin + pathname, ...Object.fromEntries(searchParams) };
+  }
+  const jaeger = await linkAt('https://ann:s3cr3t@traces.test/jaeger/?token=s3cr3t');
+  expect(jaeger).toMatchObject({ at: 'https://traces.test/jaeger/search', service: 's&p' });
+  expect(JSON.parse(jaeger.tags)).toEqual({ 'flag.evaluation.checkout': 'a"&b=<c>', error: 'true' });
+  expect(JSON.stringify(jaeger)).not.toContain('s3cr3t');
+  expect(await linkAt('http://traces.test/zipkin/')).toMatchObject({
+    at: 'http://traces.test/zipkin/',
+    serviceName: 's&p',
+    annotationQuery: 'flag.evaluation.checkout=a"&b=<c> and error',
+  });
+});
+
+test('--html leaves no old verdict in its file when there is no answer', async () => {
+  const folder = mkdtempSync(join(tmpdir(), 'hooks-page-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const file = join(folder, 'page.html');
+  await against(WORSE, [...CHECK, '--html', file]);
+  expect(readFileSync(file, 'utf8')).toContain('new is worse than old');
+  await against(json({}, 500), [...CHECK, '--html', file]);
+  expect(readFileSync(file, 'utf8')).toMatch(/There is no answer\..*answered 500/);
+  expect(readFileSync(file, 'utf8')).not.toContain('worse than');
 });
 
 test('watch outlasts a backend that is down, serves two paths on loopback, and ends on SIGTERM', async () => {

@@ -174,6 +174,20 @@ export const MISLEADING_SWITCHES = {
 /** With `checkout`, that makes 20 flags. */
 export const NINETEEN_FLAGS = { otherFlags: [...Array(13).fill(0.5), 0.25, 0.25, 0.1, 0.1, 0.05, 0.05] };
 
+/** A fifth of the users pay, and their requests take twice as long. The one in 20 who are staff take half as long again. */
+const pays = ({ id }) => id % 5 === 0;
+const isStaff = ({ id }) => id % 20 === 1;
+export const WITH_TARGETED_FLAGS = {
+  otherFlags: NINETEEN_FLAGS.otherFlags.slice(4),
+  targeted: {
+    paid: pays,
+    staff: isStaff,
+    launched: (user, minute) => minute > 300 && pays(user),
+    widened: (user, minute) => isStaff(user) || (minute > 700 && pays(user)),
+  },
+  shape: ({ user }) => ({ slowdown: pays(user) ? 2 : isStaff(user) ? 1.5 : 1 }),
+};
+
 /** `flag-0` is harmless, and shares users with `checkout`. */
 export const OVERLAPPING = {
   'that agrees for four users in five with one that fails 4% more': {

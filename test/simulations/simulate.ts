@@ -1,10 +1,10 @@
 // Seeded traffic as the command would read it from a backend, and its verdict after each minute.
 import { only } from '../../src/cli/types.js';
-import { withoutOverlaps } from '../../src/cli/verdict/overlaps.js';
-import { judgeFlag } from '../../src/cli/verdict/suspects.js';
+import { blame } from '../../src/cli/blame/blame.js';
+import { judgeFlags } from '../../src/cli/blame/flags.js';
 import { judge } from '../../src/cli/verdict/verdict.js';
 import { BOUNDS, traffic } from '../simulator/traffic.js';
-import { USUAL } from '../cli/verdict/made.js';
+import { dayOf, listOf, USUAL } from '../cli/verdict/made.js';
 
 const REPLICAS = 2;
 const RANGES = [...BOUNDS, Infinity].map((to, index) => ({ from: BOUNDS[index - 1] ?? 0, to }));
@@ -132,7 +132,7 @@ export function* minutesOf(scenario, seed, environment = 'production') {
  * Yields the result of asking after each minute from `asksFrom` on. `staging` is the scenario of a second environment, and
  * the window begins after the minute `since`.
  */
-export function* resultsOf(scenario, seed) {
+export async function* resultsOf(scenario, seed) {
   const { staging, faults = [], minutes = 60, since = 0, asksFrom = since + 1, unit = 'user' } = scenario;
   const question = {
     flag: 'checkout',
@@ -147,15 +147,24 @@ export function* resultsOf(scenario, seed) {
   while (read.last++ < minutes) {
     for (const rows of sources.flatMap((source) => source.next().value.get('checkout') ?? []))
       for (const kind of ['ended', 'open', 'cohorts']) read[kind].push(...rows[kind]);
-    if (read.last >= asksFrom) yield { ...judge(read, 'new', 'old', question), question, traffic: { ...read } };
+    if (read.last < asksFrom) continue;
+    const result = { ...judge(read, 'new', 'old', question), question, traffic: { ...read } };
+    yield blame(result, async (place) => dayOf(read, place), true);
   }
 }
 
-/** The minute at which each verdict is first given. The run ends with the verdict `until`. */
-export function firstMinutes(scenario, seed, until = 'worse') {
-  const first = { fine: Infinity, worse: Infinity };
-  for (const { verdict, traffic } of resultsOf(scenario, seed)) {
+const WAIT_MINUTES = 20;
+
+/**
+ * The minute at which each verdict is first given, and whether the docs' pipeline goes on. That waits for 20 minutes from the
+ * start of the harm. The run ends with the verdict `until`.
+ */
+export async function firstMinutes(scenario, seed, until = 'worse') {
+  const first = { fine: Infinity, worse: Infinity, goesOn: undefined };
+  for await (const { verdict, doubt, traffic } of resultsOf(scenario, seed)) {
     if (verdict in first) first[verdict] = Math.min(first[verdict], traffic.last);
+    if (verdict in first || traffic.last >= (scenario.from ?? 0) + WAIT_MINUTES - 1)
+      first.goesOn ??= ['fine', 'no-proof', 'unchanged'].includes(verdict === 'undecided' ? doubt.reason : verdict);
     if (verdict === until) break;
   }
   return first;
@@ -166,26 +175,32 @@ export const seeds = (length) => Array.from({ length }, (_, index) => index + 1)
 export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 
 /** Yields what `scan` says after each minute from `asksFrom` on, of the last hour. */
-export function* scansOf({ asksFrom = 1, asksEach = 1, ...scenario }, seed) {
+export async function* scansOf({ asksFrom = 1, asksEach = 1, ...scenario }, seed) {
   const histories = new Map();
   let last = 0;
   for (const flags of minutesOf(scenario, seed)) {
     const first = Math.max(1, ++last - 59);
     for (const [flag, rows] of flags) {
-      const history = entryOf(histories, flag, () => ({ ended: [], open: [], cohorts: [], faults: [] }));
-      for (const kind of ['ended', 'open', 'cohorts']) history[kind].push(...rows[kind]);
-      if (last % 10 === 0)
-        histories.set(
-          flag,
-          only(history, ({ minute }) => minute >= first - 60),
-        );
+      const history = entryOf(histories, flag, () => ({ all: noRows(), recent: noRows() }));
+      for (const kind of ['ended', 'open', 'cohorts'])
+        for (const kept of Object.values(history)) kept[kind].push(...rows[kind]);
+      if (last % 10 === 0) history.recent = only(history.recent, ({ minute }) => minute >= first - 60);
     }
     if (last < asksFrom || last % asksEach) continue;
+    const sources = [...histories].map(([flag, { all, recent }]) => ({
+      flag,
+      readWindow: async () => ({ ...recent, first, last }),
+      readDay: async (place) => dayOf({ ...all, first, last }, place),
+    }));
     const criteria = { unit: 'user', tolerance: USUAL, flags: histories.size };
-    const results = [...histories].flatMap(([flag, rows]) => judgeFlag(flag, { ...rows, first, last }, [], criteria));
-    yield { minute: last, results: withoutOverlaps(results) };
+    const rethrow = (_flag, fault) => {
+      throw fault;
+    };
+    yield { minute: last, results: await listOf(judgeFlags(sources, criteria, rethrow)) };
   }
 }
+
+const noRows = () => ({ ended: [], open: [], cohorts: [], faults: [] });
 
 /** Such as `checkout=new`. */
 export const namedIn = ({ results }) =>

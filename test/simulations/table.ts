@@ -9,27 +9,32 @@ const EXPORTS = (process.env.EXPORTS ?? '15,120').split(',').map(Number);
 const { HARMFUL, HARMFUL_LATER, HARD_TO_TELL, HARMFUL_SWITCHES } = rollouts;
 const { HARMLESS, MISLEADING, HARMLESS_SWITCHES, MISLEADING_SWITCHES } = rollouts;
 
-function print(all, right, wrong) {
+async function print(all, right, wrong) {
   console.log(`\nMedian minutes to "${right}", and runs of ${SEEDS.length}, with exports each ${EXPORTS.join(', ')} s`);
   for (const [name, rollout] of Object.entries(all).filter(([name]) => ONLY.test(name))) {
     const { from = 0 } = rollout;
-    const cells = EXPORTS.map((exportSeconds) => {
+    const cells = [];
+    for (const exportSeconds of EXPORTS) {
       // It cannot foresee harm, and an export takes up to two minutes to show it.
       const asksFrom = right === 'worse' && from ? Math.ceil(from) + 2 : undefined;
-      const runs = SEEDS.map((seed) => firstMinutes({ ...rollout, exportSeconds, asksFrom }, seed));
+      const runs = [];
+      for (const seed of SEEDS) runs.push(await firstMinutes({ ...rollout, exportSeconds, asksFrom }, seed));
       const wrongs = runs.filter((run) => run[wrong] < Infinity).length;
       const undecided = runs.filter((run) => run.fine === Infinity && run.worse === Infinity).length;
-      return `${Math.ceil(median(runs.map((run) => run[right])) - from)} (${wrongs} wrong, ${undecided} undecided)`;
-    });
-    console.log(name.padEnd(72) + cells.map((cell) => cell.padEnd(36)).join(''));
+      const minutes = Math.ceil(median(runs.map((run) => run[right])) - from);
+      cells.push(
+        `${minutes} (${wrongs} wrong, ${undecided} undecided, ${runs.filter((run) => run.goesOn).length} go on)`,
+      );
+    }
+    console.log(name.padEnd(72) + cells.map((cell) => cell.padEnd(46)).join(''));
   }
 }
 
-print({ ...HARMFUL, ...HARMFUL_LATER, ...HARD_TO_TELL, ...HARMFUL_SWITCHES }, 'worse', 'fine');
-print({ ...HARMLESS, ...MISLEADING, ...HARMLESS_SWITCHES, ...MISLEADING_SWITCHES }, 'fine', 'worse');
+await print({ ...HARMFUL, ...HARMFUL_LATER, ...HARD_TO_TELL, ...HARMFUL_SWITCHES }, 'worse', 'fine');
+await print({ ...HARMLESS, ...MISLEADING, ...HARMLESS_SWITCHES, ...MISLEADING_SWITCHES }, 'fine', 'worse');
 const everyday = (all) => Object.fromEntries(Object.entries(all).map(([name, one]) => [`Everyday: ${name}`, one]));
-print(everyday(rollouts.EVERYDAY_HARMFUL), 'worse', 'fine');
-print(everyday(rollouts.EVERYDAY_HARMLESS), 'fine', 'worse');
+await print(everyday(rollouts.EVERYDAY_HARMFUL), 'worse', 'fine');
+await print(everyday(rollouts.EVERYDAY_HARMLESS), 'fine', 'worse');
 
 const BAD = { ...rollouts.NINETEEN_FLAGS, ...rollouts.whenNew({ addedErrors: 0.04 }) };
 const SCANS = {
@@ -44,19 +49,22 @@ const SCANS = {
 };
 for (const [name, rollout] of Object.entries(SCANS).filter(([name]) => ONLY.test(`scan ${name}`))) {
   const scenario = { ...rollout, minutes: 7, asksFrom: 7 };
-  const right = SEEDS.filter((seed) => String([...scansOf(scenario, seed)].map(namedIn)) === 'checkout=new');
+  const right = [];
+  for (const seed of SEEDS)
+    for await (const scan of scansOf(scenario, seed)) if (String(namedIn(scan)) === 'checkout=new') right.push(seed);
   console.log(`scan names the bad flag alone at minute 7 in ${right.length} runs, ${name}`);
 }
 
 const WATCHED = {
   '20 harmless flags': rollouts.NINETEEN_FLAGS,
+  '20 harmless flags, four of them targeted': rollouts.WITH_TARGETED_FLAGS,
   '5 harmless flags with no cohorts': { otherFlags: [0.5, 0.5, 0.25, 0.1], hasCohorts: false },
 };
 for (const [name, flags] of Object.entries(WATCHED).filter(([name]) => ONLY.test(`watch ${name}`))) {
   for (const seed of SEEDS.slice(0, Number(process.env.DAYS ?? 5))) {
     const alerts = [];
     let firing = [];
-    for (const scan of scansOf({ ...flags, users: 2000, differ: true, minutes: 24 * 60 }, seed)) {
+    for await (const scan of scansOf({ ...flags, users: 2000, differ: true, minutes: 24 * 60 }, seed)) {
       alerts.push(...namedIn(scan).flatMap((named) => (firing.includes(named) ? [] : `${named} at ${scan.minute}`)));
       firing = namedIn(scan);
     }

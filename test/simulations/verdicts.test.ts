@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { describeCheck } from '../../src/cli/print/check.js';
 import { reportOf } from '../../src/cli/print/report.js';
 import { judge } from '../../src/cli/verdict/verdict.js';
+import { listOf } from '../cli/verdict/made.js';
 import * as rollouts from './rollouts.js';
 import { errors, hangs, onTwentyRoutes, slower, whenNew } from './rollouts.js';
 import { firstMinutes, median, namedIn, resultsOf, scansOf, seeds } from './simulate.js';
@@ -11,95 +12,130 @@ import { firstMinutes, median, namedIn, resultsOf, scansOf, seeds } from './simu
 const { HARMFUL, HARMFUL_LATER, HARMFUL_SWITCHES, HARMLESS, HARMLESS_SWITCHES, MISLEADING, MISLEADING_SWITCHES } =
   rollouts;
 
+const runsOf = (rollout, runs, until?) => Promise.all(seeds(runs).map((seed) => firstMinutes(rollout, seed, until)));
+
 /** From the start of the harm, or the switch. */
-function medianMinute(verdict, { from = 0, ...rollout }, runs = 7) {
-  return (
-    median(
-      seeds(runs).map((seed) => firstMinutes({ ...rollout, asksFrom: Math.floor(from) + 1 }, seed, verdict)[verdict]),
-    ) - from
-  );
+async function medianMinute(verdict, { from = 0, ...rollout }) {
+  const runs = await runsOf({ ...rollout, asksFrom: Math.floor(from) + 1 }, 7, verdict);
+  return median(runs.map((run) => run[verdict])) - from;
 }
-const runsCalled = (verdict, rollout, runs) =>
-  seeds(runs).filter((seed) => firstMinutes(rollout, seed)[verdict] < Infinity).length;
-const lastResult = ({ minutes = 20, ...rollout }) => [...resultsOf({ minutes, ...rollout, asksFrom: minutes }, 1)][0];
-const linesOf = (rollout) => describeCheck(reportOf(lastResult(rollout), 0));
+const runsCalled = async (verdict, rollout, runs) =>
+  (await runsOf(rollout, runs)).filter((run) => run[verdict] < Infinity).length;
+const lastResult = async ({ minutes = 20, ...rollout }) =>
+  (await listOf(resultsOf({ minutes, ...rollout, asksFrom: minutes }, 1)))[0];
+const linesOf = async (rollout) => describeCheck(reportOf(await lastResult(rollout), 0));
 
 describe('the median run', () => {
-  test.each(Object.entries({ ...HARMFUL, ...HARMFUL_SWITCHES }))('is soon called worse: %s', (_name, rollout) =>
-    expect(medianMinute('worse', rollout)).toBeLessThanOrEqual(rollout.within),
+  test.each(Object.entries({ ...HARMFUL, ...HARMFUL_SWITCHES }))('is soon called worse: %s', async (_name, rollout) =>
+    expect(await medianMinute('worse', rollout)).toBeLessThanOrEqual(rollout.within),
   );
 
-  test.each(Object.entries({ ...HARMLESS, ...HARMLESS_SWITCHES }))('is soon called fine: %s', (_name, rollout) =>
-    expect(medianMinute('fine', rollout)).toBeLessThanOrEqual(rollout.within),
+  test.each(Object.entries({ ...HARMLESS, ...HARMLESS_SWITCHES }))('is soon called fine: %s', async (_name, rollout) =>
+    expect(await medianMinute('fine', rollout)).toBeLessThanOrEqual(rollout.within),
   );
 
   test.each([{ exportSeconds: 15 }, { exportSeconds: 120 }, { restartMinutes: 5 }])(
     'gets its verdict with %j',
-    (exports) => {
+    async (exports) => {
       for (const harm of [errors(0.05), slower(1.3), hangs(0.3)])
-        expect(medianMinute('worse', { ...harm, ...exports })).toBeLessThanOrEqual(8);
-      expect(medianMinute('fine', exports)).toBeLessThanOrEqual(10);
+        expect(await medianMinute('worse', { ...harm, ...exports })).toBeLessThanOrEqual(8);
+      expect(await medianMinute('fine', exports)).toBeLessThanOrEqual(10);
     },
   );
 });
 
-test.each(Object.entries(HARMFUL_LATER))('harm that begins late is soon worse, and stays so: %s', (_name, rollout) => {
-  const asksFrom = Math.floor(rollout.from + rollout.within);
-  for (const seed of seeds(3)) {
-    const verdicts = [...resultsOf({ ...rollout, asksFrom, minutes: asksFrom + 12 }, seed)].map(
-      ({ verdict }) => verdict,
-    );
-    expect(new Set(verdicts)).toEqual(new Set(['worse']));
-  }
-});
+test.each(Object.entries(HARMFUL_LATER))(
+  'harm that begins late is soon worse, and stays so: %s',
+  async (_name, rollout) => {
+    const asksFrom = Math.floor(rollout.from + rollout.within);
+    for (const seed of seeds(3)) {
+      const verdicts = (await listOf(resultsOf({ ...rollout, asksFrom, minutes: asksFrom + 12 }, seed))).map(
+        ({ verdict }) => verdict,
+      );
+      expect(new Set(verdicts)).toEqual(new Set(['worse']));
+    }
+  },
+);
 
 // By requests, or the margin for users would hide a margin for requests that is too narrow. That of one look clears 5 to 8.
 describe('of 200 runs that are asked each minute for half an hour, at most 2', () => {
   const asked = { minutes: 30, users: 100, hasCohorts: false };
 
-  test('are called worse if they are harmless', () => expect(runsCalled('worse', asked, 200)).toBeLessThanOrEqual(2));
+  test('are called worse if they are harmless', async () =>
+    expect(await runsCalled('worse', asked, 200)).toBeLessThanOrEqual(2));
 
   test.each([
     ['just the tolerated errors', errors(0.02)],
     ['just the tolerated time', slower(1.15)],
-  ])('are called fine with %s', (_name, rollout) =>
-    expect(runsCalled('fine', { ...asked, ...rollout }, 200)).toBeLessThanOrEqual(2),
+  ])('are called fine with %s', async (_name, rollout) =>
+    expect(await runsCalled('fine', { ...asked, ...rollout }, 200)).toBeLessThanOrEqual(2),
   );
 });
 
 describe('scan, among 20 flags for users who differ,', () => {
-  const named = (rollout) =>
-    seeds(3).flatMap((seed) =>
-      [...scansOf({ ...rollouts.NINETEEN_FLAGS, differ: true, minutes: 7, asksFrom: 7, ...rollout }, seed)].map(
-        namedIn,
-      ),
-    );
+  async function named(rollout) {
+    const scenario = { ...rollouts.NINETEEN_FLAGS, differ: true, minutes: 7, asksFrom: 7, ...rollout };
+    return (await Promise.all(seeds(3).map((seed) => listOf(scansOf(scenario, seed))))).flat().map(namedIn);
+  }
 
-  test('names the bad one alone', () =>
-    expect(named(whenNew({ addedErrors: 0.04 }))).toEqual(Array(3).fill(['checkout=new'])));
+  test('names the bad one alone', async () =>
+    expect(await named(whenNew({ addedErrors: 0.04 }))).toEqual(Array(3).fill(['checkout=new'])));
 
-  test('names none whose users are slower by chance, though it would look worse alone', () => {
+  test('names none whose users are slower by chance, though it would look worse alone', async () => {
     const scenario = { ...rollouts.NINETEEN_FLAGS, users: 2000, differ: true, minutes: 60, asksFrom: 60 };
-    const [scan] = scansOf(scenario, 7);
-    const { question, traffic } = scan.results.find((result) => result.question.flag === 'flag-9');
-    expect(judge(traffic, question.variant, question.baseline, { ...question, flags: 1 }).verdict).toBe('worse');
+    const [scan] = await listOf(scansOf(scenario, 7));
+    const alone = scan.results.map(
+      ({ question, traffic }) => judge(traffic, question.variant, question.baseline, { ...question, flags: 1 }).verdict,
+    );
+    expect(alone).toContain('worse');
     expect(namedIn(scan)).toEqual([]);
   });
 
-  test('names both of two', () => {
+  test('names both of two', async () => {
     const shape = ({ isNew, has }) => ({ addedErrors: 0.1 * isNew + 0.08 * has('flag-1') });
-    expect(named({ shape })).toEqual(Array(3).fill(['checkout=new', 'flag-1=on']));
+    expect(await named({ shape })).toEqual(Array(3).fill(['checkout=new', 'flag-1=on']));
   });
 
-  test.each(Object.entries(rollouts.OVERLAPPING))('does not name a harmless flag %s', (_name, rollout) =>
-    expect(named({ ...rollout, differ: false })).toEqual(Array(3).fill(['checkout=new'])),
+  test.each(Object.entries(rollouts.OVERLAPPING))('does not name a harmless flag %s', async (_name, rollout) =>
+    expect(await named({ ...rollout, differ: false })).toEqual(Array(3).fill(['checkout=new'])),
   );
 
-  test('does not name it once the bad one is rolled back', () => {
+  test('does not name it once the bad one is rolled back', async () => {
     const rollout = (minute) => (minute < 5 ? 0.5 : 0);
     const scenario = { ...whenNew({ addedErrors: 0.3 }), agreement: 0.8, rollout, otherFlags: [0.5], differ: false };
-    expect(named(scenario)).toEqual([[], [], []]);
+    expect(await named(scenario)).toEqual([[], [], []]);
   });
+});
+
+describe('where a fifth of the users pay, and take twice as long,', () => {
+  const pays = ({ id }) => id % 5 === 0;
+  const paying = (from, slowerFrom = Infinity) => ({
+    differ: true,
+    rollout: (minute, user) => +(minute >= from && pays(user)),
+    shape: ({ user, isNew, minute }) => ({ slowdown: (pays(user) ? 2 : 1) * (isNew && minute >= slowerFrom ? 2 : 1) }),
+  });
+
+  test.each([
+    ['a flag that they have always had', paying(0), 'unchanged'],
+    ['a harmless flag that is launched to them', paying(100), 'unchanged'],
+    ['their flag, which turns twice as slow again,', paying(0, 100), 'worse'],
+    ['a flag that is launched to them, and doubles their time,', paying(100, 100), 'worse'],
+  ])('%s gets its verdict in each scan of the next two hours', async (_name, rollout, word) => {
+    for (const seed of seeds(3)) {
+      const scans = await listOf(scansOf({ ...rollout, minutes: 220, asksFrom: 110, asksEach: 10 }, seed));
+      const own = scans.flatMap(({ results }) => results.filter(({ question }) => question.variant === 'new'));
+      expect(own.map(({ verdict, doubt }) => doubt?.reason ?? verdict)).toEqual(Array(12).fill(word));
+    }
+  });
+});
+
+test.each([
+  ['Bursts and long tails, harmless', 17, 20],
+  ['Bursts and long tails, harmless at 10%', 17, 20],
+  ['Bursts and long tails, 3% more errors', 0, 0],
+])('%s: of 20 pipelines, %i to %i go on', async (name, least, most) => {
+  const runs = await runsOf({ ...{ ...MISLEADING, ...rollouts.HARD_TO_TELL }[name], minutes: 20 }, 20);
+  expect(runs.filter(({ goesOn }) => goesOn).length).toSatisfy((count) => count >= least && count <= most);
 });
 
 const failuresUnder = (labels, rollout = errors(0.05)) => ({
@@ -108,20 +144,20 @@ const failuresUnder = (labels, rollout = errors(0.05)) => ({
 });
 
 describe('never worse', () => {
-  test.each(Object.entries({ ...MISLEADING, ...MISLEADING_SWITCHES }))('%s', (_name, rollout) =>
-    expect(runsCalled('worse', rollout, 3)).toBe(0),
+  test.each(Object.entries({ ...MISLEADING, ...MISLEADING_SWITCHES }))('%s', async (_name, rollout) =>
+    expect(await runsCalled('worse', rollout, 3)).toBe(0),
   );
 
-  test('The baseline’s failures have lost their route', () => {
+  test('The baseline’s failures have lost their route', async () => {
     const relabel = ({ failed, flags }) => failed && flags[0][1] === 'old' && { route: '_OTHER' };
-    expect(runsCalled('worse', { shape: () => ({ errorRate: 0.03 }), relabel, minutes: 30 }, 3)).toBe(0);
+    expect(await runsCalled('worse', { shape: () => ({ errorRate: 0.03 }), relabel, minutes: 30 }, 3)).toBe(0);
   });
 
-  test('Streams of ten minutes move over to it, and are left out of the histogram', () => {
+  test('Streams of ten minutes move over to it, and are left out of the histogram', async () => {
     const rollout = (minute) => (minute < 20 ? 0.05 : 0.7);
     const shape = ({ random }) => random() < 0.2 && { slowdown: 12_000, route: '/events' };
     const relabel = ({ route }) => route === '/events' && { variant: 'a third' };
-    expect(runsCalled('worse', { rollout, shape, relabel, since: 19, minutes: 40 }, 3)).toBe(0);
+    expect(await runsCalled('worse', { rollout, shape, relabel, since: 19, minutes: 40 }, 3)).toBe(0);
   });
 });
 
@@ -144,7 +180,7 @@ describe('never fine', () => {
     ['2% of its requests hang', hangs(0.02)],
     ['Production has too little of it to tell, beside a busy staging', { perSecond: 0.5, staging: {} }],
     ['Everybody in production has it, beside a healthy staging', { rollout: () => 1, staging: {} }],
-  ])('%s', (_name, rollout) => expect(runsCalled('fine', { ...rollout, minutes: 25 }, 3)).toBe(0));
+  ])('%s', async (_name, rollout) => expect(await runsCalled('fine', { ...rollout, minutes: 25 }, 3)).toBe(0));
 });
 
 test.each([
@@ -154,63 +190,59 @@ test.each([
   { rollout: { stopsAt: 15 }, reason: 'stopped' },
   { rollout: { rollout: (minute) => (minute < 19 ? 0.25 : 0.5) }, reason: 'too-little' },
   { rollout: errors(0.5, 19), reason: 'leaning' },
-])('a rollout is undecided as $reason', ({ rollout, reason }) =>
-  expect(lastResult(rollout)).toMatchObject({ verdict: 'undecided', doubt: { reason } }),
+])('a rollout is undecided as $reason', async ({ rollout, reason }) =>
+  expect(await lastResult(rollout)).toMatchObject({ verdict: 'undecided', doubt: { reason } }),
 );
 
 test.each([
   { rollout: errors(0.05), tolerance: { errors: 0.1 } },
   { rollout: slower(1.3), tolerance: { slowdown: 0.5 } },
-])('harm within the tolerance $tolerance is fine', ({ rollout, tolerance }) => {
-  expect(lastResult({ ...rollout, tolerance }).verdict).toBe('fine');
+])('harm within the tolerance $tolerance is fine', async ({ rollout, tolerance }) => {
+  expect((await lastResult({ ...rollout, tolerance })).verdict).toBe('fine');
 });
 
 test.each([
   [
     errors(0.05),
-    /^new fails [4-6]\.\d times as often: [34]\.\d% more of its requests \([23]\.\d% to [45]\.\d%\), as 500\.$/,
+    /^Roll it back\. new fails [4-6]\.\d times as often: [34]\.\d% more of its requests \([23]\.\d% to [45]\.\d%\), as 500\.$/,
   ],
-  [onTwentyRoutes({ errorRate: 1 }), /, mostly on \/0, as 500\.$/],
+  [onTwentyRoutes({ errorRate: 1 }), /, on \/0, as 500\.$/],
   [
     { shape: ({ isNew }) => ({ errorRate: isNew ? 0.1 : 0 }) },
-    /^new fails (9|10)\.\d% of its requests where old fails none/,
+    / new fails (9|10)\.\d% of its requests where old fails none/,
   ],
-  [slower(1.3), /^new takes 1\.[23]\d times as long \(1\.2\d to 1\.3\d\)\.$/],
-  [hangs(0.3), /^new hangs: about (2[89]|3[01])\.\d% more of its requests stay open/],
-  [rollouts.tail(), /^new has a slow tail: [23]\.\d% more of its requests .* pass --allow tail\.$/],
-  [{}, /^There is no sign of harm in hangs, the slow tail, rejected requests or failed calls\. With 99% confidence/],
-  [slower(1.08), /It does take longer, within the tolerance: about [6-9]\.\d% \(\d\.\d ms\) more time\.$/],
+  [slower(1.3), / new takes 1\.[23]\d times as long \(1\.2\d to 1\.3\d\)\.$/],
+  [hangs(0.3), / new hangs: about (2[89]|3[01])\.\d% more of its requests stay open/],
+  [rollouts.tail(), / new has a slow tail: [23]\.\d% more of its requests .* pass --allow tail\.$/],
+  [{}, /^Go on\. With 99% confidence.* Nothing else shows a sign of harm\.$/],
+  [slower(1.08), /It does add to time, within the tolerance: about [6-9]\.\d% \(\d\.\d ms\) more time\.$/],
   [
     { users: 200, differ: true, ...slower(0.8) },
-    /^There is no sign of harm, but no proof\. .* only of about .*Waiting will not help.*larger share.*wider --max.*by request/,
+    /^Go on\. No harm was found, but this data can only rule out .* of over \d/,
   ],
-  [
-    { users: 200, differ: true, ...slower(0.8), minutes: 3 },
-    /^There is too little data so far\. Users differ so much .* Waiting may not be enough/,
-  ],
+  [{ users: 200, differ: true, ...slower(0.8), minutes: 3 }, /^Wait\. There is too little data so far\./],
   [
     { users: 40, shape: ({ isNew, user }) => isNew && user.id < 3 && { errorRate: 1 } },
     /a few users have all of that harm/,
   ],
   [
     MISLEADING['It retries the 5% that failed, which then take five times as long'],
-    /^new seems to be slower, but that may have a harmless cause, such as requests that used to fail.*a wider --max-slowdown\.$/,
+    /^Hold\. new seems to be slower, but that may have a harmless cause, such as requests that used to fail.*a wider --max-slowdown\.$/,
   ],
   [
     { hasCohorts: false, tolerance: { allowed: ['tail'] } },
-    /^There is no sign of harm in hangs, rejected requests or failed calls\. With/,
+    /^Go on\. With 99% confidence.* Nothing else shows a sign of harm\.$/,
   ],
-  [
-    rollouts.switched(),
-    /^There is no sign of harm in hangs or the slow tail\. It has no data to compare on rejected requests or failed calls\./,
-  ],
+  [rollouts.switched(), / There is no data to compare on rejected requests or failed calls\.$/],
   [rollouts.switched(), /^[^9]*Going by how the service varied before, at most/],
-  [{}, / at most 0\.\d% more of new's requests fail, and they take at most \d\.\d% longer\.$/],
-])('the last line says how much, and where: %#', (rollout, line) => expect(linesOf(rollout).at(-1)).toMatch(line));
+  [{}, / at most 0\.\d% more of new's requests fail, and they take at most \d\.\d% longer\. /],
+])('the last line says how much, and where: %#', async (rollout, line) =>
+  expect((await linesOf(rollout)).at(-1)).toMatch(line),
+);
 
-test('harm in production names production alone, and counts only its requests', () => {
-  const [headline, , , , old] = linesOf({ ...errors(0.1), staging: {} });
-  expect(headline).toBe('checkout: new is worse than old, in shop (production), over 20 minutes');
+test('harm in production names production alone, and counts only its requests', async () => {
+  const [headline, , , , old] = await linesOf({ ...errors(0.1), staging: {} });
+  expect(headline).toBe('checkout: new is worse than old, in shop (production), since 00:00 UTC');
   expect(old).toMatch(/^old +1[12],\d{3} +[01]\.\d% +\d +4\d ms +1\d\d ms$/);
 });
 
@@ -219,10 +251,12 @@ test.each([
   [{ unit: 'request' }, /^Judged by requests, not by user, at a share of [\d.]+%\.$/],
   [{ hasCohorts: false }, /^Judged by requests, not by user.* There are no cohorts/],
   [rollouts.switched(), /^This is a comparison in time: old was last served at about 00:46 UTC/],
-])('the second line says how it was judged: %#', (rollout, line) => expect(linesOf(rollout)[1]).toMatch(line));
+])('the second line says how it was judged: %#', async (rollout, line) =>
+  expect((await linesOf(rollout))[1]).toMatch(line),
+);
 
-test('the docs describe every field of --json, and every reason', () => {
-  const { summary } = reportOf(lastResult(errors(0.05)), 0);
+test('the docs describe every field of --json, and every reason', async () => {
+  const { summary } = reportOf(await lastResult(errors(0.05)), 0);
   const [measure] = summary.measures;
   expect(measure).toMatchObject({
     name: 'errors',

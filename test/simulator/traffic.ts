@@ -30,13 +30,14 @@ function randomFrom(seed) {
  * - `keyed(user)` says whether a user has a targeting key.
  * - `wander` is how far the service's speed drifts in an hour, as a random walk.
  * - `otherFlags` are the shares of the flags `flag-0`, `flag-1` and so on.
+ * - `targeted` has more flags, each as `(user, minute)`, which says whether it is `on`.
  * - `agreement` is the share of users for whom `flag-0` agrees with `checkout` at an even split.
  * - `retries(minute)` is true while one user, another each time, sends a failing request each second.
  */
 export function* traffic(scenario, seed) {
   const { perSecond = 20, minutes, rollout = () => 0.5, shape = () => ({}), retries = () => false } = scenario;
   const { users: count = 5000, differ = false, hasCohorts = true, otherFlags = [], agreement, wander = 0 } = scenario;
-  const { visit, hasLongTail = false, keyed = () => hasCohorts } = scenario;
+  const { visit, targeted = {}, hasLongTail = false, keyed = () => hasCohorts } = scenario;
   const random = randomFrom(seed);
   const normal = () => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
   /** Its mean is 1. */
@@ -79,6 +80,7 @@ export function* traffic(scenario, seed) {
     const isNew = user.place < rollout(minute, user);
     const flags = [['checkout', isNew ? 'new' : 'old'], ...user.flags];
     if (agreement) flags[1] = ['flag-0', user.place < 0.5 === user.agrees ? 'on' : 'off'];
+    for (const key in targeted) flags.push([key, targeted[key](user, minute) ? 'on' : 'off']);
     const has = (key) => flags.some(([name, variant]) => name === key && variant === 'on');
     const shaped = shape({ isNew, minute, random, has, user }) || {};
     const { errorRate = 0.01, addedErrors = 0, slowdown = 1, spread = 0.6, route = '', outcome = 'ok' } = shaped;

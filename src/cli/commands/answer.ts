@@ -1,9 +1,10 @@
 // What `check`, `scan` and `watch` have in common: reading a flag's window, and what the reading adds to its verdict.
 import { writeFileSync } from 'node:fs';
+import type { Arguments } from '../arguments.js';
 import { renderPage } from '../print/page.js';
 import { type Overview, type Report, reportOf } from '../print/report.js';
+import type { History } from '../prometheus/history.js';
 import type { Metrics } from '../prometheus/metrics.js';
-import type { History } from '../prometheus/traffic.js';
 import { hidesHarm } from '../prometheus/trust.js';
 import type { Scope, Traffic } from '../types.js';
 import { firstMinuteNeeded } from '../verdict/switch.js';
@@ -30,11 +31,18 @@ export async function readTraffic(
   return traffic;
 }
 
-export function answerOf(result: Result, origin: number, { narrowing }: Metrics, { matchers }: Scope): Report {
-  const hiding = result.verdict === 'fine' || (result.verdict === 'undecided' && result.doubt.reason === 'no-proof');
+export function answerOf(
+  result: Result,
+  origin: number,
+  { narrowing }: Metrics,
+  { matchers }: Scope,
+  { traces }: Pick<Arguments, 'traces'>,
+): Report {
+  const reason = result.verdict === 'undecided' ? result.doubt.reason : result.verdict;
+  const hiding = ['fine', 'no-proof', 'unchanged'].includes(reason);
   const matcher = hiding && matchers.find(hidesHarm)?.text;
   const honest: Result = matcher ? { ...result, verdict: 'undecided', doubt: { reason: 'hidden', matcher } } : result;
-  return reportOf(honest, origin, narrowing);
+  return reportOf(honest, origin, narrowing, traces);
 }
 
 export function writePage(file: string | undefined, overview: Overview): void {

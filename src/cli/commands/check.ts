@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { uniq } from 'es-toolkit';
 import { type Arguments, LAG_SECONDS } from '../arguments.js';
+import { blame } from '../blame/blame.js';
 import { NoReply, WrongArguments } from '../faults.js';
 import { highest } from '../lists.js';
 import { print, tell } from '../output.js';
@@ -10,7 +11,7 @@ import type { Prometheus } from '../prometheus/client.js';
 import { readFlags } from '../prometheus/flags.js';
 import { LOOKBACK_SECONDS } from '../prometheus/metric.js';
 import { findMetrics, type Metrics } from '../prometheus/metrics.js';
-import { History } from '../prometheus/traffic.js';
+import { History } from '../prometheus/history.js';
 import { inWindow, isVariant, type Question, type Scope, servedIn, type Traffic } from '../types.js';
 import { judge, type Result, servicesOf, undecided } from '../verdict/verdict.js';
 import { diagnose } from './absence.js';
@@ -32,7 +33,7 @@ export async function check(prometheus: Prometheus, args: Arguments): Promise<nu
 
 const isAccepted = ({ summary }: Report, { accepted }: Arguments): boolean => accepted.includes(String(summary.reason));
 
-async function ask(prometheus: Prometheus, asked: Question, scope: Scope): Promise<Report> {
+async function ask(prometheus: Prometheus, asked: Arguments, scope: Scope): Promise<Report> {
   const metrics = await findMetrics(prometheus, scope);
   const history = new History(prometheus, asked.flag, scope.since);
   let traffic = await readTraffic(history, metrics, scope, asked.variant);
@@ -42,7 +43,14 @@ async function ask(prometheus: Prometheus, asked: Question, scope: Scope): Promi
     asked.baseline === undefined ? baselineOf(asked.flag, variant, traffic) : asStored(asked.baseline, traffic);
   const { flag, tolerance, unit } = asked;
   const result = await resultOf(prometheus, metrics, { flag, variant, baseline, tolerance, unit }, traffic, scope);
-  return answerOf(result, scope.since, metrics, scope);
+  const blamed = await blame(result, (place) => history.readDay(metrics, place), true).catch((fault: unknown) => {
+    // The day before can only excuse the harm.
+    if (fault instanceof NoReply && fault.isAboutQuery) return result;
+    throw fault;
+  });
+  // What is excused in one environment must not clear another.
+  const isPartly = blamed.verdict !== 'worse' && result.verdict === 'worse' && result.isOneOfSeveral;
+  return answerOf(isPartly ? result : blamed, scope.since, metrics, scope, asked);
 }
 
 const variantsIn = (traffic: Traffic): string[] => uniq(servedIn(traffic).map(({ variant }) => variant));

@@ -1,16 +1,20 @@
+import { uniq } from 'es-toolkit';
 import type { Arguments } from '../arguments.js';
+import { type FlagSource, judgeFlags } from '../blame/flags.js';
+import { NoReply } from '../faults.js';
 import { print } from '../output.js';
 import { hasFlags, type Overview, type Report, worstFirst } from '../print/report.js';
 import { describeScan } from '../print/scan.js';
 import type { Prometheus } from '../prometheus/client.js';
 import { readMeasured } from '../prometheus/flags.js';
-import { findMetrics } from '../prometheus/metrics.js';
-import { History } from '../prometheus/traffic.js';
-import type { Criteria, Scope } from '../types.js';
-import { mayOverlap, withoutOverlaps } from '../verdict/overlaps.js';
-import { judgeFlag } from '../verdict/suspects.js';
-import type { Result } from '../verdict/verdict.js';
-import { answerOf, readTraffic, writePage } from './answer.js';
+import { History } from '../prometheus/history.js';
+import { findMetrics, type Metrics } from '../prometheus/metrics.js';
+import { NO_ROWS, type Scope } from '../types.js';
+import { type Result, undecided } from '../verdict/verdict.js';
+import { answerOf, minutesOf, readTraffic, writePage } from './answer.js';
+
+/** The reasons for which a flag's counts cannot be read or trusted. */
+const NOT_JUDGED = ['unreadable', 'overflow', 'resets', 'environments', 'unattributed', 'no-times', 'hidden'];
 
 export async function scan(prometheus: Prometheus, args: Arguments): Promise<number> {
   const scope = args.scopeAt(await prometheus.now());
@@ -19,7 +23,7 @@ export async function scan(prometheus: Prometheus, args: Arguments): Promise<num
   writePage(args.html, overview);
   await print(args.json ? [JSON.stringify({ flags })] : describeScan(overview));
   if (flags.some(({ verdict }) => verdict === 'worse')) return 2;
-  return hasFlags(overview) ? 0 : 3;
+  return !hasFlags(overview) || overview.isSilent || overview.reports.some(({ isNotJudged }) => isNotJudged) ? 3 : 0;
 }
 
 /**
@@ -28,26 +32,37 @@ export async function scan(prometheus: Prometheus, args: Arguments): Promise<num
  */
 export async function judgeAll(
   prometheus: Prometheus,
-  { tolerance, unit }: Criteria,
+  args: Pick<Arguments, 'tolerance' | 'unit' | 'traces'>,
   scope: Scope,
   origin: number,
-  historyOf = (flag: string): History => new History(prometheus, flag, origin),
+  historyOf = async (flag: string, _metrics: Metrics): Promise<History> => new History(prometheus, flag, origin),
 ): Promise<Overview> {
   const metrics = await findMetrics(prometheus, scope);
-  const { all, split } = await readMeasured(prometheus, metrics, scope);
+  const { all, split, heard } = await readMeasured(prometheus, metrics, scope);
+  const criteria = { tolerance: args.tolerance, unit: args.unit, flags: split.length };
   const reports: Report[] = [];
-  const suspects: Result[] = [];
-  // One at a time, and only the traffic of the suspects is kept, so that memory does not grow with the flags.
-  for (const flag of split) {
-    const history = historyOf(flag);
-    const traffic = await readTraffic(history, metrics, scope);
-    const arrivals = await history.readArrivals(metrics, traffic.first - 1);
-    for (const result of judgeFlag(flag, traffic, arrivals, { tolerance, unit, flags: split.length })) {
-      if (mayOverlap(result)) suspects.push(result);
-      else reports.push(answerOf(result, origin, metrics, scope));
-    }
+
+  function add(result: Result): void {
+    const report = answerOf(result, origin, metrics, scope, args);
+    const { reason, services } = report.summary;
+    // A flag that is no longer read has stopped too, but its service still exports.
+    const isSilent = reason === 'stopped' && services.some((service) => !heard.includes(service));
+    reports.push({ ...report, isNotJudged: isSilent || NOT_JUDGED.includes(String(reason)) });
   }
-  reports.push(...withoutOverlaps(suspects).map((result) => answerOf(result, origin, metrics, scope)));
-  const judged = new Set(reports.map(({ summary }) => summary.flag));
-  return { reports: reports.sort(worstFirst), otherFlags: all.length - judged.size, time: scope.until };
+  function addUnreadable(flag: string, fault: unknown): void {
+    if (!(fault instanceof NoReply && fault.isAboutQuery)) throw fault;
+    const question = { ...criteria, flag, variant: '', baseline: undefined };
+    const traffic = { ...NO_ROWS, ...minutesOf(scope, origin) };
+    add({ ...undecided({ reason: 'unreadable', words: fault.message }, []), question, traffic });
+  }
+  let history: History;
+  const sources = uniq(split).map((flag): FlagSource => ({
+    flag,
+    readWindow: async () => readTraffic((history = await historyOf(flag, metrics)), metrics, scope),
+    readDay: (place) => history.readDay(metrics, place),
+  }));
+
+  for await (const result of judgeFlags(sources, criteria, addUnreadable)) add(result);
+  const otherFlags = all.length - uniq(reports.map(({ summary }) => summary.flag)).length;
+  return { reports: reports.sort(worstFirst), otherFlags, time: scope.until, isSilent: heard.length === 0 };
 }

@@ -9,7 +9,7 @@ import { renderMetrics } from '../print/metrics.js';
 import { renderPage } from '../print/page.js';
 import { hasFlags, type Overview } from '../print/report.js';
 import type { Prometheus } from '../prometheus/client.js';
-import { History } from '../prometheus/traffic.js';
+import { History } from '../prometheus/history.js';
 import { BEFORE_MINUTES } from '../verdict/constants.js';
 import { minutesOf } from './answer.js';
 import { judgeAll } from './scan.js';
@@ -39,19 +39,20 @@ export async function watch(prometheus: Prometheus, args: Arguments): Promise<nu
 /** The latest verdicts, and what it has read for them. */
 export class Watcher {
   private histories = new Map<string, History>();
+  private isSilent: boolean | undefined;
   private origin: number | undefined;
   private last: { overview: Overview; at: number } | undefined;
   private trouble: string | undefined = 'The first scan is under way.';
 
   constructor(
     private readonly prometheus: Prometheus,
-    private readonly args: Pick<Arguments, 'scopeAt' | 'tolerance' | 'unit'>,
+    private readonly args: Pick<Arguments, 'scopeAt' | 'tolerance' | 'unit' | 'traces'>,
   ) {}
 
   current(): Overview {
-    const { last, trouble } = this;
+    const { last, trouble, isSilent } = this;
     if (last && performance.now() - last.at < 1000 * MAX_AGE_SECONDS) return { ...last.overview, trouble };
-    return { reports: [], time: last?.overview.time ?? 0, trouble: trouble ?? 'The scan is late.' };
+    return { reports: [], time: last?.overview.time ?? 0, trouble: trouble ?? 'The scan is late.', isSilent };
   }
 
   /** Gives the seconds until there is more to read. It never throws. */
@@ -61,19 +62,22 @@ export class Watcher {
       const startedAt = performance.now();
       const scope = this.args.scopeAt(now);
       // The minutes keep their bounds from scan to scan, unless the backend's clock is set back.
-      if (this.origin === undefined || scope.until < this.origin)
-        [this.origin, this.histories] = [scope.until, new Map()];
+      if (this.origin === undefined || scope.until < this.origin) {
+        this.origin = scope.until;
+        this.histories = new Map();
+      }
       const { origin } = this;
       const { first, last } = minutesOf(scope, origin);
 
       const histories = new Map<string, History>();
-      const overview = await judgeAll(this.prometheus, this.args, scope, origin, (flag) => {
+      const overview = await judgeAll(this.prometheus, this.args, scope, origin, async (flag, metrics) => {
         const history = this.histories.get(flag) ?? new History(this.prometheus, flag, origin);
-        history.forgetBefore(first - BEFORE_MINUTES.most);
+        await history.refresh(metrics, first - BEFORE_MINUTES.most, last);
         histories.set(flag, history);
         return history;
       });
       this.histories = histories;
+      this.isSilent = overview.isSilent;
       if (!hasFlags(overview)) throw new Error(NO_REQUEST_METRICS);
       this.last = { overview: { ...overview, time: now }, at: performance.now() };
       this.trouble = undefined;
@@ -88,7 +92,7 @@ export class Watcher {
 }
 
 const PATHS = new Map([
-  ['/', { type: 'text/html; charset=utf-8', render: renderPage }],
+  ['/', { type: 'text/html; charset=utf-8', render: (overview: Overview) => renderPage(overview, true) }],
   ['/metrics', { type: 'text/plain; version=0.0.4; charset=utf-8', render: renderMetrics }],
 ]);
 

@@ -4,6 +4,13 @@ import { count, duration, percent, plural, table } from './text.js';
 
 export const HEADINGS = ['variant', 'requests', 'failed', 'open', 'mean', 'p95'];
 
+function p95Of({ p95FromSeconds: from, p95Seconds: to }: Figures): string {
+  if (from === null || to === null) return '-';
+  const [perSecond, unit] = to >= 1 ? [1, 's'] : [1000, 'ms'];
+  const bound = (seconds: number): number => Number((seconds * perSecond).toPrecision(3));
+  return from === to ? `over ${bound(to)} ${unit}` : `${bound(from)}–${bound(to)} ${unit}`;
+}
+
 export function rowsOf({ summary }: Report): string[][] {
   const nameOf = ({ variant }: Figures): string =>
     summary.comparedWith === 'before' && variant === summary.baseline ? '(before)' : variant || '(unnamed)';
@@ -13,7 +20,7 @@ export function rowsOf({ summary }: Report): string[][] {
     percent(row.requests > 0 ? row.failed / row.requests : null),
     row.open === null ? '-' : count(row.open),
     duration(row.meanSeconds),
-    duration(row.p95Seconds),
+    p95Of(row),
   ]);
 }
 
@@ -22,7 +29,15 @@ export function describeCheck(report: Report): string[] {
   const rows = rowsOf(report);
   const figures = rows.length > 0 ? [...table('lrrrrr', [HEADINGS, ...rows]), ''] : [];
   const warnings = summary.warnings.map((warning) => `Warning: ${warning}`);
-  return [headline, ...(method ? [method] : []), ...warnings, '', ...figures, summary.message];
+  return [
+    headline,
+    ...(method ? [method] : []),
+    ...warnings,
+    '',
+    ...figures,
+    summary.message,
+    ...(summary.traces ? [`${report.evidence}: ${summary.traces}`] : []),
+  ];
 }
 
 export function describeProgress(report: Report): string {

@@ -12,6 +12,8 @@ export interface Figures {
   failed: number;
   open: number | null;
   meanSeconds: number | null;
+  /** The bounds of the bucket that holds the p95. Past the last bound, both are that. */
+  p95FromSeconds: number | null;
   p95Seconds: number | null;
 }
 
@@ -47,6 +49,10 @@ export function figuresOf({ question, services, traffic, switchMinute }: Result)
   return uniq([...sides, ...labels.filter((label) => !isVariant(label))]).map((label) => {
     const own = ended.filter((row) => labelOf(row) === label);
     const { requests, failed, meanSeconds } = totalsOf(own);
+    const p95 = quantile(
+      0.95,
+      own.flatMap(({ buckets }) => buckets),
+    );
     const isKnown = openNow.length > 0 && (switchMinute === undefined || label === variant);
     return {
       variant: label,
@@ -54,11 +60,8 @@ export function figuresOf({ question, services, traffic, switchMinute }: Result)
       failed,
       open: isKnown ? sumBy(openNow, (row) => (labelOf(row) === label ? row.count : 0)) : null,
       meanSeconds,
-      p95Seconds:
-        quantile(
-          0.95,
-          own.flatMap(({ buckets }) => buckets),
-        )?.guess ?? null,
+      p95FromSeconds: p95?.from ?? null,
+      p95Seconds: p95 ? (p95.to === Infinity ? p95.from : p95.to) : null,
     };
   });
 }

@@ -1,15 +1,17 @@
 // What a verdict has found, in sentences.
-import { maxBy, sumBy } from 'es-toolkit';
+import { maxBy, partition, sumBy } from 'es-toolkit';
 import { OTHER } from '../../names.js';
 import { groupsOf, lowest } from '../lists.js';
-import { addedIn, weightOf } from '../verdict/strata.js';
+import { addedIn, byRoute, pool, type Stratum, weightOf } from '../verdict/strata.js';
 import { isCleared } from '../verdict/decide.js';
 import type { Estimate } from '../verdict/estimate.js';
 import { ERRORS, type Measure, type MeasureName, MEASURES, TIME } from '../verdict/measures.js';
-import { isIn } from '../verdict/slices.js';
+import { within } from '../verdict/slices.js';
 import { type Result, servicesOf } from '../verdict/verdict.js';
 import { count, duration, list, percent, plural, some } from './text.js';
 
+/** The other routes' share of a harm that is said to be all on one. */
+const NEGLIGIBLE = 0.1;
 const MENDED = 'requests that used to fail, and now do not';
 
 /** What a variant does more of, what was examined, what else can raise it, and the option that lets it pass. */
@@ -37,34 +39,39 @@ const WORDS: Record<MeasureName, Words> = {
 export const wordsOf = ({ name }: Measure): Words => WORDS[name as MeasureName];
 
 /** An amount of a measure, such as "2.0% more of its requests". */
-export function amountOf({ measure, base }: Estimate, amount: number): string {
+function amountOf({ measure, base }: Estimate, amount: number): string {
   return measure.name === 'time'
     ? `${percent(amount / base)} (${duration(amount)}) more time`
     : `${percent(amount)} more of its requests`;
 }
 
-/** One sentence: how large the harm is, and when and where it shows. */
-export function describeHarm(harm: Estimate, { question, traffic, switchMinute }: Result): string {
+/** The route that has most of the harm, and whether the others have none to speak of. */
+export function routeOf({ slice, tolerated }: Estimate): { route: string; hasAll: boolean } | undefined {
+  const excessOf = (strata: Stratum[]): number => sumBy(strata, (stratum) => weightOf(stratum) * addedIn(stratum));
+  const route = mostOf(byRoute(slice.strata).map((own) => [own[0].route, Math.max(0, excessOf(own))]));
+  const [own, others] = partition(slice.strata, (stratum) => stratum.route === route);
+  const hasAll =
+    others.length === 0 || (addedIn(pool(others)) <= tolerated && excessOf(others) < NEGLIGIBLE * excessOf(own));
+  return route ? { route, hasAll } : undefined;
+}
+
+/** The type of most of the variant's failures in a slice. */
+export function failureTypeOf({ slice }: Estimate, { question, traffic }: Result): string | undefined {
+  const rows = within(slice, traffic.ended).filter((row) => row.variant === question.variant);
+  return mostOf(rows.flatMap((row) => row.failures.map(({ type, count }): [string, number] => [type, count])));
+}
+
+/** One sentence: how large the harm is, and where it shows. */
+export function describeHarm(harm: Estimate, result: Result): string {
+  const { question, traffic, switchMinute } = result;
   const { measure, slice, base, added, low, high } = harm;
-  const { variant } = question;
   const times = (ratio: number): string => (ratio >= 20 ? count(ratio) : ratio.toFixed(ratio < 2 ? 2 : 1));
-  const routes = groupsOf(slice.strata, ({ route }) => route).map((strata): [string, number] => [
-    strata[0].route,
-    Math.max(
-      0,
-      sumBy(strata, (stratum) => weightOf(stratum) * addedIn(stratum)),
-    ),
-  ]);
-  const main = mostOf(routes);
+  const main = routeOf(harm);
   const first = lowest(slice.strata, ({ minute }) => minute);
   const when = slice.kind === 'latest' ? ` in the last ${plural(traffic.last + 1 - first, 'minute')}` : '';
-  const where = `${when}${main ? `, ${routes.length > 1 ? 'mostly ' : ''}on ${main}` : ''}`;
-  const more = `${percent(added)} more of its requests (${percent(low)} to ${percent(Math.min(1, high))})`;
-
-  const failures = traffic.ended.filter((row) => row.variant === variant && row.minute >= first && isIn(slice, row));
-  const type = mostOf(
-    failures.flatMap((row) => row.failures.map(({ type, count }): [string, number] => [type, count])),
-  );
+  const where = `${when}${main ? `, ${main.hasAll ? '' : 'mostly '}on ${main.route}` : ''}`;
+  const more = `${percent(added)} more of its requests (${percent(Math.max(0, low))} to ${percent(Math.min(1, high))})`;
+  const type = failureTypeOf(harm, result);
   const how = `${where}${type && type !== OTHER ? `, as ${type}` : ''}`;
   const none = switchMinute === undefined ? `${question.baseline} fails none` : 'none failed before';
   const sentences: Record<MeasureName, string> = {
@@ -73,14 +80,12 @@ export function describeHarm(harm: Estimate, { question, traffic, switchMinute }
         ? `fails ${percent(added)} of its requests where ${none}${how}`
         : `fails ${times(1 + added / base)} times as often: ${more}${how}`,
     hangs: `hangs${when}: about ${percent(added)} more of its requests stay open`,
-    time: `takes ${times(1 + added / base)} times as long (${times(1 + low / base)} to ${times(1 + high / base)})${where}`,
+    time: `takes ${times(1 + added / base)} times as long (${times(1 + Math.max(0, low) / base)} to ${times(1 + high / base)})${where}`,
     tail: `has a slow tail: ${more} take about twice the usual p95, or longer${where}`,
     rejected: `rejects ${more}, as with a 4xx${where}`,
     degraded: `makes a call that fails in ${more}${where}`,
   };
-  const { option } = wordsOf(measure);
-  const allow = option.startsWith('--allow') ? ` If that is meant, pass ${option}.` : '';
-  return `${variant} ${sentences[measure.name as MeasureName]}.${allow}`;
+  return `${question.variant} ${sentences[measure.name as MeasureName]}.`;
 }
 
 /** The widest estimate of a measure, among the environments. */

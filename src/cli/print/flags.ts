@@ -1,7 +1,9 @@
 import { sumBy } from 'es-toolkit';
-import { type FlagUse, isVariant } from '../types.js';
+import type { FlagUse } from '../types.js';
 import { NO_METRICS } from './doubts.js';
 import { count, dateAndTime, iso, percent, table } from './text.js';
+
+const ONE_VARIANT = 'one variant only';
 
 export function describeFlags(flags: FlagUse[]): string[] {
   if (flags.length === 0) return [NO_METRICS];
@@ -11,7 +13,9 @@ export function describeFlags(flags: FlagUse[]): string[] {
     count(flag.failed),
     flag.lastRead === undefined ? '-' : dateAndTime(flag.lastRead),
     sharesOf(flag),
-    marksOf(flag).join(', '),
+    marksOf(flag)
+      .map((mark) => (mark === ONE_VARIANT ? `${mark} since ${dateAndTime(flag.oneVariantSince ?? 0)}` : mark))
+      .join(', '),
   ]);
   return table('lrrlll', [['flag', 'evaluations', 'failed evaluations', 'last read', 'variants', 'notes'], ...rows]);
 }
@@ -27,15 +31,20 @@ function sharesOf(flag: FlagUse): string {
 
 /** What `--json` prints. */
 export function summaryOfFlag(flag: FlagUse): object {
-  return { ...flag, lastRead: flag.lastRead === undefined ? null : iso(flag.lastRead), notes: marksOf(flag) };
+  const timeOf = (seconds: number | undefined): string | null => (seconds === undefined ? null : iso(seconds));
+  return {
+    ...flag,
+    lastRead: timeOf(flag.lastRead),
+    oneVariantSince: timeOf(flag.oneVariantSince),
+    notes: marksOf(flag),
+  };
 }
 
 function marksOf(flag: FlagUse): string[] {
-  const served = servedBy(flag).map(([name]) => name);
   const marks = {
     // A flag that is missed now and then, as while its provider starts, is there.
     'not found': flag.notFound > flag.evaluations / 20,
-    'one variant only': served.length === 1 && served.every(isVariant),
+    [ONE_VARIANT]: flag.oneVariantSince !== undefined,
     'no longer read': !flag.isStillRead,
     'not measured on requests': flag.isStillRead && !flag.isMeasured,
   };

@@ -26,7 +26,7 @@ export function plotsOf(report: Report): string {
   if (points.variant.length === 0) return '';
   const baseline =
     summary.baseline === null ? '' : ` &nbsp; <span class="baseline">╌╌ ${escapeHtml(summary.baseline)}</span>`;
-  const legend = `<p><span class="variant">── ${escapeHtml(summary.variant)}</span>${baseline}</p>`;
+  const legend = `<p><span class="variant">── ${escapeHtml(summary.variant ?? '')}</span>${baseline}</p>`;
   return `${legend}<div class="plots">${PLOTS.map((plot) => draw(plot, report)).join('')}</div>`;
 }
 

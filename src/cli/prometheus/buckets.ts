@@ -1,10 +1,10 @@
 // Buckets are nine in ten of a flag's series, and so most of what a verdict costs the backend.
 import { memoize, sumBy } from 'es-toolkit';
-import { VARIANT } from '../../names.js';
+import { ROUTE, VARIANT } from '../../names.js';
 import { highest, lowest } from '../lists.js';
 import { type Bucket, type Ended, failedOf } from '../types.js';
 import type { Series } from './client.js';
-import { type Metric, PLACE, RECENT, ROUTE, SUCCESSES } from './metric.js';
+import { type Metric, PLACE, RECENT, SUCCESSES } from './metric.js';
 import { type Minutes, numberOf, type Table } from './minutes.js';
 
 const LABELS = [ROUTE, 'le', 'vmrange'];
@@ -27,7 +27,11 @@ export async function readBuckets(minutes: Minutes, metric: Metric, table: Table
       before = numberOf(total);
     }
   }
-  await minutes.each(`sum ${metric.by([...PLACE, VARIANT, ...LABELS])} (${totals})`, addTotals, minutes.first - 1);
+  await minutes.each(
+    `sum ${metric.by([...PLACE, VARIANT, ...LABELS])} (${totals})`,
+    addTotals,
+    minutes.first - minutes.step,
+  );
   buckets.finish(table.rows());
 
   const wrong = table

@@ -148,7 +148,9 @@ export class Prometheus {
       sent,
       timeoutSeconds,
       (piece, status) => (reader ??= new ReplyReader(status === 200 ? onSeries : undefined)).take(piece),
-    ).catch((error: unknown) => Promise.reject(error instanceof Broken ? this.fault(error.message) : error));
+    ).catch((error: unknown) =>
+      Promise.reject(error instanceof Broken ? this.fault(error.message, error.status) : error),
+    );
 
     // Prometheus 3 has its page at /query, and others have their API there.
     if (status === 404 && base.endsWith('/query')) {

@@ -4,10 +4,14 @@ import type { IncomingMessage } from 'node:http';
 import got, { RequestError, TimeoutError } from 'got';
 
 const MAX_REPLY_MB = 128;
+const TOO_LARGE = `sent a reply of over ${MAX_REPLY_MB} MB. Ask for less, with --match or a shorter --since`;
 const UNKNOWN_ISSUER = /SELF_SIGNED|UNABLE_TO_(GET_ISSUER|VERIFY_LEAF)|CERT_UNTRUSTED/;
 
 /** Its message goes on from the server's name, and quotes nothing that was sent. */
-export class Broken extends Error {}
+export class Broken extends Error {
+  /** Set if the query asked for too much. */
+  status?: number;
+}
 
 /** Gives the body to `take`, piece by piece. It follows no redirect, which could take the headers to another host. */
 export async function download(
@@ -28,8 +32,7 @@ export async function download(
     const [response] = (await once(body, 'response')) as [IncomingMessage];
     let bytes = 0;
     for await (const piece of body as AsyncIterable<Buffer>) {
-      if ((bytes += piece.length) > MAX_REPLY_MB * 2 ** 20)
-        throw new Broken(`sent a reply of over ${MAX_REPLY_MB} MB. Ask for less, with --match or a shorter --since`);
+      if ((bytes += piece.length) > MAX_REPLY_MB * 2 ** 20) throw Object.assign(new Broken(TOO_LARGE), { status: 413 });
       take(piece, response.statusCode);
     }
     return response;

@@ -1,9 +1,9 @@
-import { sumBy, uniq } from 'es-toolkit';
+import { partition, sumBy, uniq } from 'es-toolkit';
 import { ERROR_TYPE, KEY, OTHER, VARIANT } from '../../names.js';
 import { groupsOf, highest } from '../lists.js';
 import { type FlagUse, isVariant, type Scope } from '../types.js';
 import { at, type Prometheus } from './client.js';
-import { ENVIRONMENT, type Metric } from './metric.js';
+import { type Metric, PLACE, RECENT } from './metric.js';
 import type { Metrics } from './metrics.js';
 
 const MAX_STEPS = 168;
@@ -64,11 +64,22 @@ export async function readFlags(prometheus: Prometheus, metrics: Metrics, { sinc
       isMeasured: measured.includes(counts[0].key),
       isStillRead: counts.some(({ lastRead }) => lastRead > quietSince),
       lastRead: highest(counts, ({ lastRead }) => lastRead) || undefined,
+      oneVariantSince: oneVariantSince(counts, quietSince),
     }))
     .sort((a, b) => b.evaluations - a.evaluations);
 }
 
-function totalsOf(counts: [Count, ...Count[]]): Omit<FlagUse, 'isMeasured' | 'isStillRead' | 'lastRead'> {
+function oneVariantSince(counts: Count[], quietSince: number): number | undefined {
+  const served = counts.filter(({ failed, total }) => !failed && total > 0);
+  const [still, former] = partition(served, ({ lastRead }) => lastRead > quietSince);
+  const labels = uniq(still.map(({ label }) => label));
+  if (labels.length !== 1 || !labels.every(isVariant)) return undefined;
+  return Math.max(...former.map(({ lastRead }) => lastRead), Math.min(...still.map(({ firstSeen }) => firstSeen)));
+}
+
+function totalsOf(
+  counts: [Count, ...Count[]],
+): Omit<FlagUse, 'isMeasured' | 'isStillRead' | 'lastRead' | 'oneVariantSince'> {
   const totalOf = (some: Count[]): number => sumBy(some, ({ total }) => total);
   const failures = counts.filter(({ failed }) => failed);
   const served = groupsOf(
@@ -84,27 +95,41 @@ function totalsOf(counts: [Count, ...Count[]]): Omit<FlagUse, 'isMeasured' | 'is
   };
 }
 
-/** The keys of the flags that are measured on requests, and those of them that had two variants in some environment. */
+export interface Measured {
+  /** The keys of the flags that are measured on requests. */
+  all: string[];
+  /** A key for each service in which its flag had two variants. */
+  split: string[];
+  /** The services whose samples still arrive. */
+  heard: string[];
+}
+
 export async function readMeasured(
   prometheus: Prometheus,
-  { durations, open }: Metrics,
+  metrics: Metrics,
   { since, until }: Scope,
-): Promise<{ all: string[]; split: string[] }> {
+): Promise<Measured> {
   const seconds = Math.max(60, Math.round(until - since));
   // A variant whose requests all hang is only among the open ones.
-  const lists = [...durations, ...open].map(async (metric) => {
-    const query = `sum ${metric.by([...ENVIRONMENT, KEY, VARIANT])} (${metric.countOf(metric.gain({}, seconds))})`;
+  const lists = [...metrics.durations, ...metrics.open].map(async (metric) => {
+    const query = `sum ${metric.by([...PLACE, KEY, VARIANT])} (${metric.countOf(metric.gain({}, seconds))})`;
     return (await prometheus.query(query, at(until))).map((series) => ({
       key: metric.labelOf(series, KEY),
       variant: metric.labelOf(series, VARIANT),
-      environment: metric.placeOf(series).environment,
+      service: metric.placeOf(series).service,
       requests: Number(series.values?.[0]?.[1]),
     }));
   });
   const rows = (await Promise.all(lists)).flat().filter(({ key }) => key !== '' && key.toUpperCase() !== OTHER);
+
+  async function heardBy(metric: Metric): Promise<string[]> {
+    const query = `count ${metric.by(PLACE)} (last_over_time(${metric.select({})}[${RECENT}]))`;
+    return (await prometheus.query(query, at(until))).map((series) => metric.placeOf(series).service);
+  }
+  const heard = await Promise.all((metrics.open.length > 0 ? metrics.open : metrics.durations).map(heardBy));
   const served = rows.filter(({ variant, requests }) => requests > 0 && isVariant(variant));
-  const split = groupsOf(served, ({ key, environment }) => JSON.stringify([key, environment])).filter(
+  const split = groupsOf(served, ({ key, service }) => JSON.stringify([key, service])).filter(
     (group) => groupsOf(group, ({ variant }) => variant).length > 1,
   );
-  return { all: uniq(rows.map(({ key }) => key)), split: uniq(split.map(([{ key }]) => key)).sort() };
+  return { all: uniq(rows.map(({ key }) => key)), split: split.map(([{ key }]) => key).sort(), heard: heard.flat() };
 }

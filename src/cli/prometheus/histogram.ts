@@ -1,9 +1,9 @@
 // Reads the requests that have ended, from a classic histogram or a native one.
-import { ERROR_TYPE } from '../../names.js';
+import { ERROR_TYPE, ROUTE } from '../../names.js';
 import type { Ended } from '../types.js';
 import { Buckets, readBuckets } from './buckets.js';
 import type { Series } from './client.js';
-import { type Metric, ROUTE, SUCCESSES } from './metric.js';
+import { type Metric, SUCCESSES } from './metric.js';
 import { type Minutes, numberOf, Table } from './minutes.js';
 
 const NONE: readonly never[] = [];

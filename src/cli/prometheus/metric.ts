@@ -1,6 +1,6 @@
 // The PromQL that reads one of our metrics, as a backend spells it.
 import { uniq } from 'es-toolkit';
-import { ERROR_TYPE, FAILED, MIXED, OTHER, VARIANT } from '../../names.js';
+import { ERROR_TYPE, FAILED, MIXED, OTHER, ROUTE, VARIANT } from '../../names.js';
 import type { Matcher, Place } from '../types.js';
 import type { Series } from './client.js';
 
@@ -11,7 +11,6 @@ export const LOOKBACK_SECONDS = 3600;
 export const RECENT = '3m';
 
 export const SUCCESSES = { [ERROR_TYPE]: '' };
-export const ROUTE = 'http.route';
 export const DEPLOYMENT = ['deployment.environment.name', 'deployment.environment'];
 export const ENVIRONMENT = [...DEPLOYMENT, 'cluster', 'k8s.cluster.name', 'namespace', 'k8s.namespace.name'];
 const SERVICE = ['job', 'service.namespace', 'service.name'];
@@ -30,6 +29,9 @@ export interface Spelling {
 }
 
 export const underscored = (name: string): string => name.replaceAll('.', '_');
+
+/** JSON's escapes are also PromQL's, which refuses the replacement character unless it is escaped too. */
+const quoted = (text: string): string => JSON.stringify(text).replaceAll('\ufffd', '\\ufffd');
 
 export class Metric {
   constructor(
@@ -69,8 +71,7 @@ export class Metric {
 
   /** @param present labels that must have some value */
   select(labels: Labels, present = this.spelling.ownLabel ? [this.spelling.ownLabel] : []): string {
-    // JSON's escapes are also PromQL's.
-    const own = Object.entries(labels).map(([label, value]) => `${this.inQuery(label)}=${JSON.stringify(value)}`);
+    const own = Object.entries(labels).map(([label, value]) => `${this.inQuery(label)}=${quoted(value)}`);
     const some = present.map((label) => `${this.inQuery(label)}!=""`);
     return `{${[`__name__="${this.spelling.name}"`, ...own, ...some, ...this.matchers.map(({ text }) => text)].join(', ')}}`;
   }

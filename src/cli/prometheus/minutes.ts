@@ -1,8 +1,8 @@
 import { KEY, VARIANT } from '../../names.js';
 import { NoReply } from '../faults.js';
-import type { Row } from '../types.js';
+import type { Place, Row } from '../types.js';
 import type { Prometheus, Series } from './client.js';
-import { type Labels, type Metric, PLACE } from './metric.js';
+import { type Labels, type Metric, PLACE, underscored } from './metric.js';
 
 export function numberOf(text: string): number {
   const number = Number(text);
@@ -20,19 +20,27 @@ export class Minutes {
     private readonly origin: number,
     readonly first: number,
     readonly last: number,
+    /** How many minutes each row holds. It then has the last of them as its own. */
+    readonly step = 1,
+    private readonly place?: Place,
   ) {
-    this.flag = { [KEY]: key };
+    const labels = place ? PLACE.map((label) => [label, place.labels[underscored(label)] ?? '']) : [];
+    this.flag = { [KEY]: key, ...Object.fromEntries(labels) };
+  }
+
+  inBlocks(step: number, place: Place): Minutes {
+    return new Minutes(this.prometheus, this.key, this.origin, this.first, this.last, step, place);
   }
 
   between(first: number, last: number): Minutes {
-    return new Minutes(this.prometheus, this.key, this.origin, first, last);
+    return new Minutes(this.prometheus, this.key, this.origin, first, last, this.step, this.place);
   }
 
   /** Asks at the end of each minute from `first` on. */
   each(query: string, take: (series: Series) => void, first = this.first): Promise<void> {
     return this.prometheus.each(
       query,
-      { start: this.origin + 60 * first, end: this.origin + 60 * this.last, step: 60 },
+      { start: this.origin + 60 * first, end: this.origin + 60 * this.last, step: 60 * this.step },
       take,
     );
   }
@@ -51,7 +59,7 @@ export class Minutes {
 
   /** What a counter gained in each minute. The backend adds up the replicas. */
   gains(metric: Metric, by: string[], take: (series: Series) => void, labels: Labels = {}): Promise<void> {
-    const total = `sum ${metric.by([...PLACE, VARIANT, ...by])} (${metric.gain({ ...this.flag, ...labels }, 60)})`;
+    const total = `sum ${metric.by([...PLACE, VARIANT, ...by])} (${metric.gain({ ...this.flag, ...labels }, 60 * this.step)})`;
     return this.each(metric.isNativeHistogram ? total : `${total} > 0`, take);
   }
 

@@ -40,8 +40,6 @@ export const SHARE_CHANGE = { part: 0.15, errors: 3.5 };
 export const MEDIAN_SQUARE = 0.455;
 /** A variant is gone if it has had no request where so many were due. Chance does that once in 20,000 times. */
 export const MISSED_REQUESTS = 10;
-/** Two flags are read by the same requests if their totals are within this share of each other. */
-export const SAME_REQUESTS = 0.15;
 
 // Measures.
 /** The open requests that move over to a variant may be so many times those that are seen to leave or to be under way. */
@@ -58,7 +56,17 @@ export const LAST_BUCKET_TIMES = 3;
 export const TAIL = { quantile: 0.95, times: 2 };
 
 // Switches.
+/** A switch is compared without routes if the share of requests that have none has moved by this much. */
+export const ROUTES_CHANGE = 0.1;
 /** A switch is compared with at most an hour before it. A third of that is the least that shows how the service varies. */
 export const BEFORE_MINUTES = { most: 60, least: 20 };
 /** Harm is put down to a switch only if it shows within so many minutes. The time before is cut into pieces as long. */
 export const SWITCH_MINUTES = 6;
+
+// Blame.
+/** A share has risen if its odds have grown so many times, as from 50% to 60%. Chosen users come and go by less. */
+export const RISE_ODDS = 1.4;
+/** A gap has grown if it is larger by this share of itself, and by the tolerance. */
+export const GAP_GROWTH = 0.5;
+/** Two flags are read by the same requests if their totals are within this share of each other. */
+export const SAME_REQUESTS = 0.15;

@@ -28,7 +28,7 @@ export function decide(table: TableRow[], { unit, minutes, isNewShare, lacksTime
 
   // 1. Harm.
   const harm = table.find((row) => isHarm(row, unit));
-  if (harm) return { verdict: 'worse', harm: { ...harm, low: Math.max(harm.low, harm.trimmed?.low ?? harm.low) } };
+  if (harm) return { verdict: 'worse', harm };
 
   // 2. A sign of harm.
   const sign = table.find((row) => row.of === 'recent' && (row.sign.low > 0 || failsFewUsers(row)));

@@ -16,6 +16,8 @@ interface MeasureRow {
   isAllowable?: boolean;
   /** Whether it may be high only while a variant warms up. */
   mayPass?: boolean;
+  /** Whether a gap is the variant's doing even in a flag with no past. No choice of users should cause it. */
+  isNeverUsual?: boolean;
   /** One that the cohort counters do not have takes the design effect of `time`. */
   ofCohort?: (row: Cohort) => Sample;
   /** A fix of one of these can raise it, as when a request that used to fail now succeeds at its second try. */
@@ -42,6 +44,7 @@ function ofOutcome(name: 'rejected' | 'degraded'): Pick<MeasureRow, 'strata' | '
 export const ERRORS = measure('errors', {
   strata: ({ ended }, sideOf) => strataOf(ended, sideOf, () => (row) => sampleOf(row.requests, failedOf(row))),
   needsProof: true,
+  isNeverUsual: true,
   ofCohort: (row) => sampleOf(requestsOf(row), row.failed),
 });
 
@@ -60,7 +63,7 @@ export const TIME = measure('time', {
 /** Of several harms, the first here is named. */
 export const MEASURES = [
   ERRORS,
-  measure('hangs', { strata: hangStrata, isShare: false }),
+  measure('hangs', { strata: hangStrata, isShare: false, isNeverUsual: true }),
   TIME,
   measure('tail', { strata: tailStrata, isAllowable: true, mayPass: true, risesWithFixOf: [ERRORS, REJECTED] }),
   REJECTED,

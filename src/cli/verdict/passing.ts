@@ -1,27 +1,25 @@
 // A cold cache makes a variant slow for a few minutes. Those are a warm-up, and no estimate should have them. This assumes
-// that a warm-up begins with the first harm, and that no later minute is as bad as its last.
+// that a warm-up begins with the first harm, shows in the mean time, and has no later minute as bad as its last.
 import { memoize, takeWhile } from 'es-toolkit';
 import { highest } from '../lists.js';
 import type { Tolerance } from '../types.js';
 import type { Comparison } from './comparison.js';
 import { SURE_ERRORS, WARM_UP_MINUTES } from './constants.js';
 import { errorsBetween, intervalOf } from './interval.js';
-import { exceeds, type Measure, MEASURES } from './measures.js';
+import { exceeds, type Measure, TIME } from './measures.js';
 import { addedIn, byMinute, byRoute, hasBothSides, pool, type Stratum } from './strata.js';
 
 const idOf = ({ place, route, minute }: Stratum): string => `${minute} ${place.service} ${route}`;
 
 /** The comparison without its warm-ups, and the last minute of any. One route may have a warm-up of its own. */
-export function withoutWarmUps(comparison: Comparison): { settled: Comparison; warmUntil: number } {
-  const warm = MEASURES.filter(({ mayPass }) => mayPass).flatMap((measure) => {
-    const strata = comparison.strataOf(measure).filter(hasBothSides);
-    return [strata, ...byRoute(strata)].flatMap((some) => warmUpIn(some, measure, comparison.tolerance));
-  });
+export function withoutWarmUps(comparison: Comparison): { comparison: Comparison; warmUntil: number } {
+  const times = comparison.strataOf(TIME).filter(hasBothSides);
+  const warm = [times, ...byRoute(times)].flatMap((some) => warmUpIn(some, TIME, comparison.tolerance));
   const ids = new Set(warm.map(idOf));
   const strataOf = memoize((measure: Measure) =>
     comparison.strataOf(measure).filter((stratum) => !(measure.mayPass && ids.size > 0 && ids.has(idOf(stratum)))),
   );
-  return { settled: { ...comparison, strataOf }, warmUntil: highest(warm, ({ minute }) => minute) };
+  return { comparison: { ...comparison, strataOf }, warmUntil: highest(warm, ({ minute }) => minute) };
 }
 
 function warmUpIn(strata: Stratum[], measure: Measure, tolerance: Tolerance): Stratum[] {
@@ -38,7 +36,10 @@ function warmUpIn(strata: Stratum[], measure: Measure, tolerance: Tolerance): St
   );
   const end = harmful.reverse().find((one) => {
     const later = minutes.filter(({ minute }) => minute > one.minute);
-    return addedIn(one) > highest(later, addedIn) && errorsBetween(measure, pool(later), one) > SURE_ERRORS;
+    // One bad minute in a lasting harm is no fall: the minutes up to it must together be worse than is tolerated.
+    const [sofar, since] = [pool(harmful.filter(({ minute }) => minute <= one.minute)), pool(later)];
+    const hasFallen = addedIn(sofar) - addedIn(since) > measure.tolerated(tolerance, since.variant.mean);
+    return hasFallen && addedIn(one) > highest(later, addedIn) && errorsBetween(measure, since, one) > SURE_ERRORS;
   });
   // The minute before may have the start of it.
   return minutes

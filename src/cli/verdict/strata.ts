@@ -3,6 +3,7 @@
 import { groupBy, sumBy } from 'es-toolkit';
 import { groupsOf } from '../lists.js';
 import type { Place, Row } from '../types.js';
+import { WORST_MINUTES } from './constants.js';
 
 /** One measure of some requests. All but `count` are for one request. */
 export interface Sample {
@@ -103,8 +104,16 @@ export function strataOf<Some extends Row & { route?: string }>(
 }
 
 /** One stratum for each minute of each service. */
-export function withoutRoutes(strata: Stratum[]): Stratum[] {
+export function acrossRoutes(strata: Stratum[]): Stratum[] {
   return byService(strata)
     .flatMap(byMinute)
     .map((all) => ({ ...all[0], route: '', variant: mergeSide(all, 'variant'), baseline: mergeSide(all, 'baseline') }));
+}
+
+export function withoutWorstMinutes(strata: Stratum[]): Stratum[] {
+  return byMinute(strata)
+    .map((minute) => ({ minute, excess: weightOf(pool(minute)) * addedIn(pool(minute)) }))
+    .sort((a, b) => b.excess - a.excess)
+    .slice(WORST_MINUTES)
+    .flatMap(({ minute }) => minute);
 }

@@ -1,11 +1,20 @@
 // A flag that everyone has been given has no baseline beside it. Its requests are then compared with those from before.
 // It assumes that nothing else changed at that moment, and that the service varies no more than it did in the hour before.
-import { memoize, uniq } from 'es-toolkit';
+import { memoize, partition, sumBy, uniq } from 'es-toolkit';
 import { groupsOf, highest, lowest } from '../lists.js';
-import { inWindow, isVariant, only, type Row, servedIn, type Tolerance, type Traffic } from '../types.js';
-import { addedIn, byRoute, type Stratum, hasBothSides, mergeSide, pool, type SideOf } from './strata.js';
+import {
+  inWindow,
+  isVariant,
+  only,
+  type Row,
+  servedIn,
+  type Tolerance,
+  type Traffic,
+  withoutRoutes,
+} from '../types.js';
+import { addedIn, byRoute, byService, type Stratum, hasBothSides, mergeSide, pool, type SideOf } from './strata.js';
 import { type Comparison, NO_NOISE, type Noise } from './comparison.js';
-import { BEFORE_MINUTES, SURE_ERRORS, SWITCH_MINUTES, WORST_MINUTES } from './constants.js';
+import { BEFORE_MINUTES, ROUTES_CHANGE, SURE_ERRORS, SWITCH_MINUTES, WORST_MINUTES } from './constants.js';
 import type { Measure } from './measures.js';
 import { isIn, type Slice } from './slices.js';
 
@@ -14,10 +23,14 @@ export function isBefore(switchMinute: number, minute: number): boolean {
   return minute >= switchMinute - BEFORE_MINUTES.most && minute <= switchMinute - WORST_MINUTES;
 }
 
-/** `undefined` if there is too little from before. The same users are on both sides, so only time can set them apart. */
-export function compareInTime(all: Traffic, switchMinute: number, tolerance: Tolerance): Comparison | undefined {
-  const traffic = only(all, ({ minute }) => isBefore(switchMinute, minute) || minute > switchMinute);
-  if (switchMinute - lowest(traffic.ended, ({ minute }) => minute) < BEFORE_MINUTES.least) return undefined;
+/** The same users are on both sides, so only time can set them apart. */
+export function compareInTime(all: Traffic, switchMinute: number, tolerance: Tolerance): Comparison {
+  const around = only(all, ({ minute }) => isBefore(switchMinute, minute) || minute > switchMinute);
+  // The hook gives a flag routes only once it has served two variants.
+  const [before = 0, after = 0] = partition(around.ended, ({ minute }) => minute <= switchMinute).map(
+    (rows) => sumBy(rows, ({ route, requests }) => (route ? 0 : requests)) / sumBy(rows, ({ requests }) => requests),
+  );
+  const traffic = Math.abs(before - after) > ROUTES_CHANGE ? withoutRoutes(around) : around;
   const sideOf: SideOf = ({ minute }) => (isBefore(switchMinute, minute) ? 'baseline' : 'variant');
 
   // Each minute, before the switch or after, beside all of its route's minutes before.
@@ -59,12 +72,12 @@ function piecesOf(strata: Stratum[]): Stratum[][] {
 }
 
 /**
- * The first minute that may be needed: an hour before a variant was last served in some environment, if it has gone.
+ * The first minute that may be needed: an hour before a variant was last served in some service, if it has gone.
  * @param variant is given if a switch to it is also to be looked for before the window
  */
 export function firstMinuteNeeded(traffic: Traffic, variant?: string): number {
   const served = servedIn(variant === undefined ? inWindow(traffic) : traffic).filter((row) => isVariant(row.variant));
-  const needs = groupsOf(served, ({ place }) => place.environment).map((rows) => {
+  const needs = byService(served).map((rows) => {
     const lastOf = (some: Row[]): number => highest(some, ({ minute }) => minute);
     const lasts = groupsOf(rows, (row) => row.variant).map(lastOf);
     // With no other variant in sight, the switch may have been before the window.

@@ -4,22 +4,12 @@ import { sumBy } from 'es-toolkit';
 import { OTHER } from '../../names.js';
 import { lowest } from '../lists.js';
 import type { Comparison } from './comparison.js';
-import { LATEST_MINUTES, MIN_MINUTES, MOSTLY, SWITCH_MINUTES, WORST_MINUTES } from './constants.js';
+import { LATEST_MINUTES, MIN_MINUTES, MOSTLY, SWITCH_MINUTES } from './constants.js';
 import { type Estimate, estimate } from './estimate.js';
 import { confidenceSequence } from './interval.js';
 import { ERRORS, exceeds, type Measure } from './measures.js';
 import { isIn, type Slice, slicesOf, unpairedIn, within } from './slices.js';
-import {
-  addedIn,
-  byMinute,
-  byRoute,
-  hasBothSides,
-  mergeSide,
-  pool,
-  type Stratum,
-  weightOf,
-  withoutRoutes,
-} from './strata.js';
+import { acrossRoutes, byRoute, hasBothSides, mergeSide, pool, type Stratum, withoutWorstMinutes } from './strata.js';
 
 export interface TableRow extends Estimate {
   /**
@@ -75,23 +65,16 @@ function windowRows(comparison: Comparison, measure: Measure): TableRow[] {
     if (!mayMatter(comparison, measure, rest.strata) || hasPassed(slice)) return [];
     if (measure === ERRORS && mayBeOfFolding(comparison, slice, tests)) return [];
     const trimmed = estimate(comparison, measure, rest, tests);
-    return { ...estimate(comparison, measure, slice, tests), of: 'window', trimmed };
+    const whole = estimate(comparison, measure, slice, tests);
+    return { ...whole, low: Math.max(whole.low, trimmed.low), of: 'window', trimmed };
   });
-}
-
-function withoutWorstMinutes(strata: Stratum[]): Stratum[] {
-  return byMinute(strata)
-    .map((minute) => ({ minute, excess: weightOf(pool(minute)) * addedIn(pool(minute)) }))
-    .sort((a, b) => b.excess - a.excess)
-    .slice(WORST_MINUTES)
-    .flatMap(({ minute }) => minute);
 }
 
 /** A full histogram may fold the route of one side's failures, and keep the other's. Then a route alone proves nothing. */
 function mayBeOfFolding({ strataOf, tolerance }: Comparison, slice: Slice, tests: number): boolean {
   const ofService = within({ ...slice, route: undefined }, strataOf(ERRORS));
   if (!ofService.some(({ route }) => route === OTHER)) return false;
-  return !(confidenceSequence(ERRORS, withoutRoutes(ofService), tolerance.errors, tests).low > 0);
+  return !(confidenceSequence(ERRORS, acrossRoutes(ofService), tolerance.errors, tests).low > 0);
 }
 
 function recentRows(comparison: Comparison, measure: Measure, after: number): TableRow[] {
@@ -112,7 +95,7 @@ function presentRows(comparison: Comparison, measure: Measure, after: number): T
   const all = since(after, comparison.strataOf(measure));
   const rowOf = (of: TableRow['of'], strata: Stratum[]): TableRow[] =>
     strata.length > 0 ? [{ ...estimate(comparison, measure, { kind: 'whole', strata }), of }] : [];
-  const routeless = measure === ERRORS && failuresLoseTheirRoute(all) ? withoutRoutes(all) : [];
+  const routeless = measure === ERRORS && failuresLoseTheirRoute(all) ? acrossRoutes(all) : [];
   return [...rowOf('present', all.filter(hasBothSides)), ...rowOf('routeless', routeless.filter(hasBothSides))];
 }
 

@@ -1,35 +1,28 @@
-// The verdict on one variant. It picks the comparison for each environment, and takes that through the three steps.
+// The verdict on one variant. It picks a comparison for each group of services, and takes that through the three steps.
 import { uniq } from 'es-toolkit';
-import { groupsOf, highest } from '../lists.js';
-import {
-  type Absence,
-  type Criteria,
-  failedOf,
-  inWindow,
-  ofVariants,
-  only,
-  type Place,
-  type Question,
-  servedIn,
-  type Traffic,
-} from '../types.js';
+import { groupsOf, highest, lowest } from '../lists.js';
+import * as data from '../types.js';
+import type { Absence, Criteria, Place, Question, Traffic } from '../types.js';
 import type { Comparison } from './comparison.js';
-import { MAX_GAP_MINUTES } from './constants.js';
-import { decide, type Decision, type Doubt } from './decide.js';
+import { BEFORE_MINUTES, MAX_GAP_MINUTES } from './constants.js';
+import { decide, type Decision, type Doubt, type Facts } from './decide.js';
 import type { Estimate } from './estimate.js';
 import { MEASURES } from './measures.js';
 import { withoutWarmUps } from './passing.js';
 import { goneAfter, stretchesOf } from './shares.js';
 import { compareSides } from './side-by-side.js';
 import { compareInTime } from './switch.js';
-import { tableOf } from './table.js';
+import { tableOf, type TableRow } from './table.js';
 
 export type Undecided =
   | Doubt
   | Absence
-  | { reason: 'overflow' | 'resets' | 'environments' | 'no-history' | 'rolled-back' }
+  | { reason: 'overflow' | 'resets' | 'environments' | 'no-history' }
+  | { reason: 'unreadable'; words: string }
   | { reason: 'hidden'; matcher: string }
-  | { reason: 'overlaps'; flag: string };
+  | { reason: 'overlaps'; flag: string }
+  | { reason: 'unchanged'; estimate: Estimate; excuse?: string }
+  | { reason: 'rolled-back'; minute: number; estimate?: Estimate; hasRecovered?: boolean };
 
 export type Verdict = Decision<Undecided> & {
   /** Those that it speaks of. */
@@ -41,14 +34,14 @@ export type Verdict = Decision<Undecided> & {
   switchMinute?: number;
   /** Whether the variant is also served in other environments. */
   isOneOfSeveral?: boolean;
+  /** What it was decided from. */
+  basis?: { comparison: Comparison; table: TableRow[]; facts: Facts };
 };
 
-export type Result = Verdict & { question: Question; traffic: Traffic };
+/** `harmAfter` is the last minute before the harm, if that is known. */
+export type Result = Verdict & { question: Question; traffic: Traffic; harmAfter?: number };
 
 export const servicesOf = (rows: { place: Place }[]): string[] => uniq(rows.map(({ place }) => place.service)).sort();
-
-export const isRolledBack = (verdict: Verdict): boolean =>
-  verdict.verdict === 'undecided' && verdict.doubt.reason === 'rolled-back';
 
 export function undecided(doubt: Undecided, services: string[]): Verdict {
   return { verdict: 'undecided', doubt, services, estimates: [], unit: 'request' };
@@ -56,18 +49,33 @@ export function undecided(doubt: Undecided, services: string[]): Verdict {
 
 /** Bad data outranks harm, and harm outranks a doubt. Each environment is judged by itself: staging clears no production. */
 export function judge(traffic: Traffic, variant: string, baseline: string, criteria: Criteria): Verdict {
-  const window = inWindow(traffic);
-  const served = servedIn(window).filter((row) => row.variant === variant);
-  const services = servicesOf(served);
+  const window = data.inWindow(traffic);
+  const served = data.servedIn(window);
+  const places = groupsOf(
+    served.filter((row) => row.variant === variant),
+    ({ place }) => place.service,
+  ).map(([row]) => row);
+  const services = servicesOf(places);
   const faulty = faultIn(window, services);
   if (faulty) return faulty;
 
-  const verdicts = groupsOf(served, ({ place }) => place.environment).map((rows) => {
-    const here = only(traffic, ({ place }) => place.environment === rows[0].place.environment);
-    return judgeEnvironment(here, variant, baseline, criteria, servicesOf(rows));
+  // Nor does a service in which the flag is split clear one in which it was switched.
+  const isSplit = ({ service }: Place): boolean => {
+    const here = data.only(window, ({ place }) => place.service === service);
+    return data.servedIn(here).some((row) => row.variant === baseline) && goneAfter(here, baseline) === undefined;
+  };
+  const verdicts = groupsOf(places, ({ place }) => `${isSplit(place)} ${place.environment}`).map((group) => {
+    const own = servicesOf(group);
+    return judgeTogether(
+      data.only(traffic, ({ place }) => own.includes(place.service)),
+      variant,
+      baseline,
+      criteria,
+      own,
+    );
   });
-  const doubts = verdicts.filter((one) => one.verdict === 'undecided');
   // A pipeline may go on with no proof, so any other doubt comes before that.
+  const doubts = verdicts.filter((one) => one.verdict === 'undecided');
   const first =
     verdicts.find(({ verdict }) => verdict === 'worse') ??
     doubts.find(({ doubt }) => doubt.reason !== 'no-proof') ??
@@ -88,23 +96,26 @@ function faultIn({ faults }: Traffic, services: string[]): Verdict | undefined {
   return undefined;
 }
 
-function judgeEnvironment(
+function judgeTogether(
   traffic: Traffic,
   variant: string,
   baseline: string,
   criteria: Criteria,
   services: string[],
 ): Verdict {
-  const window = inWindow(traffic);
-  const served = servedIn(window);
-  const [stretch, earlier] = stretchesOf(ofVariants(window, variant, baseline), variant);
-  const { first = traffic.last, last = traffic.last } = stretch ?? {};
+  const window = data.inWindow(traffic);
+  const [{ first = 0, last = 0 } = {}, earlier] = stretchesOf(data.ofVariants(window, variant, baseline), variant);
   // The first minute of a share also has requests from before it.
-  const present = { after: first, minutes: last - first, isNewShare: earlier !== undefined };
-  const sideBySide = verdictOf(compareSides(window, variant, baseline, criteria), present, services);
+  const sideBySide = verdictOf(
+    compareSides(window, variant, baseline, criteria),
+    services,
+    first,
+    last,
+    earlier !== undefined,
+  );
   if (sideBySide.verdict === 'worse') return sideBySide;
 
-  const lately = served.filter(({ minute }) => minute > traffic.last - MAX_GAP_MINUTES);
+  const lately = data.servedIn(window).filter(({ minute }) => minute > traffic.last - MAX_GAP_MINUTES);
   const isServed = (name: string): boolean => lately.some((row) => row.variant === name);
   // A service that is only idle still exports its open requests.
   const heard = servicesOf([...lately, ...window.open.filter(({ minute }) => minute === traffic.last)]);
@@ -116,37 +127,51 @@ function judgeEnvironment(
     return isServed(baseline) ? sideBySide : undecided({ reason: 'no-baseline' }, services);
 
   const inTime = compareInTime(traffic, switchMinute, criteria.tolerance);
-  if (!inTime) return { ...undecided({ reason: 'no-history' }, services), switchMinute };
-  const minutes = highest(lately, ({ minute }) => minute) - switchMinute;
-  return (
-    faultIn(inTime.traffic, services) ?? verdictOf(inTime, { after: switchMinute, minutes, isNewShare: true }, services)
+  if (switchMinute - lowest(inTime.traffic.ended, ({ minute }) => minute) < BEFORE_MINUTES.least)
+    return { ...undecided({ reason: 'no-history' }, services), switchMinute };
+  const until = highest(lately, ({ minute }) => minute);
+  return faultIn(inTime.traffic, services) ?? verdictOf(inTime, services, switchMinute, until, true);
+}
+
+/** The variant has had its present share after the minute `after`, and up to `until`. */
+function verdictOf(all: Comparison, services: string[], after: number, until: number, isNewShare: boolean): Verdict {
+  const { byUser, switchMinute, tolerance, traffic } = all;
+  const { comparison, warmUntil } = withoutWarmUps(all);
+  const table = tableOf(
+    comparison,
+    MEASURES.filter(({ name }) => !tolerance.allowed.includes(name)),
+    after,
   );
-}
-
-/** The minutes at the variant's present share. */
-interface Present {
-  after: number;
-  minutes: number;
-  isNewShare: boolean;
-}
-
-function verdictOf(comparison: Comparison, present: Present, services: string[]): Verdict {
-  const { byUser, switchMinute, tolerance, traffic } = comparison;
-  const unitOf = (some: string[]): Verdict['unit'] => (some.every((one) => byUser.includes(one)) ? 'user' : 'request');
-  const { settled, warmUntil } = withoutWarmUps(comparison);
-  const minutes = Math.min(present.minutes, traffic.last - warmUntil);
-  const measures = MEASURES.filter(({ name }) => !tolerance.allowed.includes(name));
-  const table = tableOf(settled, measures, present.after);
   const hasTimes = traffic.ended.some(({ successSeconds, buckets }) => successSeconds > 0 && buckets.length > 0);
-  const lacksTimes = !hasTimes && traffic.ended.some((row) => row.requests > failedOf(row));
-  const decision = decide(table, { ...present, minutes, unit: unitOf(services), lacksTimes });
+  const facts: Facts = {
+    unit: services.every((service) => byUser.includes(service)) ? 'user' : 'request',
+    minutes: until - Math.max(after, warmUntil),
+    isNewShare,
+    lacksTimes: !hasTimes && traffic.ended.some((row) => row.requests > data.failedOf(row)),
+  };
+  const basis = { comparison, table, facts };
+  return withDecision({ services, estimates: [], unit: facts.unit, switchMinute, basis }, decide(table, facts));
+}
 
-  // Of each measure, the estimate that decided, or else that of the whole.
-  const decisive =
-    decision.verdict === 'undecided' && 'estimate' in decision.doubt ? decision.doubt.estimate : undefined;
+/** Shows of each measure the estimate that decided, or else that of the whole. Harm names only the services that have it. */
+export function withDecision<Rest extends Omit<Verdict, 'verdict'>>(
+  rest: Rest,
+  decision: Decision<Undecided>,
+): Rest & Verdict {
+  const { table = [], comparison } = rest.basis ?? {};
   const harm = decision.verdict === 'worse' ? decision.harm : undefined;
-  const rows = [harm ?? decisive ?? [], table.filter(({ of }) => of === 'present')].flat();
-  const estimates = measures.flatMap((measure) => rows.find((row) => row.measure === measure) ?? []);
-  const named = harm ? servicesOf(harm.slice.strata) : services;
-  return { ...decision, services: named, estimates, unit: unitOf(named), switchMinute };
+  const doubt = decision.verdict === 'undecided' ? decision.doubt : undefined;
+  const decisive = harm ?? (doubt && 'estimate' in doubt ? doubt.estimate : undefined);
+  const rows = [decisive ?? [], table.filter(({ of }) => of === 'present')].flat();
+  const estimates = MEASURES.flatMap((measure) => rows.find((row) => row.measure === measure) ?? []);
+  if (!harm) return { ...rest, ...decision, estimates };
+
+  const own = table.filter(
+    ({ of, slice, measure, low }) => of === 'window' && slice.service && measure === harm.measure && low > 0,
+  );
+  const services = servicesOf(
+    (harm.slice.service || own.length === 0 ? [harm] : own).flatMap(({ slice }) => slice.strata),
+  );
+  const unit = services.every((service) => comparison?.byUser.includes(service)) ? 'user' : 'request';
+  return { ...rest, ...decision, estimates, services, unit };
 }

@@ -89,3 +89,25 @@ export const wordOf = ({ verdict, harm, doubt }) =>
 export const says = (traffic, criteria?) => wordOf(judged(traffic, criteria));
 
 export const estimateOf = (name, result) => result.estimates.find(({ measure }) => measure.name === name);
+
+/** One service's last day as the command reads it: the minutes before the window come in blocks of ten. */
+export function dayOf(traffic, place) {
+  const until = traffic.first - 1;
+  const first = until - 24 * 60;
+  const blockOf = (minute) => (minute > until ? minute : until - 10 * Math.floor((until - minute) / 10));
+  const inBlocks = (rows) =>
+    rows
+      .filter((row) => row.place.service === place.service && row.minute > first - 10)
+      .map((row) => {
+        const minute = blockOf(row.minute);
+        return { ...row, minute, ...('count' in row && minute !== row.minute && { count: 0 }) };
+      });
+  const [ended, open, cohorts] = [traffic.ended, traffic.open, traffic.cohorts].map(inBlocks);
+  return { ...traffic, first, ended, open, cohorts };
+}
+
+export async function listOf(generator) {
+  const all = [];
+  for await (const item of generator) all.push(item);
+  return all;
+}

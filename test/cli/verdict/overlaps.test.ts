@@ -1,6 +1,6 @@
 // Which of several flags that look worse is named.
 import { describe, expect, test } from 'vitest';
-import { withoutOverlaps } from '../../../src/cli/verdict/overlaps.js';
+import { withoutOverlaps } from '../../../src/cli/blame/overlaps.js';
 import { undecided } from '../../../src/cli/verdict/verdict.js';
 import { judged, made, NEW, OLD, split, switched, wordOf } from './made.js';
 
@@ -20,6 +20,7 @@ describe('beside a flag that fails 30% where its baseline fails 1%', () => {
     { other: 'is as bad', traffic: BAD, word: 'worse: errors' },
     { other: 'is in another service', traffic: follower({ service: 'other' }), word: 'worse: errors' },
     { other: 'is read by other requests', traffic: follower({ requests: 750 }), word: 'worse: errors' },
+    { other: 'is on another route', traffic: follower({ route: '/other' }), word: 'worse: errors' },
     { other: 'is slower', traffic: split(20, { ms: 90 }), word: 'worse: time' },
     {
       other: 'was switched',
@@ -81,10 +82,13 @@ describe('flags whose cohorts sway', () => {
   );
 
   test.each([
-    { own: 51.4, word: 'bad' },
-    { own: 52.2, word: WORSE },
-  ])('beside a large harm, $own% in place of 20% is $word, by the margin of the overlap', ({ own, word }) =>
-    expect(named(swaying('other', 0.6, [20, own]), swaying('bad', 1, [20, 70]))).toEqual([word, WORSE]),
+    { gap: 31.4, word: 'bad' },
+    { gap: 32.4, word: WORSE },
+  ])('beside a large harm, a gap of $gap% is $word, by the margin of the overlap', ({ gap, word }) =>
+    expect(named(swaying('other', 0.6, [45 - gap / 2, 45 + gap / 2]), swaying('bad', 1, [20, 70]))).toEqual([
+      word,
+      WORSE,
+    ]),
   );
 
   test.each([

@@ -1,8 +1,7 @@
-// A flag that everyone is given at once, and flags whose new variant nobody has named.
+// A flag that everyone is given at once.
 import { describe, expect, test } from 'vitest';
-import { judgeFlag } from '../../../src/cli/verdict/suspects.js';
 import { firstMinuteNeeded } from '../../../src/cli/verdict/switch.js';
-import { estimateOf, judged, made, NEW, OLD, placeOf, says, switched, USUAL, wordOf } from './made.js';
+import { estimateOf, judged, made, NEW, OLD, placeOf, says, switched, wordOf } from './made.js';
 
 const since =
   (start, change, usual = {}) =>
@@ -72,7 +71,7 @@ describe('a switch', () => {
       ...made(60, (minute) => {
         const side = minute > 45 ? NEW : OLD;
         return [
-          { ...side, ms: minute < 20 ? 30 : 40 },
+          { ...side, route: '/home', ms: minute < 20 ? 30 : 40 },
           { ...side, route: '/report', ms: 400, requests: minute > 45 ? 600 : 60, ...(minute > 45 && change) },
         ];
       }),
@@ -132,166 +131,5 @@ describe('a switch', () => {
       Object.entries(served).map(([variant, [from, to]]) => minute >= from && minute <= to && { variant }),
     );
     expect(firstMinuteNeeded(traffic, 'new')).toBe(first);
-  });
-});
-
-const CRITERIA = { unit: 'user', tolerance: USUAL };
-const lineOf = (result) => `${result.question.variant} for ${result.question.baseline}: ${wordOf(result)}`;
-
-describe('with no variant named', () => {
-  const BAD = { failed: 60 };
-  const scanned = (entriesIn, arrivals = {}) => {
-    const rows = Object.entries(arrivals).map(([variant, minute]) => ({ place: placeOf(), variant, minute }));
-    return judgeFlag('checkout', made(40, entriesIn), rows, CRITERIA).map(lineOf);
-  };
-  const SMALL = { requests: 200 };
-
-  test.each([
-    {
-      story: 'a variant that came later is judged',
-      at: (minute) => [OLD, minute > 20 && { ...NEW, ...BAD }],
-      lines: ['new for old: worse: errors'],
-    },
-    {
-      story: 'a fix that came later is no harm',
-      at: (minute) => [{ ...OLD, ...BAD }, minute > 20 && NEW],
-      lines: ['new for old: fine'],
-    },
-    {
-      story: 'a fix that came before the window is no harm',
-      at: () => [{ ...OLD, ...BAD }, NEW],
-      arrivals: { old: -600, new: -60 },
-      lines: ['new for old: fine'],
-    },
-    {
-      story: 'one that is back after a pause came later',
-      at: (minute) => [{ ...OLD, ...BAD }, minute > 20 && NEW],
-      arrivals: { old: -60, new: -600 },
-      lines: ['new for old: fine'],
-    },
-    {
-      story: 'a fix whose share has grown is no harm',
-      at: (minute) => [
-        { ...OLD, ...BAD },
-        { ...NEW, ...(minute < 20 && SMALL) },
-      ],
-      lines: ['new for old: fine'],
-    },
-    {
-      story: 'a later one is judged though its share has shrunk',
-      at: (minute) => [OLD, { ...NEW, ...BAD, ...(minute > 20 && SMALL) }],
-      arrivals: { old: -600, new: -60 },
-      lines: ['new for old: worse: errors'],
-    },
-    {
-      story: 'of equals, the larger may be worse',
-      at: () => [
-        { ...OLD, ...BAD },
-        { ...NEW, ...SMALL },
-      ],
-      lines: ['old for new: worse: errors'],
-    },
-    {
-      story: 'of equals, the smaller may be worse',
-      at: () => [OLD, { ...NEW, ...SMALL, ...BAD }],
-      lines: ['new for old: worse: errors'],
-    },
-    {
-      story: 'of equals, both may be worse',
-      at: () => [
-        { ...OLD, ms: 90 },
-        { ...NEW, ...SMALL, ...BAD },
-      ],
-      lines: ['new for old: worse: errors', 'old for new: worse: time'],
-    },
-    {
-      story: 'of equals that are fine, the smaller is shown',
-      at: () => [OLD, { ...NEW, ...SMALL }],
-      lines: ['new for old: fine'],
-    },
-    {
-      story: 'of equals, a doubt is shown',
-      at: (minute) => [
-        { ...OLD, ...(minute === 40 && BAD) },
-        { ...NEW, ...SMALL },
-      ],
-      lines: ['old for new: leaning'],
-    },
-    {
-      story: 'one that came and went is rolled back',
-      at: (minute) => [OLD, minute > 10 && minute < 40 && NEW],
-      lines: ['new for old: rolled-back'],
-    },
-    {
-      story: 'an equal that was worse and went is rolled back',
-      at: (minute) => [OLD, minute < 30 && { ...NEW, ...BAD }],
-      lines: ['new for old: rolled-back'],
-    },
-    {
-      story: 'an equal that was worse and went is rolled back, however little is known of the other',
-      at: (minute) =>
-        [OLD, minute < 10 && { ...NEW, ...BAD }].map(
-          (one) => one && { ...one, requests: one.variant === 'old' ? 200 : 600 },
-        ),
-      lines: ['new for old: rolled-back'],
-    },
-    {
-      story: 'an equal that was as good and went is replaced',
-      at: (minute) => [NEW, minute < 30 && OLD],
-      lines: ['new for old: fine'],
-    },
-    {
-      story: 'a switch is judged',
-      at: (minute) => [minute > 30 ? { ...NEW, ...BAD } : OLD],
-      lines: ['new for old: worse: errors'],
-    },
-    {
-      story: 'a flag that is no longer read is not worse',
-      at: (minute) => (minute <= 37 ? [OLD, minute > 10 && { ...NEW, ...BAD }] : []),
-      lines: ['new for old: stopped'],
-    },
-    { story: 'one variant is nothing to judge', at: () => [OLD, { variant: '_MIXED', ...BAD }], lines: [] },
-    {
-      story: 'a third is judged against the one that is still served',
-      at: (minute) => [
-        minute <= 10 && { variant: 'oldest', requests: 6000 },
-        minute > 5 && OLD,
-        minute > 20 && { ...NEW, ...BAD },
-      ],
-      lines: ['new for old: worse: errors', 'old for oldest: no-history'],
-    },
-    {
-      story: 'a third is judged against the one that it takes from',
-      at: (minute) => [
-        { variant: 'other', requests: 1200 },
-        { ...OLD, requests: minute > 20 ? 600 : 1200 },
-        minute > 20 && { ...NEW, ...BAD },
-      ],
-      lines: ['new for old: worse: errors', 'other for old: fine'],
-    },
-    {
-      story: 'three equals are judged against the largest',
-      at: () => [{ variant: 'other', requests: 400 }, OLD, { ...NEW, ...SMALL, ...BAD }],
-      lines: ['new for old: worse: errors', 'other for old: fine'],
-    },
-  ])('$story', ({ at, arrivals, lines }) => expect(scanned(at, arrivals)).toEqual(lines));
-
-  test('each environment has its own verdict, and its own arrivals', () => {
-    const traffic = made(40, (minute) =>
-      ['a', 'b'].flatMap((environment) => [
-        { ...OLD, ...BAD, environment },
-        (environment === 'a' || minute < 30) && { ...NEW, environment },
-      ]),
-    );
-    const arrivals = Object.entries({ a: 'new', b: 'old' }).map(([environment, variant]) => ({
-      place: placeOf('shop', environment),
-      variant,
-      minute: -60,
-    }));
-    const results = judgeFlag('checkout', traffic, arrivals, CRITERIA);
-    expect(results.map((result) => [lineOf(result), ...result.services])).toEqual([
-      ['old for new: worse: errors', 'shopa'],
-      ['new for old: rolled-back', 'shopb'],
-    ]);
   });
 });

@@ -1,21 +1,19 @@
 // A harmless flag looks worse if its variant has more of a bad flag's users than its baseline has.
-import { sumBy } from 'es-toolkit';
-import { inWindow, ofVariants, type Row } from '../types.js';
-import type { Comparison } from './comparison.js';
-import { SAME_REQUESTS, SIGN_ERRORS } from './constants.js';
-import { type Estimate, estimate } from './estimate.js';
-import { residualsOf } from './shares.js';
-import { compareSides } from './side-by-side.js';
-import { alongside } from './slices.js';
-import { byService, mergeSide, type Stratum } from './strata.js';
-import { isRolledBack, type Result } from './verdict.js';
+import { partition, sumBy } from 'es-toolkit';
+import { inWindow, ofVariants } from '../types.js';
+import type { Comparison } from '../verdict/comparison.js';
+import { SAME_REQUESTS, SIGN_ERRORS } from '../verdict/constants.js';
+import { type Estimate, estimate } from '../verdict/estimate.js';
+import { residualsOf } from '../verdict/shares.js';
+import { hasBothSides, merge, mergeSide, type Sample, type Stratum, withoutWorstMinutes } from '../verdict/strata.js';
+import type { Result } from '../verdict/verdict.js';
 
-/** One flag's two sides. */
+/** One flag's two sides in one service. */
 interface Split {
   result: Result;
   comparison: Comparison;
-  /** For each cohort in each minute of each service: how many more requests had the variant than was to be expected. */
-  residuals: Map<string, { when: string; amount: number }>;
+  /** By cohort and minute: how many more requests had the variant than was to be expected. */
+  residuals: Map<string, { minute: number; residual: number }>;
 }
 
 /** How much more often one flag's variant has another's than its baseline does. */
@@ -26,11 +24,12 @@ interface Overlap {
 
 /** The harm of a variant that was rolled back is still in the window, under each flag that shared its users. */
 export const mayOverlap = (result: Result): boolean =>
-  result.switchMinute === undefined && (result.verdict === 'worse' || isRolledBack(result));
+  result.switchMinute === undefined &&
+  (result.verdict === 'worse' || (result.verdict === 'undecided' && result.doubt.reason === 'rolled-back'));
 
 /** A flag whose harm another flag explains is not named. */
 export function withoutOverlaps(results: Result[]): Result[] {
-  const splits = results.filter(mayOverlap).map(splitOf);
+  const splits = results.filter(mayOverlap).flatMap(splitOf);
   const causes = new Map(splits.map((own) => [own.result, splits.filter((other) => explains(other, own))]));
   return results.map((result) => {
     const all = causes.get(result) ?? [];
@@ -40,21 +39,14 @@ export function withoutOverlaps(results: Result[]): Result[] {
   });
 }
 
-const whenOf = ({ place, minute }: Pick<Row, 'place' | 'minute'>): string => `${minute} ${place.service}`;
-
-function splitOf(result: Result): Split {
-  const { question } = result;
-  const { variant, baseline = variant } = question;
-  const window = inWindow(result.traffic);
-  const residuals: Split['residuals'] = new Map();
-  for (const service of byService(ofVariants(window, variant, baseline).cohorts)) {
-    for (const { minute, cohort, residual } of residualsOf(service, variant)) {
-      const when = whenOf({ place: service[0].place, minute });
-      residuals.set(`${cohort} ${when}`, { when, amount: residual });
-    }
-  }
-  return { result, comparison: compareSides(window, variant, baseline, question), residuals };
+function splitOf(result: Result): Split[] {
+  const { variant, baseline = variant } = result.question;
+  const all = residualsOf(ofVariants(inWindow(result.traffic), variant, baseline).cohorts, variant);
+  const residuals = new Map(all.map((cell) => [`${cell.cohort} ${cell.minute}`, cell]));
+  return result.basis ? [{ result, comparison: result.basis.comparison, residuals }] : [];
 }
+
+const idOf = ({ place, minute, route }: Stratum): string => `${minute} ${place.service} ${route}`;
 
 function explains(cause: Split, suspect: Split): boolean {
   const { result } = suspect;
@@ -63,18 +55,22 @@ function explains(cause: Split, suspect: Split): boolean {
   const estimateIn = ({ comparison }: Split, strata: Stratum[]): Estimate | undefined =>
     strata.length > 0 ? estimate(comparison, measure, { ...slice, strata }) : undefined;
 
-  const ofServices = cause.comparison.strataOf(measure).filter(({ place }) => result.services.includes(place.service));
-  const other = estimateIn(cause, alongside(slice, ofServices));
-  const shared = new Set(other?.slice.strata.map(whenOf));
-  const [own, apart] = [true, false].map((isShared) =>
-    estimateIn(
-      suspect,
-      slice.strata.filter((stratum) => shared.has(whenOf(stratum)) === isShared),
-    ),
-  );
+  // Only where both flags are read can one pass for the other.
+  const ids = new Set(slice.strata.map(idOf));
+  const ofCause = cause.comparison
+    .strataOf(measure)
+    .filter((stratum) => hasBothSides(stratum) && ids.has(idOf(stratum)));
+  const sharedIds = new Set(ofCause.map(idOf));
+  const [together, alone] = partition(slice.strata, (one) => sharedIds.has(idOf(one)));
+  // The minutes of a rollback still have some of its harm.
+  const [own, apart] = [together, withoutWorstMinutes(alone)].map((some) => estimateIn(suspect, some));
+  const other = estimateIn(cause, ofCause);
   if (!own || !other || (apart && apart.low > 0 && apart.added > apart.tolerated)) return false;
+  // Without routes, the totals tell: the same requests have the same of a measure, however a flag splits them.
+  if (Math.abs(wholeOf(other).mean / wholeOf(own).mean - 1) > SAME_REQUESTS) return false;
   if (sparesBaseline(own, other)) return true;
 
+  const shared = new Set(ofCause.map(({ minute }) => minute));
   const [overlap, back] = [overlapOf(suspect, cause, shared), overlapOf(cause, suspect, shared)];
   if (!overlap || !back || overlap.share <= overlap.margin) return false;
   // As in a regression on both flags: only this share of the requests tells them apart.
@@ -87,10 +83,10 @@ function explains(cause: Split, suspect: Split): boolean {
 }
 
 /** A user has the same cohort in each flag, so the residuals of flags that share users correlate. `undefined` with no cohorts. */
-function overlapOf(own: Split, other: Split, shared: Set<string>): Overlap | undefined {
+function overlapOf(own: Split, other: Split, shared: Set<number>): Overlap | undefined {
   const pairs = [...own.residuals]
-    .filter(([, { when }]) => shared.has(when))
-    .map(([id, { amount }]) => ({ own: amount, other: other.residuals.get(id)?.amount ?? 0 }));
+    .filter(([, { minute }]) => shared.has(minute))
+    .map(([id, { residual }]) => ({ own: residual, other: other.residuals.get(id)?.residual ?? 0 }));
   const squares = sumBy(pairs, (pair) => pair.own ** 2);
   if (squares === 0) return undefined;
   const share = sumBy(pairs, (pair) => pair.own * pair.other) / squares;
@@ -103,11 +99,10 @@ function overlapOf(own: Split, other: Split, shared: Set<string>): Overlap | und
  * if the same requests read both. So it has none if that baseline has less of the measure than such harm alone would give it.
  */
 function sparesBaseline(own: Estimate, other: Estimate): boolean {
-  const countOf = ({ slice }: Estimate, side: 'variant' | 'baseline'): number => mergeSide(slice.strata, side).count;
-  const requestsIn = (one: Estimate): number => countOf(one, 'variant') + countOf(one, 'baseline');
-  return (
-    Math.abs(requestsIn(other) / requestsIn(own) - 1) < SAME_REQUESTS &&
-    other.low > own.high &&
-    other.base < (own.low * countOf(own, 'variant')) / requestsIn(own)
-  );
+  const share = mergeSide(own.slice.strata, 'variant').count / wholeOf(own).count;
+  const areAsMany = Math.abs(wholeOf(other).count / wholeOf(own).count - 1) < SAME_REQUESTS;
+  return areAsMany && other.low > own.high && other.base < own.low * share;
 }
+
+const wholeOf = ({ slice }: Estimate): Sample =>
+  merge(slice.strata.flatMap(({ variant, baseline }) => [variant, baseline]));

@@ -1,0 +1,43 @@
+// The link to a search for a variant's requests, in the page of Jaeger or of Zipkin.
+import { DEFAULT, FLAG_PREFIX, OTHER, ROUTE } from '../../names.js';
+import type { Place } from '../types.js';
+
+const LIMIT = '20';
+
+export interface Search {
+  place: Place;
+  flag: string;
+  variant: string;
+  route: string | undefined;
+  /** In seconds since 1970. */
+  since: number;
+  until: number;
+  onlyFailed: boolean;
+  minSeconds: number | undefined;
+}
+
+/** Of the address that the user gave, it keeps no user, password or query. */
+export function linkTo({ origin, pathname }: URL, search: Search): string {
+  const { place, flag, variant, route, since, until, onlyFailed, minSeconds } = search;
+  const base = origin + pathname.replace(/(\/search)?\/*$/, '');
+  // The label `job` has the service's namespace before its name.
+  const service = place.labels.service_name ?? place.labels.job?.replace(/^[^/]*\//, '') ?? '';
+  // The tag of a caller's default has its value, which no label tells.
+  const tags = variant === DEFAULT ? [] : [[FLAG_PREFIX + flag, variant]];
+  if (route && route !== OTHER) tags.push([ROUTE, route]);
+  const micros = minSeconds && String(Math.round(1e6 * minSeconds));
+  const times = (perSecond: number): string[] => [since, until].map((time) => String(Math.round(time * perSecond)));
+
+  if (base.endsWith('/zipkin')) {
+    const [startTs = '', endTs = ''] = times(1e3);
+    // Zipkin has no escapes, so a name that it would read as more terms is left out.
+    const terms = tags.filter(([name = '', value]) => !name.includes('=') && !`${name}=${value} `.includes(' and '));
+    const annotationQuery = [...terms.map((tag) => tag.join('=')), ...(onlyFailed ? ['error'] : [])].join(' and ');
+    const query = { serviceName: service, lookback: 'range', startTs, endTs, limit: LIMIT };
+    return `${base}/?${new URLSearchParams({ ...query, ...(annotationQuery && { annotationQuery }), ...(micros && { minDuration: micros }) })}`;
+  }
+  const [start = '', end = ''] = times(1e6);
+  const json = JSON.stringify(Object.fromEntries(onlyFailed ? [...tags, ['error', 'true']] : tags));
+  const query = { service, tags: json, lookback: 'custom', start, end, limit: LIMIT };
+  return `${base}/search?${new URLSearchParams({ ...query, ...(micros && { minDuration: `${micros}us` }) })}`;
+}

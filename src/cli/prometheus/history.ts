@@ -1,0 +1,108 @@
+import { only, NO_ROWS, type Place, type Rows, type Traffic } from '../types.js';
+import type { Prometheus } from './client.js';
+import type { Metrics } from './metrics.js';
+import { Minutes } from './minutes.js';
+import { readRows } from './traffic.js';
+import { readFaults } from './trust.js';
+
+/** Samples are often a little late, so the last minutes that were read are always read again. */
+const MINUTES_READ_AGAIN = 2;
+const DAY_MINUTES = 24 * 60;
+/** The minutes of a day that come before those which have been read are read in blocks of so many. */
+const BLOCK_MINUTES = 10;
+
+/** What has been read of one flag. `watch` keeps it between scans, and so asks only for the new minutes. */
+export class History {
+  private rows = NO_ROWS;
+  private held: { first: number; last: number } | undefined;
+  /** By service: the blocks of the day up to the minute `last`. */
+  private readonly days = new Map<string, { rows: Rows; last: number }>();
+  /** How many samples each minute had when it was last looked at. */
+  private samples = new Map<number, string>();
+
+  /** @param origin the time at which the minute 1 begins */
+  constructor(
+    private readonly prometheus: Prometheus,
+    readonly flag: string,
+    readonly origin: number,
+  ) {}
+
+  /** The rows of these minutes, and of any earlier ones that it still has. */
+  async read(metrics: Metrics, first: number, last: number): Promise<Rows> {
+    const { held } = this;
+    if (!held || held.last < first || held.last > last) {
+      this.rows = await this.readMinutes(metrics, first, last);
+      this.held = { first, last };
+      return this.rows;
+    }
+    if (first < held.first) {
+      this.rows = joined(await this.readMinutes(metrics, first, held.first - 1), this.rows);
+      held.first = first;
+    }
+    if (last > held.last) {
+      const from = Math.max(held.first, held.last + 1 - MINUTES_READ_AGAIN);
+      const settled = only(this.rows, ({ minute }) => minute < from);
+      this.rows = joined(settled, await this.readMinutes(metrics, from, last));
+      held.last = last;
+    }
+    return this.rows;
+  }
+
+  /** One service's last day. Only a variant that is worse needs it, and `watch` reads it about once an hour. */
+  async readDay(metrics: Metrics, place: Place): Promise<Traffic> {
+    const { first = 0, last = 0 } = this.held ?? {};
+    let day = this.days.get(place.service);
+    if (!day || day.last < first - 1) {
+      const blocks = this.minutes(first - 1 - DAY_MINUTES, first - 1).inBlocks(BLOCK_MINUTES, place);
+      day = { rows: await readRows(blocks, metrics), last: first - 1 };
+      this.days.set(place.service, day);
+    }
+    const until = day.last;
+    const all = joined(
+      day.rows,
+      only(this.rows, ({ minute }) => minute > until),
+    );
+    return { ...only(all, (row) => row.place.service === place.service), first: until - DAY_MINUTES, last };
+  }
+
+  /** Forgets the minutes before `first`, and all from the first one that has gained samples, as when a Collector has stalled. */
+  async refresh({ open }: Metrics, first: number, last: number): Promise<void> {
+    const minutes = this.minutes(first, last);
+    const samples = new Map<number, string>();
+    for (const metric of open) {
+      await minutes.each(`sum(count_over_time(${metric.select(minutes.flag)}[1m]))`, ({ values = [] }) => {
+        for (const [time, count] of values)
+          samples.set(minutes.minuteAt(time), `${samples.get(minutes.minuteAt(time))} ${count}`);
+      });
+    }
+    const changed = [...samples.keys()].filter((minute) => samples.get(minute) !== this.samples.get(minute));
+    const from = Math.min(...changed);
+    this.samples = samples;
+    this.rows = only(this.rows, ({ minute }) => minute >= first && minute < from);
+    this.held &&= { first: Math.max(this.held.first, first), last: Math.min(this.held.last, from - 1) };
+    if (this.held && this.held.last < this.held.first) this.held = undefined;
+  }
+
+  private minutes(first: number, last: number): Minutes {
+    return new Minutes(this.prometheus, this.flag, this.origin, first, last);
+  }
+
+  private async readMinutes(metrics: Metrics, first: number, last: number): Promise<Rows> {
+    if (last < first) return NO_ROWS;
+    const minutes = this.minutes(first, last);
+    const [rows, faults] = await Promise.all([
+      readRows(minutes, metrics),
+      Promise.all(metrics.durations.map((metric) => readFaults(minutes, metric, metrics.ofPlaces))),
+    ]);
+    return { ...rows, faults: faults.flat() };
+  }
+}
+
+function joined(earlier: Rows, later: Rows): Rows {
+  return {
+    ended: earlier.ended.concat(later.ended),
+    open: earlier.open.concat(later.open),
+    cohorts: earlier.cohorts.concat(later.cohorts),
+    faults: earlier.faults.concat(later.faults),
+  };
+}
