@@ -32,7 +32,7 @@ services:
   watch:
     build: *example
     entrypoint: [node, dist/cli.js, watch]
-    command: ['--listen=0.0.0.0:9465']
+    command: ['--listen=0.0.0.0:9465', '--traces=http://127.0.0.1:16686']
     environment:
       PROMETHEUS_URL: http://prometheus:9090
     ports: ['127.0.0.1:9465:9465']
@@ -74,5 +74,6 @@ services:
 
   victoria-logs:
     image: quay.io/victoriametrics/victoria-logs:v1.52.2
-    command: ['-httpListenAddr=0.0.0.0:9428']
+    # The query of an experiment reads 30 days, and the default keeps 7.
+    command: ['-httpListenAddr=0.0.0.0:9428', '-retentionPeriod=31d']
     ports: ['127.0.0.1:9428:9428']

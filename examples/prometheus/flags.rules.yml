@@ -4,28 +4,28 @@
 # - `x unless … or increase(x)`: `increase` misses a series' first sample, so a new series counts in full. A series is
 #   new if it had no sample in the hour before the window, so that a short outage does not bring old counts back.
 #   `* 1` drops the labels `__type__` and `__unit__`, if Prometheus has them, as `increase` does.
-# - `job, cluster, …, k8s_namespace_name`: one service in one environment. Nothing is compared or added up across these,
-#   and any of them may be absent.
+# - `job, …, k8s_namespace_name`: one service in one environment, as Prometheus or VictoriaMetrics names it. Nothing is
+#   compared or added up across these, and any of them may be absent.
 groups:
   - name: feature-flags
     rules:
       # For a flag that is seldom read, one failure is over 5%. So it takes over four failures, or most of the evaluations.
       - alert: FlagEvaluationsFailing
         expr: |
-          (sum by (job, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (
+          (sum by (job, service_namespace, service_name, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (
             feature_flag_evaluation_error_total{error_type!="flag_not_found"} * 1
               unless last_over_time(feature_flag_evaluation_error_total[1h] offset 5m) * 1
             or increase(feature_flag_evaluation_error_total{error_type!="flag_not_found"}[5m])) > 4)
-          / sum by (job, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (
+          / sum by (job, service_namespace, service_name, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (
             feature_flag_evaluation_requests_total * 1
               unless last_over_time(feature_flag_evaluation_requests_total[1h] offset 5m) * 1
             or increase(feature_flag_evaluation_requests_total[5m]))
           > 0.05
-          or sum by (job, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (
+          or sum by (job, service_namespace, service_name, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (
             feature_flag_evaluation_error_total{error_type!="flag_not_found"} * 1
               unless last_over_time(feature_flag_evaluation_error_total[1h] offset 5m) * 1
             or increase(feature_flag_evaluation_error_total{error_type!="flag_not_found"}[5m]))
-          / sum by (job, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (
+          / sum by (job, service_namespace, service_name, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (
             feature_flag_evaluation_requests_total * 1
               unless last_over_time(feature_flag_evaluation_requests_total[1h] offset 5m) * 1
             or increase(feature_flag_evaluation_requests_total[5m]))
@@ -39,12 +39,12 @@ groups:
       # only while a provider starts is neither.
       - alert: FlagNotFound
         expr: |
-          sum by (job, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (rate(feature_flag_evaluation_error_total{error_type="flag_not_found"}[5m])) > 0
-          or sum by (job, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (
+          sum by (job, service_namespace, service_name, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (rate(feature_flag_evaluation_error_total{error_type="flag_not_found"}[5m])) > 0
+          or sum by (job, service_namespace, service_name, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (
             last_over_time(feature_flag_evaluation_error_total{error_type="flag_not_found"}[1h]) * 1
               unless last_over_time(feature_flag_evaluation_error_total[1h] offset 1h) * 1
             or increase(feature_flag_evaluation_error_total{error_type="flag_not_found"}[1h])) > 0
-          unless on (job, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (
+          unless on (job, service_namespace, service_name, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_key) (
             last_over_time(feature_flag_evaluation_success_total[1h]) * 1
               unless last_over_time(feature_flag_evaluation_success_total[1h] offset 1h) * 1
             or increase(feature_flag_evaluation_success_total[1h])) > 0
@@ -55,7 +55,7 @@ groups:
 
       - alert: FlagEvaluationsSlow
         expr: |
-          histogram_quantile(0.99, sum by (job, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_provider_name, le) (
+          histogram_quantile(0.99, sum by (job, service_namespace, service_name, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, feature_flag_provider_name, le) (
             feature_flag_evaluation_duration_seconds_bucket * 1
               unless last_over_time(feature_flag_evaluation_duration_seconds_bucket[1h] offset 5m) * 1
             or increase(feature_flag_evaluation_duration_seconds_bucket[5m])
@@ -72,18 +72,18 @@ groups:
       # OTLP does not say that a replica is gone, so its last sample counts for a while. The alert waits longer than that.
       - alert: FlagProviderNotReady
         expr: |
-          max by (job, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, instance, feature_flag_provider_domain) (
+          max by (job, service_namespace, service_name, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name, instance, service_instance_id, feature_flag_provider_domain) (
             last_over_time(feature_flag_provider_ready[2m30s])) == 0
         for: 4m
         labels: { severity: page }
         annotations:
-          summary: 'The flag provider on {{ $labels.instance }} is stale or has failed'
+          summary: 'The flag provider on {{ or $labels.instance $labels.service_instance_id }} is stale or has failed'
 
       # The SDK has put new series into one that has no flag and no variant. Those are mostly failures.
       # A verdict reads an hour, so the alert lasts that long.
       - alert: FlagRequestsIncomplete
         expr: |
-          sum by (job, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name) (
+          sum by (job, service_namespace, service_name, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name) (
             last_over_time(feature_flag_request_duration_seconds_bucket{otel_metric_overflow="true", le="+Inf"}[70m]) * 1
               unless last_over_time(feature_flag_request_duration_seconds_bucket{otel_metric_overflow="true", le="+Inf"}[1h] offset 70m) * 1
             or increase(feature_flag_request_duration_seconds_bucket{otel_metric_overflow="true", le="+Inf"}[70m])
@@ -93,7 +93,7 @@ groups:
         labels: { severity: ticket }
         annotations:
           summary: >-
-            {{ $labels.job }}{{ with or $labels.deployment_environment_name $labels.deployment_environment }} in {{ . }}{{ end }}
+            {{ or $labels.service_name $labels.job }}{{ with or $labels.deployment_environment_name $labels.deployment_environment }} in {{ . }}{{ end }}
             {{- with or $labels.cluster $labels.k8s_cluster_name }}, cluster {{ . }}{{ end }}
             {{- with or $labels.namespace $labels.k8s_namespace_name }}, namespace {{ . }}{{ end }}:
             the request histogram has overflowed, so its error rates and verdicts cannot be trusted.
@@ -110,6 +110,16 @@ groups:
           summary: >-
             {{ $labels.feature_flag_key }}={{ $labels.feature_flag_result_variant }} is worse than {{ $labels.baseline }}.
             The page of watch says how much, and where.
+
+      # Silence is not health. It has no feature_flag_key if no flag has new data.
+      - alert: FlagNotJudged
+        expr: max without (instance, reason) (feature_flag_rollout_not_judged) == 1
+        for: 10m
+        labels: { severity: ticket }
+        annotations:
+          summary: >-
+            {{ with $labels.feature_flag_key }}The counts of {{ . }} cannot be read or trusted{{ else }}No flag has new data{{ end }},
+            so harm would go unseen. The page of watch says why.
 
       - alert: FlagWatchNotWorking
         expr: |

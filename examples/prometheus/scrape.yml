@@ -1,4 +1,5 @@
-# For a service that runs with OTEL_METRICS_EXPORTER=prometheus, and no Collector.
+# For a service that runs with OTEL_METRICS_EXPORTER=prometheus, and no Collector. Unless it shares Prometheus's
+# machine, it also needs OTEL_EXPORTER_PROMETHEUS_HOST=0.0.0.0: from SDK 3 on, the exporter listens only on localhost.
 global:
   scrape_interval: 5s
   evaluation_interval: 15s

@@ -39,6 +39,19 @@ describe('the alerts on the gauges of watch', () => {
     expectResults(series, checks, { rules: [RULES] });
   });
 
+  test.each(['feature_flag_key="a",reason="unreadable"', 'reason="stopped"'])(
+    'FlagNotJudged fires after ten minutes of {%s}',
+    (labels) => {
+      const series = [{ series: `feature_flag_rollout_not_judged{${labels}}`, values: '1x12 stale' }];
+      const checks = [
+        [9, []],
+        [11, ONE],
+        [14, []],
+      ].map((check) => [firing('FlagNotJudged'), ...check]);
+      expectResults(series, checks, { rules: [RULES] });
+    },
+  );
+
   test.each([
     { watch: 'scans each minute', values: '0+60x20', results: [] },
     { watch: 'has no new scan', values: '0+60x10 600x10', results: ONE },

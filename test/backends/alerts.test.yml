@@ -66,6 +66,33 @@ tests:
           - exp_labels: { job: shop, instance: a, severity: page }
             exp_annotations: { summary: The flag provider on a is stale or has failed }
 
+  - name: with the labels of VictoriaMetrics, a healthy replica or service hides no other
+    interval: 1m
+    input_series:
+      - { series: 'feature_flag_provider_ready{service_name="shop",service_instance_id="a"}', values: 0x20 }
+      - { series: 'feature_flag_provider_ready{service_name="shop",service_instance_id="b"}', values: 1x20 }
+      - {
+          series: 'feature_flag_evaluation_requests_total{service_name="shop",feature_flag_key="a"}',
+          values: 0+10000x20,
+        }
+      - {
+          series: 'feature_flag_evaluation_requests_total{service_name="admin",feature_flag_key="a"}',
+          values: 0+100x20,
+        }
+      - series: feature_flag_evaluation_error_total{service_name="admin",feature_flag_key="a",error_type="general"}
+        values: 0+100x20
+    alert_rule_test:
+      - alertname: FlagProviderNotReady
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: { service_name: shop, service_instance_id: a, severity: page }
+            exp_annotations: { summary: The flag provider on a is stale or has failed }
+      - alertname: FlagEvaluationsFailing
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: { service_name: admin, feature_flag_key: a, severity: page }
+            exp_annotations: { summary: Over 5% of the evaluations of a fail and get the default }
+
   - name: a replica that is gone does not page, though its last exports said that it was not ready
     interval: 1m
     input_series:
