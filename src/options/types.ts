@@ -1,5 +1,6 @@
 import type { EvaluationDetails, FlagValue, HookContext, HookHints } from '@openfeature/core';
 import type { Attributes, HrTime, MeterProvider, SpanKind, SpanStatus, TracerProvider } from '@opentelemetry/api';
+import type { CAPTURE_VALUES, SEMCONV_VERSIONS, SIGNAL_NAMES } from './choices.js';
 
 /** What one evaluation becomes before it is written to OpenTelemetry. */
 export interface TelemetryRecord {
@@ -31,13 +32,13 @@ export type AttributeMapper = (
 export type EventMutator = (record: TelemetryRecord) => TelemetryRecord | void;
 
 /** Which values a record carries. A plain one is a boolean, a number or a short name. */
-export type CaptureValue = 'plain' | 'always' | 'when-no-variant' | 'never';
+export type CaptureValue = (typeof CAPTURE_VALUES)[number];
 
 /** A version of the OpenTelemetry semantic conventions for feature flags. */
-export type SemconvVersion = '1.16' | '1.29' | '1.32' | '1.33' | '1.34' | '1.40';
+export type SemconvVersion = (typeof SEMCONV_VERSIONS)[number];
 
 /** A signal that `TelemetryHook` can emit. */
-export type SignalName = 'spanEvent' | 'event' | 'span' | 'spanAttribute' | 'metrics';
+export type SignalName = (typeof SIGNAL_NAMES)[number];
 
 /** A signal that `withTracking` can emit. */
 export type TrackingSignalName = 'spanEvent' | 'event' | 'metrics';

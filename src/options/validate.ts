@@ -1,14 +1,11 @@
+import { CAPTURE_VALUES, SEMCONV_VERSIONS, SIGNAL_NAMES } from './choices.js';
 import { isObject } from './is-object.js';
 import type {
   BaggageHookOptions,
   FlagLogRecordProcessorOptions,
   FlagSpanProcessorOptions,
-  SemconvVersion,
   TelemetryHookOptions,
 } from './types.js';
-
-/** Oldest first. */
-export const SEMCONV_VERSIONS: SemconvVersion[] = ['1.16', '1.29', '1.32', '1.33', '1.34', '1.40'];
 
 interface Rule {
   accepts: string;
@@ -82,7 +79,7 @@ export const BAGGAGE_RULES: Record<keyof BaggageHookOptions, Rule> = { keys: nam
 export const TELEMETRY_RULES: Record<keyof TelemetryHookOptions, Rule> = {
   filter: ofType('function'),
   eventFilter: ofType('function'),
-  captureValue: oneOf(['plain', 'always', 'when-no-variant', 'never']),
+  captureValue: oneOf(CAPTURE_VALUES),
   redactValues: flagKeys,
   maxValueLength: count,
   valueAsVariant: booleanOr(flagKeys),
@@ -114,7 +111,7 @@ export const TELEMETRY_RULES: Record<keyof TelemetryHookOptions, Rule> = {
     test: isObject,
     parts: { ...SPAN_PROCESSOR_RULES, ...LOG_PROCESSOR_RULES, includeUnsampled: ofType('boolean') },
   }),
-  signals: listOf(oneOf(['spanEvent', 'event', 'span', 'spanAttribute', 'metrics'])),
+  signals: listOf(oneOf(SIGNAL_NAMES)),
 };
 
 /**

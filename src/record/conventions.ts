@@ -1,8 +1,8 @@
 import type { Attributes } from '@opentelemetry/api';
 import * as names from '../names.js';
 import { CONTEXT_ID, ERROR_MESSAGE, ERROR_TYPE, PROVIDER, REASON, SET_ID, VALUE, VARIANT, VERSION } from '../names.js';
+import { SEMCONV_VERSIONS } from '../options/choices.js';
 import type { SemconvVersion } from '../options/types.js';
-import { SEMCONV_VERSIONS } from '../options/validate.js';
 
 /** How one version of the semantic conventions spells a record. */
 export interface Convention {

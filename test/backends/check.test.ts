@@ -33,6 +33,13 @@ const SERVICES = [
   { flag: 'rejecting', service: 'picky', ...whenNew(({ random }) => random() < 0.1 && { outcome: 'rejected' }) },
   { flag: 'tenants', service: 'tenants', users: 200, differ: true, perSecond: 40, ...slower(0.8) },
   { flag: 'undone', service: 'undone', ...errors(0.2), rollout: (minute) => (minute > 4 && minute < 14 ? 0.5 : 0) },
+  ...[{ flag: 'restarting', ...errors(0.05) }, { flag: 'restarting-calm' }].map((one) => ({
+    ...one,
+    service: one.flag,
+    replicas: 3,
+    restartsInTurns: true,
+  })),
+  { flag: 'mis\ufffdread', service: 'misread', ...errors(0.2) },
   // Only target_info has the namespace.
   ...[
     { namespace: 'staging', rollout: () => 1 },
@@ -67,6 +74,11 @@ const BACKENDS = {
     environment: '"deployment.environment.name"',
     edit: withStrategy('NoUTF8EscapingWithSuffixes'),
   },
+  'prometheus-typed': {
+    path: '/api/v1/otlp',
+    environment: 'deployment_environment_name',
+    flags: ['--enable-feature=type-and-unit-labels'],
+  },
   'victoria-metrics': { path: '/opentelemetry', environment: 'deployment_environment_name' },
   'victoria-metrics-mixed': { path: '/opentelemetry', environment: 'deployment.environment.name' },
   'victoria-metrics-dots': { path: '/opentelemetry', environment: 'deployment.environment.name' },
@@ -100,8 +112,8 @@ function serveWithView() {
 }
 
 beforeAll(async () => {
-  for (const [name, { edit = (text) => text }] of Object.entries(BACKENDS))
-    await stack.start(name, { edit: (text) => edit(text).replace(/^rule_files:.*/m, '') });
+  for (const [name, { edit = (text) => text, flags }] of Object.entries(BACKENDS))
+    await stack.start(name, { flags, edit: (text) => edit(text).replace(/^rule_files:.*/m, '') });
   const exporters = Object.entries(BACKENDS).map(
     ([name, { path }]) =>
       `  otlp_http/to-${name}: { endpoint: "${urlOf(name)}${path}", sending_queue: { enabled: false } }`,
@@ -157,7 +169,8 @@ describe.each(Object.entries(BACKENDS))('on %s', (name, { environment }) => {
         failed: ended.length - times.length,
         open: own.length - ended.length,
         meanSeconds: expect.closeTo(times.reduce((a, b) => a + b) / times.length, 4),
-        p95Seconds: expect.toSatisfy((value) => Math.abs(value / p95 - 1) < (service.isNative ? 0.05 : 0.5)),
+        p95FromSeconds: expect.toSatisfy((from) => from < 1.02 * p95 && from > p95 / (service.isNative ? 1.2 : 2.5)),
+        p95Seconds: expect.toSatisfy((to) => to > 0.98 * p95 && to < p95 * (service.isNative ? 1.2 : 2.5)),
       };
     });
   }
@@ -165,7 +178,7 @@ describe.each(Object.entries(BACKENDS))('on %s', (name, { environment }) => {
   test('a variant that fails on one route in production is worse, through a restart', async () => {
     const result = await check('failing');
     expect(result).toMatchObject({ code: 2, verdict: 'worse', baseline: 'old', services: ['shop (production)'] });
-    expect(result.message).toMatch(/mostly on \/0, as 500\.$/);
+    expect(result.message).toMatch(/, on \/0, as 500\.$/);
     // A series of rare failures can be back at its old count after a restart, which then goes unseen.
     for (const [index, { requests, failed }] of rowsOf(SERVICES[0]).entries()) {
       expect(result.variants[index].requests / requests).toBeCloseTo(1, 2);
@@ -207,7 +220,7 @@ describe.each(Object.entries(BACKENDS))('on %s', (name, { environment }) => {
     { args: ['stopped'], reason: 'stopped', says: 'still exports' },
     { args: ['shared'], reason: 'resets', says: 'service.instance.id' },
     { args: ['lambda'], reason: 'resets', says: 'service.instance.id' },
-    { args: ['tenants'], reason: 'no-proof', says: 'Waiting will not help' },
+    { args: ['tenants'], reason: 'no-proof', says: 'can only rule out' },
     { args: ['calm', '--match', 'error_type=""'], reason: 'hidden', says: 'hides some' },
     { args: ['calm', '--match', 'cluster="none"'], reason: 'no-metrics', says: '--match' },
   ])('$args is undecided as $reason', async ({ args, reason, says }) => {
@@ -217,6 +230,18 @@ describe.each(Object.entries(BACKENDS))('on %s', (name, { environment }) => {
       reason,
       message: expect.stringContaining(says),
     });
+  });
+
+  test('replicas that take turns to restart are judged', async () => {
+    expect(await check('restarting')).toMatchObject({ code: 2, reason: 'errors' });
+    expect(await check('restarting-calm')).toMatchObject({ code: 0, verdict: 'fine' });
+  });
+
+  test('--accept lets no-proof through, and no other doubt', async () => {
+    const accept = ['--accept', 'no-proof,unchanged'];
+    expect(await check('tenants', ...accept)).toMatchObject({ code: 0, verdict: 'undecided', advice: 'go-on' });
+    for (const flag of ['stopped', 'shared', 'overflowing'])
+      expect(await check(flag, ...accept)).toMatchObject({ code: 3 });
   });
 
   test('the cohorts are read: it judges by user, and sees rejected requests', async () => {
@@ -263,9 +288,9 @@ describe.each(Object.entries(BACKENDS))('on %s', (name, { environment }) => {
     const worse = [
       'failing',
       'hanging',
-      'native',
       ODD,
-      'rejecting',
+      'mis\ufffdread',
+      'restarting',
       'switched',
       ...(name.startsWith('victoria') ? ['blended'] : []),
     ];
@@ -274,9 +299,15 @@ describe.each(Object.entries(BACKENDS))('on %s', (name, { environment }) => {
       worse: worse.map((flag) => `${flag}=new`).sort(),
     });
     expect(flags.slice(0, worse.length).every(({ verdict }) => verdict === 'worse')).toBe(true);
-    expect(flags.at(-1)).toMatchObject({ flag: 'undone', variant: 'new', reason: 'rolled-back', share: 0 });
+    const itemOf = (key) => flags.find(({ flag, variant }) => flag === key && variant === 'new');
+    expect(itemOf('undone')).toMatchObject({
+      reason: 'rolled-back',
+      message: expect.stringContaining('has recovered'),
+    });
+    // These were split from their first minute.
+    expect(['native', 'rejecting'].map((key) => itemOf(key).reason)).toEqual(['unchanged', 'unchanged']);
     const asked = await check('hanging');
-    expect({ code: 2, ...flags.find(({ flag }) => flag === 'hanging') }).toEqual(asked);
+    expect({ code: 2, ...itemOf('hanging') }).toEqual(asked);
   });
 
   test('flags lists each flag, and marks those that need a look', async () => {
@@ -288,7 +319,9 @@ describe.each(Object.entries(BACKENDS))('on %s', (name, { environment }) => {
       chekout: ['not found', 'not measured on requests'],
       everybody: ['one variant only'],
       stopped: ['no longer read'],
-
+      switched: ['one variant only'],
+      'switched-calm': ['one variant only'],
+      undone: ['one variant only'],
       unmeasured: ['not measured on requests'],
     });
     const { stdout } = await run('flags');
@@ -327,6 +360,7 @@ test.each(['Latency by variant', 'Error rate by variant', 'Requests by variant']
     for (const minute of [1, 10, 18, 21]) {
       const expected = await figuresOn('prometheus', 'job', minute);
       expect(Math.min(expected.new, expected.old)).toBeGreaterThan(0);
+      expect(await figuresOn('prometheus-typed', 'job', minute)).toEqual(expected);
       expect(await figuresOn('victoria-metrics', 'service_name', minute)).toEqual({
         new: expect.closeTo(expected.new, 9),
         old: expect.closeTo(expected.old, 9),

@@ -42,3 +42,16 @@ export async function zipkinTraces(annotationQuery, serviceName = 'fibonacci') {
 }
 
 export const zipkin = async (search, service?) => (await zipkinTraces(search, service)).map(([span]) => span.traceId);
+
+/** The ids of the traces that a link of `--traces` finds, by the call that the page makes of it. */
+export async function tracesAt(link) {
+  const { pathname, searchParams } = new URL(link);
+  const query = Object.fromEntries(searchParams);
+  if (pathname === '/search')
+    return ((await (await call('jaeger', '/api/traces', query)).json()).data ?? []).map(({ traceID }) =>
+      traceID.padStart(32, '0'),
+    );
+  const { startTs, ...rest } = query;
+  const traces = await (await call('zipkin', '/api/v2/traces', { ...rest, lookback: rest.endTs - startTs })).json();
+  return traces.map(([span]) => span.traceId);
+}

@@ -1,10 +1,11 @@
 // The compose stack: three replicas send OTLP to the Collector. One of them cannot reach flagd, and gets no traffic.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { linkTo } from '../../src/cli/print/traces.js';
 import { testPrometheus, testSearches } from './answers.js';
-import { eventually, instant, jaeger, victoriaLogs, zipkin } from './clients.js';
+import { eventually, instant, jaeger, tracesAt, victoriaLogs, zipkin } from './clients.js';
 import { logsql } from './documented.js';
-import { createStack } from './programs.js';
+import { createStack, urlOf } from './programs.js';
 import { changesSeen, flagFile, sendTraffic } from './scenario.js';
 import { send, subscribe } from './traffic.js';
 
@@ -59,6 +60,39 @@ testSearches('Jaeger', jaeger, run);
 testSearches('Zipkin', zipkin, run);
 testPrometheus('feature_flag_request_duration_seconds', run);
 
+describe.each([
+  ['jaeger', ''],
+  ['zipkin', '/zipkin'],
+])('the link of --traces, in %s,', (name, path) => {
+  const linkFor = (more) =>
+    linkTo(new URL(urlOf(name) + path), {
+      place: { labels: { job: 'fibonacci' } },
+      flag: 'fib-algorithm',
+      variant: 'slow',
+      route: '/fibonacci',
+      since: Date.now() / 1000 - 3600,
+      until: Date.now() / 1000,
+      ...more,
+    });
+  const found = async (more) => (await tracesAt(linkFor(more).replace('limit=20', 'limit=500'))).sort();
+  const sentWith = (isWanted) => run.sent.flatMap((request) => (isWanted(request) ? request.traceId : [])).sort();
+
+  test('finds the failed requests', () =>
+    eventually(
+      () => found({ onlyFailed: true }),
+      sentWith(({ failed }) => failed),
+    ));
+
+  test('finds the variant’s requests that are slow enough, and of that time', async () => {
+    await eventually(
+      () => found({ minSeconds: 1e-5 }),
+      sentWith(({ variant }) => variant === 'slow'),
+    );
+    expect(await found({ minSeconds: 60 })).toEqual([]);
+    expect(await found({ until: Date.now() / 1000 - 1800 })).toEqual([]);
+  });
+});
+
 test('only the broken replica raises FlagProviderNotReady', () =>
   eventually(() => instant('count by (instance) (ALERTS{alertname="FlagProviderNotReady"})'), { broken: 1 }));
 
@@ -87,9 +121,37 @@ test('conversion counts people, after their first exposure, who saw one variant'
   }
   const numeric = (row) =>
     Object.fromEntries(Object.entries(row).map(([name, text]) => [name, name === 'variant' ? text : Number(text)]));
+  // This run may cross the end of an hour.
+  const inOneStratum = logsql['Conversion by variant'].replace('/ 1h', '/ 100y');
+  await eventually(async () => (await victoriaLogs(inOneStratum)).map(numeric), ['fast', 'slow'].map(rowOf));
+});
+
+test('conversion is equal across a ramp if it is equal on each day, also four weeks ago', async () => {
+  const days = [
+    { ago: 28, share: 0.1, rate: 0.4 },
+    { ago: 27, share: 0.5, rate: 0.2 },
+    { ago: 26, share: 1, rate: 0.9 },
+  ];
+  const lines = days.flatMap(({ ago, share, rate }) =>
+    Array.from({ length: 10_000 }, (_, user) => {
+      const _time = new Date(Date.now() - ago * 86_400_000).toISOString().replace(/:.*/, ':00:00Z');
+      const record = { _time, _msg: 'ramp', 'feature_flag.context.id': `${ago}-${user}` };
+      const variant = user < 10_000 * share ? 'new' : 'old';
+      const exposure = { ...record, 'feature_flag.key': 'ramp', 'feature_flag.result.variant': variant };
+      return user % 10 < 10 * rate ? [exposure, { ...record, 'feature_flag.tracking.name': 'bought' }] : [exposure];
+    }).flat(),
+  );
+  const body = lines.map((line) => JSON.stringify(line)).join('\n');
+  const headers = { 'content-type': 'application/stream+json' };
+  expect((await fetch(`${urlOf('victoria-logs')}/insert/jsonline`, { method: 'POST', headers, body })).ok).toBe(true);
+  const query = logsql['Conversion by variant'].replaceAll('fib-algorithm', 'ramp').replaceAll('subscribed', 'bought');
+  const rate = expect.closeTo((900 * 0.4 + 2500 * 0.2) / 3400, 9);
   await eventually(
-    async () => (await victoriaLogs(logsql['Conversion by variant'])).map(numeric),
-    ['fast', 'slow'].map(rowOf),
+    async () => (await victoriaLogs(query)).map(({ variant, users, rate }) => [variant, Number(users), Number(rate)]),
+    [
+      ['new', 6000, rate],
+      ['old', 14_000, rate],
+    ],
   );
 });
 

@@ -42,6 +42,7 @@ const PROGRAMS = {
   prometheus,
   'prometheus-no-unit': prometheus,
   'prometheus-dots': prometheus,
+  'prometheus-typed': prometheus,
   'victoria-metrics': victoriaMetrics('-opentelemetry.usePrometheusNaming'),
   'victoria-metrics-mixed': victoriaMetrics('-opentelemetry.convertMetricNamesToPrometheus'),
   'victoria-metrics-dots': victoriaMetrics(),

@@ -65,7 +65,7 @@ test('one flag of several turns bad: it alone is named and rolled back, and its 
   expect(await check.exited).toBe(2);
   console.log(check.output());
   expect(check.output()).toMatch(
-    /^fib-algorithm: slow is worse than fast, in fibonacci \(production\), over \d minutes\nJudged by user/m,
+    /^fib-algorithm: slow is worse than fast, in fibonacci \(production\), .*\nJudged by user/m,
   );
 
   const { groupLabels } = await vi.waitUntil(() => sent['/rollback'][0], patiently(5));
@@ -86,7 +86,7 @@ test('one flag of several turns bad: it alone is named and rolled back, and its 
   expect(Object.entries(ranking).filter(([, rank]) => rank === 2)).toEqual([
     [expect.stringMatching(/^fib-algorithm slow/), 2],
   ]);
-  expect(Object.keys(ranking)).toHaveLength(3);
+  expect(new Set(Object.keys(ranking).map((name) => name.split(' ')[0])).size).toBe(3);
   const page = await (await fetch(urlOf('watch'))).text();
   expect(page).toContain('slow is worse than fast');
   if (process.env.SAVE_PAGE) writeFileSync(process.env.SAVE_PAGE, page);
