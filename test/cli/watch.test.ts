@@ -8,6 +8,7 @@ import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { readArguments } from '../../src/cli/arguments.js';
 import { Watcher } from '../../src/cli/commands/watch.js';
 import { renderMetrics } from '../../src/cli/print/metrics.js';
+import { linkTo } from '../../src/cli/print/traces.js';
 import { Prometheus } from '../../src/cli/prometheus/client.js';
 import { command } from '../support/command.js';
 import { against, CHECK, failing, json, series, startBackend } from './backend.js';
@@ -72,6 +73,12 @@ test('--traces links to the search, where names stay text, and without the addre
     serviceName: 's&p',
     annotationQuery: 'flag.evaluation.checkout=a"&b=<c> and error',
   });
+});
+
+test('the link asks Jaeger for the status of the failures, which its memory store can match', () => {
+  const search = { place: { labels: {} }, flag: 'a', variant: 'b', onlyFailed: true, failureType: '503' };
+  const { searchParams } = new URL(linkTo(new URL('http://traces.test'), search));
+  expect(JSON.parse(searchParams.get('tags'))).toEqual({ 'flag.evaluation.a': 'b', 'error.type': '503' });
 });
 
 test('--html leaves no old verdict in its file when there is no answer', async () => {

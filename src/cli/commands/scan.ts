@@ -35,7 +35,8 @@ export async function judgeAll(
   args: Pick<Arguments, 'tolerance' | 'unit' | 'traces'>,
   scope: Scope,
   origin: number,
-  historyOf = async (flag: string, _metrics: Metrics): Promise<History> => new History(prometheus, flag, origin),
+  historyOf: (flag: string, metrics: Metrics) => Promise<History> = async (flag) =>
+    new History(prometheus, flag, origin),
 ): Promise<Overview> {
   const metrics = await findMetrics(prometheus, scope);
   const { all, split, heard } = await readMeasured(prometheus, metrics, scope);

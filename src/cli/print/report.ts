@@ -216,6 +216,7 @@ function searchOf(result: Result, endOf: (minute: number) => number): Search | u
   const doubt = result.verdict === 'undecided' && 'estimate' in result.doubt ? result.doubt.estimate : undefined;
   const gap = result.verdict === 'worse' ? result.harm : doubt;
   const main = gap && routeOf(gap);
+  const failureType = gap && failureTypeOf(gap, result);
   const usual = traffic.ended.filter(
     (row) =>
       row.variant === question.baseline &&
@@ -231,7 +232,8 @@ function searchOf(result: Result, endOf: (minute: number) => number): Search | u
       since: endOf(Math.max(harmAfter ?? -Infinity, traffic.first - 1)),
       until: endOf(traffic.last + 1),
       // The span of a request that was aborted shows no failure.
-      onlyFailed: gap?.measure === ERRORS && failureTypeOf(gap, result) !== ABORTED,
+      onlyFailed: gap?.measure === ERRORS && failureType !== ABORTED,
+      failureType,
       minSeconds: gap?.measure.mayPass
         ? quantile(
             0.95,

@@ -1,5 +1,5 @@
 // The link to a search for a variant's requests, in the page of Jaeger or of Zipkin.
-import { DEFAULT, FLAG_PREFIX, OTHER, ROUTE } from '../../names.js';
+import { DEFAULT, ERROR_TYPE, FLAG_PREFIX, OTHER, ROUTE } from '../../names.js';
 import type { Place } from '../types.js';
 
 const LIMIT = '20';
@@ -13,12 +13,14 @@ export interface Search {
   since: number;
   until: number;
   onlyFailed: boolean;
+  /** The `error.type` of most failures. */
+  failureType?: string;
   minSeconds: number | undefined;
 }
 
 /** Of the address that the user gave, it keeps no user, password or query. */
 export function linkTo({ origin, pathname }: URL, search: Search): string {
-  const { place, flag, variant, route, since, until, onlyFailed, minSeconds } = search;
+  const { place, flag, variant, route, since, until, onlyFailed, failureType = '', minSeconds } = search;
   const base = origin + pathname.replace(/(\/search)?\/*$/, '');
   // The label `job` has the service's namespace before its name.
   const service = place.labels.service_name ?? place.labels.job?.replace(/^[^/]*\//, '') ?? '';
@@ -37,7 +39,9 @@ export function linkTo({ origin, pathname }: URL, search: Search): string {
     return `${base}/?${new URLSearchParams({ ...query, ...(annotationQuery && { annotationQuery }), ...(micros && { minDuration: micros }) })}`;
   }
   const [start = '', end = ''] = times(1e6);
-  const json = JSON.stringify(Object.fromEntries(onlyFailed ? [...tags, ['error', 'true']] : tags));
+  // Jaeger's memory store does not match `error=true`. A status is the span's own type, which every store matches.
+  const failure = /^\d{3}$/.test(failureType) ? [ERROR_TYPE, failureType] : ['error', 'true'];
+  const json = JSON.stringify(Object.fromEntries(onlyFailed ? [...tags, failure] : tags));
   const query = { service, tags: json, lookback: 'custom', start, end, limit: LIMIT };
   return `${base}/search?${new URLSearchParams({ ...query, ...(micros && { minDuration: `${micros}us` }) })}`;
 }
