@@ -3,13 +3,14 @@ import process from 'node:process';
 
 const SETS = {
   verdict: { mutate: ['src/cli/verdict/*.ts'], tests: ['test/cli/verdict/*.test.ts'] },
+  blame: { mutate: ['src/cli/blame/*.ts'], tests: ['test/cli/verdict/{blame,overlaps}.test.ts'] },
   // It needs the backends that .ci/install-backends builds.
   trust: { mutate: ['src/cli/prometheus/trust.ts'], tests: ['test/backends/trust.test.ts'] },
   outcomes: {
     mutate: ['src/requests/outcome/*.ts'],
     tests: ['test/behaviour/outcomes.test.ts', 'test/integration/{aborts,next-js}.test.ts'],
   },
-  cohorts: { mutate: ['src/requests/metrics/cohorts.ts'], tests: ['test/behaviour/cohorts.test.ts'] },
+  cohorts: { mutate: ['src/requests/metrics/{cohorts,splits}.ts'], tests: ['test/behaviour/cohorts.test.ts'] },
 };
 
 const name = process.env.SET ?? 'verdict';

@@ -7,7 +7,7 @@ OpenFeature.addHooks(
   new BaggageHook({ keys: ['tenant'] }),
   new TelemetryHook({
     signals: ['spanEvent', 'spanAttribute', 'event', 'metrics'],
-    requests: { spanAttributes: ['http.route'], includeUnsampled: true },
+    requests: true,
     attributeMapper: ({ context }) => ({ tenant: context.tenant }),
     metricAttributes: ['tenant'],
   }),

@@ -39,7 +39,9 @@ test('with the advised set-up, a click has the page’s flags and is measured by
   });
   await expect.poll(seen, { timeout: 30_000 }).toEqual({
     spans: ['click beta'],
-    points: ['feature_flag.request.duration beta', 'feature_flag.request.active beta'],
+    points: ['request.duration', 'request.active', 'cohort.requests', 'cohort.time'].map(
+      (name) => `feature_flag.${name} beta`,
+    ),
   });
 });
 

@@ -64,3 +64,40 @@ test('each plot has both sides on the same axes', async () => {
   expect((zero - newLevel) / (zero - oldLevel)).toBeCloseTo(10, 1);
   expect((newStart - oldStart) / oldWidth).toBeCloseTo(10 / 29, 2);
 });
+
+/** One flag, which is worse in one environment and fine in the other. */
+function reportsInTwoEnvironments() {
+  return [60, 0].map((failed) => {
+    const environment = failed ? ' (production)' : ' (staging)';
+    const traffic = made(30, () => [
+      { ...OLD, environment },
+      { variant: 'new', environment, failed },
+    ]);
+    const question = { flag: 'a "flag"/#', variant: 'new', baseline: 'old', unit: 'user', tolerance: USUAL };
+    return reportOf({ ...judge(traffic, 'new', 'old', question), question, traffic }, 1_600_000_000);
+  });
+}
+
+test('on a phone, each row says where it is, and its link leads to its section whatever the ranks', async () => {
+  const page = await (await launchChromium()).newPage({ viewport: { width: 390, height: 800 } });
+  const reports = reportsInTwoEnvironments();
+  const served = [reports, reports.toReversed()].map((ranked) => renderPage({ reports: ranked, time: 1 }));
+  await page.route('http://127.0.0.1/**', (route) => route.fulfill({ contentType: 'text/html', body: served.shift() }));
+  await page.goto('http://127.0.0.1/');
+  expect(await page.locator('.list').innerText()).toMatch(/worse.*\(production\).*fine.*\(staging\)/s);
+
+  await page.locator('.list a').first().click();
+  await page.reload();
+  expect(await page.locator(':target h2').textContent()).toMatch(/is worse than old, in shop \(production\)/);
+});
+
+test('the page of watch loads itself anew, and says that it is out of date if that fails', async () => {
+  const page = await (await launchChromium()).newPage();
+  const html = renderPage({ reports: reportsInTwoEnvironments(), time: 1 }, true);
+  await page.setContent(html);
+  expect(await page.locator('meta[http-equiv=refresh]').getAttribute('content')).toBe('30');
+  const notice = page.getByText('This page is out of date');
+  expect(await notice.isVisible()).toBe(false);
+  await page.evaluate('document.getAnimations().forEach((animation) => (animation.currentTime = 100_000))');
+  expect(await notice.isVisible()).toBe(true);
+});

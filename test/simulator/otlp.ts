@@ -101,7 +101,8 @@ export function missesOf(flag, count, seconds) {
 /**
  * Yields `{ at, exports, served }` at each export. `at` is in seconds from `start`, and `served` has the requests since the last.
  * Beside those of `traffic`, a scenario has a `flag`, and may have `service`, `environment`, `replicas`, `exportSeconds`,
- * `isNative`, `isMeasured`, `sharesOneId`, `takesTurns`, `resource`, `overflowsIf(request)`, and `restartsAt`, the minute at which a replica restarts.
+ * `isNative`, `isMeasured`, `sharesOneId`, `takesTurns`, `resource`, `overflowsIf(request)`, `restartsAt`, the minute at which a replica restarts,
+ * and `restartsInTurns`, with which another does so each minute.
  */
 export function* otlpOf(scenario, start, seed = 1) {
   const { flag, service = 'shop', environment = 'production', exportSeconds = 60, isMeasured = true } = scenario;
@@ -131,6 +132,8 @@ export function* otlpOf(scenario, start, seed = 1) {
       };
       served = [];
       if (Math.ceil(at / 60) === scenario.restartsAt) replicas[0] = create(0);
+      const next = Math.ceil(at / 60) % replicas.length;
+      if (scenario.restartsInTurns) replicas[next] = create(next);
     }
     const whole = { ...request, flag, variant: request.flags[0][1], overflows: scenario.overflowsIf?.(request) };
     // Not quite in turn, so that replicas which share an id have different totals.
