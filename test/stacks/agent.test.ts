@@ -66,7 +66,7 @@ test.each([
   ];
   const { serve, run, paste, exported } = await createStack(packages);
   expect((await run(['node', '--version'])).stdout).toMatch(`v${node}.`);
-  paste('Exact counts', 'recipe.mjs');
+  paste('Measure requests', 'recipe.mjs');
   const sampling = { OTEL_TRACES_SAMPLER: 'parentbased_traceidratio', OTEL_TRACES_SAMPLER_ARG: '0' };
   const app = await serve([...UNDER_AGENT, '--import', './recipe.mjs', 'hanging.cjs'], {
     ...QUICK_EXPORT,

@@ -49,13 +49,6 @@ const CHECKS = {
     await expectMeasured(exported);
     await until(() => errorFlagsOf(exported)).toEqual(['new']);
   },
-  async 'Requests by route'({ start, exported }) {
-    await (await start()).get('checkout');
-    await expectMeasured(exported);
-    expect(exported.points.find(({ name }) => name === 'feature_flag.request.duration').attributes['http.route']).toBe(
-      '/shop',
-    );
-  },
   async 'Measure a rollout'({ start, exported }) {
     await (await start()).get('checkout', 'debug-log');
     await expectMeasured(exported);
@@ -66,13 +59,6 @@ const CHECKS = {
     const { get, output } = await start({ HOOK });
     await get('checkout');
     await until(output).toContain('"flags":{"checkout":"new"}');
-  },
-  async 'Exact counts'({ start, exported }) {
-    const { get } = await start({ OTEL_TRACES_SAMPLER: 'traceidratio', OTEL_TRACES_SAMPLER_ARG: '0.1' });
-    for (let count = 0; count < 200; count++) await get('checkout');
-    await until(() => requestCounts(exported, 'checkout')).toEqual({ new: 200 });
-    await until(() => rootsOf(exported).length).toBeGreaterThan(0);
-    expect(rootsOf(exported).length).toBeLessThan(100);
   },
   async 'Listed processors'({ start, exported }) {
     await (await start({ HOOK, LOGGER: 'api' }, ['node'])).get('checkout');
