@@ -402,3 +402,35 @@ describe('its output', () => {
     expectOneLine(await against(WORSE, [...CHECK, '--html', temporaryFile('no/page.html')]), 'ENOENT');
   });
 });
+
+describe('with three harmless requests a minute on each side, --accept no-proof', () => {
+  function few(response, parameters) {
+    const query = parameters.get('query');
+    const [start, end] = ['start', 'end'].map((name) => Number(parameters.get(name)));
+    const rowsOf = (value, labels = {}) =>
+      ['old', 'new'].map((variant) => ({
+        metric: { job: 'shop', feature_flag_key: 'checkout', feature_flag_result_variant: variant, ...labels },
+        values: Array.from({ length: Math.round((end - start) / 60) + 1 }, (_, step) => [start + 60 * step, value]),
+      }));
+    if (/^sum by .*_sum"/.test(query)) series(rowsOf('0.12'))(response);
+    else if (/^sum by .*_bucket"/.test(query)) series(['0.05', '+Inf'].flatMap((le) => rowsOf('3', { le })))(response);
+    else series(/^sum by \(.*error_type\)/.test(query) ? rowsOf('3') : [])(response);
+  }
+  const asked = (...more) => against(few, [...CHECK, '--accept', 'no-proof', '--json', ...more]);
+
+  test('needs five minutes', async () => {
+    const [short, long] = await Promise.all(['4m', '10m'].map((since) => asked('--since', since)));
+    expect({ ...short, ...JSON.parse(short.stdout) }).toMatchObject({ code: 3, reason: 'too-little' });
+    expect({ ...long, ...JSON.parse(long.stdout) }).toMatchObject({
+      code: 0,
+      verdict: 'undecided',
+      reason: 'no-proof',
+    });
+  });
+
+  test('does not end before --wait is over', async () => {
+    const before = performance.now();
+    expect((await asked('--since', '10m', '--wait', '4s')).code).toBe(0);
+    expect(performance.now() - before).toBeGreaterThan(4000);
+  });
+});
