@@ -104,12 +104,12 @@ test('SvelteKit needs the loader hook', async () => {
   expect(await partsOf(stack, [...WITH_LOADER, 'build/index.js'], env)).toEqual(WHOLE_WITH_NO_ROUTE);
 });
 
-test('each process of a cluster, and each thread, needs its own service.instance.id', async () => {
+test('with no service.instance.id, processes and threads overwrite each other’s evaluations, but not their requests', async () => {
   const { serve, paste, exported } = await createStack([...SERVER, AGENT]);
   paste('loader.mjs', 'loader.mjs');
   const { OTEL_NODE_RESOURCE_DETECTORS: advised } = settingsOf('Run an ES module');
   for (const { app, detectors, evaluations, requests } of [
-    { app: 'modules/cluster.mjs', detectors: 'env', evaluations: 5, requests: 5 },
+    { app: 'modules/cluster.mjs', detectors: 'env', evaluations: 5, requests: 10 },
     { app: 'modules/cluster.mjs', detectors: advised, evaluations: 10, requests: 10 },
     { app: 'modules/threads.mjs', detectors: 'env', evaluations: 20, requests: 10 },
     { app: 'modules/threads.mjs', detectors: advised, evaluations: 30, requests: 10 },

@@ -208,8 +208,8 @@ describe('the recipe', () => {
   });
 
   test.each([
-    { where: 'here', env: {}, outcomes: ['failing degraded', 'unknown ok'] },
-    { where: 'there', env: { READ_BEHIND: '1' }, outcomes: ['failing failed', 'unknown rejected'] },
+    { where: 'here', env: {}, outcomes: ['failing degraded', 'good ok', 'unknown ok'] },
+    { where: 'there', env: { READ_BEHIND: '1' }, outcomes: ['failing failed', 'good ok', 'unknown rejected'] },
   ])('is not needed for the outcomes of a call, with the flag read $where', async ({ env, outcomes }) => {
     const { url } = await serve('fallback.cjs', './hook.mjs', env);
     for (const variant of ['good', 'unknown', 'failing']) await fetch(`${url}/${variant}`);
