@@ -34,5 +34,7 @@ export default defineConfig([
     platform: 'node',
     dts: false,
     fixedExtension: false,
+    // V8 keeps the source in memory.
+    minify: true,
   },
 ]);

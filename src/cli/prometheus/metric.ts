@@ -10,6 +10,9 @@ export const LOOKBACK_SECONDS = 3600;
 /** A range that never misses an export every two minutes. */
 export const RECENT = '3m';
 
+/** Arithmetic drops these two labels, if Prometheus has them, so its result would match nothing. */
+export const OR = 'or ignoring (__type__, __unit__)';
+
 export const SUCCESSES = { [ERROR_TYPE]: '' };
 export const DEPLOYMENT = ['deployment.environment.name', 'deployment.environment'];
 export const ENVIRONMENT = [...DEPLOYMENT, 'cluster', 'k8s.cluster.name', 'namespace', 'k8s.namespace.name'];
@@ -92,9 +95,8 @@ export class Metric {
     const growth = this.isNativeHistogram
       ? `(${now} - ${before}) and histogram_count(${now}) >= histogram_count(${before})`
       : `${now} - ${before} >= 0`;
-    // A series that is new, or was reset, counts in full. Arithmetic drops the labels `__type__` and `__unit__`, if
-    // Prometheus has them, so both sides of `or` need some.
-    return `((${growth}) or ${now} * 1)`;
+    // A series that is new, or was reset, counts in full.
+    return `((${growth}) ${OR} ${now})`;
   }
 
   private spell(label: string): string {
