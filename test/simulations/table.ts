@@ -64,7 +64,7 @@ for (const [name, flags] of Object.entries(WATCHED).filter(([name]) => ONLY.test
   for (const seed of SEEDS.slice(0, Number(process.env.DAYS ?? 5))) {
     const alerts = [];
     let firing = [];
-    for await (const scan of scansOf({ ...flags, users: 2000, differ: true, minutes: 24 * 60 }, seed)) {
+    for await (const scan of scansOf({ ...flags, users: 2000, differ: true, minutes: 24 * 60, asksEach: 3 }, seed)) {
       alerts.push(...namedIn(scan).flatMap((named) => (firing.includes(named) ? [] : `${named} at ${scan.minute}`)));
       firing = namedIn(scan);
     }

@@ -129,6 +129,18 @@ describe('where a fifth of the users pay, and take twice as long,', () => {
   });
 });
 
+test('a harmless launch to slower users raises no alert in its first minutes', async () => {
+  const pays = ({ id }) => id % 5 === 0;
+  const launch = {
+    rollout: (minute, user) => +(minute >= 70 && pays(user)),
+    shape: ({ user }) => pays(user) && { slowdown: 2 },
+  };
+  for (const seed of seeds(6)) {
+    const scans = await listOf(scansOf({ ...launch, users: 2000, differ: true, minutes: 80, asksFrom: 71 }, seed));
+    expect(scans.flatMap(namedIn)).toEqual([]);
+  }
+});
+
 test.each([
   ['Bursts and long tails, harmless', 17, 20],
   ['Bursts and long tails, harmless at 10%', 17, 20],

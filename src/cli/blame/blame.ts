@@ -6,6 +6,7 @@ import { type Estimate, estimate } from '../verdict/estimate.js';
 import { exceeds } from '../verdict/measures.js';
 import { isIn } from '../verdict/slices.js';
 import { byService, hasBothSides, pool } from '../verdict/strata.js';
+import type { TableRow } from '../verdict/table.js';
 import { type Result, withDecision } from '../verdict/verdict.js';
 import { type Cause, causeOf } from './causes.js';
 
@@ -35,8 +36,11 @@ export async function blame(result: Result, readDay: ReadDay, isRollout: boolean
     if (causes.has(result.harm) && !causes.get(result.harm)?.excuse) break;
   }
 
+  // A gap that is only likely to be its users' is no harm, but is still a sign of it.
+  const isExcused = (row: TableRow, { excuse }: Cause = {}): boolean =>
+    excuse === 'likely' ? row.of === 'window' : excuse !== undefined;
   const decision = decide(
-    basis.table.filter((row) => !causes.get(row)?.excuse),
+    basis.table.filter((row) => !isExcused(row, causes.get(row))),
     basis.facts,
   );
   if (decision.verdict === 'worse') {

@@ -9,11 +9,12 @@ import {
   LATEST_MINUTES,
   RISE_ODDS,
   SURE_ERRORS,
+  USERS_PART,
   WORST_MINUTES,
 } from '../verdict/constants.js';
 import { type Estimate, estimate } from '../verdict/estimate.js';
 import { amongTests, errorsBetween, overdispersionOf } from '../verdict/interval.js';
-import { exceeds } from '../verdict/measures.js';
+import { exceeds, type Measure, TIME } from '../verdict/measures.js';
 import { shareIn, type Stretch, stretchesOf } from '../verdict/shares.js';
 import { compareSides } from '../verdict/side-by-side.js';
 import { isIn } from '../verdict/slices.js';
@@ -21,8 +22,11 @@ import { addedIn, byMinute, hasBothSides, mergeSide, type Pair, pool, withoutWor
 import { compareInTime } from '../verdict/switch.js';
 
 export interface Cause {
-  /** Set if the gap is not the variant's doing: it has `always` been there, or its `users` had it before the variant. */
-  excuse?: 'always' | 'users';
+  /**
+   * Set if the gap is not the variant's doing: it has `always` been there, or its `users` had it before the variant.
+   * With `likely`, they surely had some of it, and more data will tell how much.
+   */
+  excuse?: 'always' | 'users' | 'likely';
   /** The last minute before the harm, if that is known. */
   after?: number;
 }
@@ -32,12 +36,19 @@ type Sides = Question & { baseline: string };
 /** @param isRollout whoever asks has said that the variant is new */
 export function causeOf(gap: Estimate, sides: Sides, day: Traffic, isRollout: boolean): Cause {
   const grewAfter = growthOf(gap, sides, day);
-  if (grewAfter !== undefined) return { after: grewAfter };
-
   const rises = risesIn(ofVariants(day, sides.variant, sides.baseline), sides.variant);
-  const largest = maxBy(rises, ({ from, to }) => shareIn(to) - shareIn(from));
-  if (largest && wereUsersLikeThat(gap, sides, day, largest)) return { excuse: 'users' };
-  if (largest) return { after: lowest(rises, ({ from }) => from.last) };
+  // A gap also grows when the variant is given to further users who differ.
+  const causes = rises.filter(({ from, to }) => grewAfter === undefined || isBetween(grewAfter, from, to));
+  const largest = maxBy(causes, ({ from, to }) => shareIn(to) - shareIn(from));
+  if (largest) {
+    const own = partOfGap(gap.measure, sides, day, largest);
+    // The tail is too coarse to tell by itself. Unless it surely grew, it goes with the time.
+    const parts = gap.measure.mayPass && own.low <= 0 ? [own, partOfGap(TIME, sides, day, largest)] : [own];
+    if (parts.some(({ high }) => high < USERS_PART)) return { excuse: 'users' };
+    if (parts.some(({ added, high }) => added < USERS_PART && high < 1)) return { excuse: 'likely' };
+    return { after: grewAfter ?? lowest(rises, ({ from }) => from.last) };
+  }
+  if (grewAfter !== undefined) return { after: grewAfter };
 
   const startOf = (...variants: string[]): number =>
     lowest(servedIn(ofVariants(day, ...variants)), ({ minute }) => minute);
@@ -96,6 +107,9 @@ export interface Rise {
   to: Stretch;
 }
 
+const isBetween = (minute: number, from: Stretch, to: Stretch): boolean =>
+  minute >= from.last - WORST_MINUTES && minute <= to.first + WORST_MINUTES;
+
 /** The steps by which a variant's share rose. Chosen users come and go with the time of day, but only slowly. */
 export function risesIn(traffic: Traffic, variant: string): Rise[] {
   const all = stretchesOf(traffic, variant, Infinity).reverse();
@@ -108,8 +122,13 @@ export function risesIn(traffic: Traffic, variant: string): Rise[] {
   });
 }
 
-/** Whether the flag's requests as a whole have surely got less than half as much worse as the gap implies. */
-function wereUsersLikeThat({ measure }: Estimate, sides: Sides, day: Traffic, { from, to }: Rise): boolean {
+/** How much worse the flag's requests as a whole got with a rise, as a part of what the gap implies. */
+function partOfGap(
+  measure: Measure,
+  sides: Sides,
+  day: Traffic,
+  { from, to }: Rise,
+): Pick<Estimate, 'added' | 'low' | 'high'> {
   const isAfter = (minute: number): boolean =>
     minute > to.first && minute <= Math.min(to.last, to.first + BEFORE_MINUTES.most);
   const both = ofVariants(day, sides.variant, sides.baseline);
@@ -125,5 +144,7 @@ function wereUsersLikeThat({ measure }: Estimate, sides: Sides, day: Traffic, { 
     return addedIn(pool(comparison.strataOf(measure).filter(hasBothSides)));
   });
   const implied = (shareIn(to) - shareIn(from)) * gap;
-  return strata.length > 0 && implied > 0 && estimate(inTime, measure, { kind: 'whole', strata }).high < implied / 2;
+  if (strata.length === 0 || !(implied > 0)) return { added: Infinity, low: -Infinity, high: Infinity };
+  const { added, low, high } = estimate(inTime, measure, { kind: 'whole', strata });
+  return { added: added / implied, low: low / implied, high: high / implied };
 }

@@ -68,5 +68,7 @@ export const SWITCH_MINUTES = 6;
 export const RISE_ODDS = 1.4;
 /** A gap has grown if it is larger by this share of itself, and by the tolerance. */
 export const GAP_GROWTH = 0.5;
+/** A gap is down to its users if the flag's requests as a whole show less than this part of it. */
+export const USERS_PART = 0.5;
 /** Two flags are read by the same requests if their totals are within this share of each other. */
 export const SAME_REQUESTS = 0.15;

@@ -64,6 +64,15 @@ describe('where a fifth of the users pay, and take twice as long,', () => {
     expect((await reportOn(paying(185))).summary.message).toMatch(/Its users were like that before they got it\.$/);
   });
 
+  test('a flag for staff that is widened to them is unchanged', async () => {
+    const at = (minute) => [
+      side('old', 0.75),
+      side('new', 0.05, 0, { ms: 48 }),
+      side(minute > 180 ? 'new' : 'old', 0.2, 0, { ms: 80 }),
+    ];
+    expect(await linesOf(at)).toEqual(['new for old: unchanged']);
+  });
+
   test('a gap that is excused hides no other', async () => {
     const at = (minute) => [side('old', 0.8), side('new', 0.2, minute > 185 ? 20 : 0, { ms: 80 })];
     expect(await linesOf(at)).toEqual(['new for old: worse: errors']);
