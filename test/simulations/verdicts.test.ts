@@ -255,7 +255,7 @@ test.each([
 test('harm in production names production alone, and counts only its requests', async () => {
   const [headline, , , , old] = await linesOf({ ...errors(0.1), staging: {} });
   expect(headline).toBe('checkout: new is worse than old, in shop (production), since 00:00 UTC');
-  expect(old).toMatch(/^old +1[12],\d{3} +[01]\.\d% +\d +4\d ms +1\d\d ms$/);
+  expect(old).toMatch(/^old +1[12],\d{3} +[01]\.\d% +\d +4\d ms +100–250 ms$/);
 });
 
 test.each([
