@@ -11,7 +11,7 @@ export const LOOKBACK_SECONDS = 3600;
 export const RECENT = '3m';
 
 /** Arithmetic drops these two labels, if Prometheus has them, so its result would match nothing. */
-export const OR = 'or ignoring (__type__, __unit__)';
+export const ANY_TYPE = 'ignoring (__type__, __unit__)';
 
 export const SUCCESSES = { [ERROR_TYPE]: '' };
 export const DEPLOYMENT = ['deployment.environment.name', 'deployment.environment'];
@@ -93,10 +93,10 @@ export class Metric {
     const now = `last_over_time(${this.select(labels)}[${stepSeconds}s])`;
     const before = `last_over_time(${this.select(labels)}[${Math.max(stepSeconds, LOOKBACK_SECONDS)}s] offset ${stepSeconds}s)`;
     const growth = this.isNativeHistogram
-      ? `(${now} - ${before}) and histogram_count(${now}) >= histogram_count(${before})`
+      ? `(${now} - ${before}) and ${ANY_TYPE} histogram_count(${now}) >= histogram_count(${before})`
       : `${now} - ${before} >= 0`;
     // A series that is new, or was reset, counts in full.
-    return `((${growth}) ${OR} ${now})`;
+    return `((${growth}) or ${ANY_TYPE} ${now})`;
   }
 
   private spell(label: string): string {

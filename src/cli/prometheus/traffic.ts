@@ -2,7 +2,7 @@
 import { COHORT, OUTCOME, OUTCOMES, VARIANT } from '../../names.js';
 import { type Cohort, only, type Open, type Row, type Rows } from '../types.js';
 import { readEnded } from './histogram.js';
-import { LOOKBACK_SECONDS, type Metric, OR, PLACE, RECENT } from './metric.js';
+import { ANY_TYPE, LOOKBACK_SECONDS, type Metric, PLACE, RECENT } from './metric.js';
 import type { Metrics } from './metrics.js';
 import { type Minutes, numberOf, Table } from './minutes.js';
 
@@ -42,7 +42,7 @@ async function readOpen(minutes: Minutes, metric: Metric): Promise<Open[]> {
     });
   const now = `last_over_time(${metric.select(minutes.flag)}[${RECENT}])`;
   const before = `last_over_time(${metric.select(minutes.flag)}[${LOOKBACK_SECONDS}s] offset ${minutes.step}m)`;
-  await Promise.all([read('count', now), read('growth', `${now} - ${before} ${OR} ${now}`)]);
+  await Promise.all([read('count', now), read('growth', `${now} - ${before} or ${ANY_TYPE} ${now}`)]);
   return table.rows();
 }
 
