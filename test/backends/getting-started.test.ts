@@ -47,8 +47,9 @@ async function expectMeasured(folder, file, command) {
       .replace('=shop', `=${file}`)}`;
 
   await expectOfApp(folder, script, async () => {
+    // The flag is split, and so has a route, from the second request on.
     const counts = `sum by (feature_flag_result_variant, http_route) (feature_flag_request_duration_seconds_count{job="${file}"})`;
-    await eventually(() => instant(counts), { 'new /checkout': 1, 'old /checkout': 1 });
+    await eventually(() => instant(counts), { new: 1, 'old /checkout': 1 });
     const logs = () => victoriaLogs(`service.name:="${file}" | fields _msg, flag.evaluation.checkout`);
     await eventually(logs, [{ _msg: 'out of stock', 'flag.evaluation.checkout': 'new' }]);
     await eventually(async () => (await jaeger(search.code.trim(), file)).length, 1);
