@@ -9,6 +9,7 @@ import { varianceByChance } from './interval.js';
 import { type Measure, TIME } from './measures.js';
 import { alongside, type Slice, within } from './slices.js';
 import {
+  byMinute,
   byRoute,
   byService,
   merge,
@@ -29,9 +30,11 @@ export function compareSides(traffic: Traffic, variant: string, baseline: string
   };
   const strataOf = memoize((measure: Measure) => measure.strata(traffic, sideOf, criteria.tolerance));
   const cohorts = criteria.unit === 'user' ? traffic.cohorts.filter(sideOf) : [];
+  // Until a flag is split, its requests are in no cohort.
   const byUser = byService(cohorts)
+    .map((service) => byMinute(service).flatMap((rows) => (groupsOf(rows, sideOf).length > 1 ? rows : [])))
     .filter((service) => groupsOf(service, sideOf).filter(areMostlyKeyed).length === 2)
-    .map(([{ place }]) => place.service);
+    .flatMap(([row]) => row?.place.service ?? []);
 
   /** Cohorts have no route and no buckets. So a slice takes its service's design effect, and the tail that of time. */
   function noiseOf(measure: Measure, slice: Slice): Noise {

@@ -454,3 +454,8 @@ describe('a side with no requests is explained', () => {
     expect(diagnose({ flag: 'Checkout', variant: 'new', baseline }, { first: 1, last }, served, flags)).toEqual(doubt);
   });
 });
+
+test('the requests from before a split, which are in no cohort, do not keep it from being judged by user', () => {
+  const traffic = made(40, (minute) => (minute > 30 ? [OLD, NEW] : [{ ...OLD, cohorts: [''] }]));
+  expect(judged(traffic)).toMatchObject({ verdict: 'fine', unit: 'user' });
+});
