@@ -1,4 +1,5 @@
 // What the parts of the command tell each other.
+import { uniq } from 'es-toolkit';
 import { FAILED, MIXED, OTHER, type OutcomeName } from '../names.js';
 
 /** Which data to read. Times are in seconds since 1970. */
@@ -100,6 +101,10 @@ export interface Rows {
   faults: Fault[];
 }
 
+export function emptyCohort({ place, variant, minute }: Row, cohort: string): Cohort {
+  return { place, variant, minute, cohort, ok: 0, failed: 0, rejected: 0, degraded: 0, successSeconds: 0 };
+}
+
 export const NO_ROWS: Rows = { ended: [], open: [], cohorts: [], faults: [] };
 
 /** The window is from the minute `first` to `last`. Rows from before it are there only to compare a switch with. */
@@ -147,6 +152,9 @@ export function isVariant(label: string): boolean {
 export function servedIn({ ended, open }: Rows): (Row & { requests: number })[] {
   return [...ended, ...open.filter(({ growth }) => growth > 0).map((row) => ({ ...row, requests: row.growth }))];
 }
+
+/** The variants that were served, and the labels that stand in for one. */
+export const labelsIn = (rows: Rows): string[] => uniq(servedIn(rows).map(({ variant }) => variant)).sort();
 
 export function only<Some extends Rows>(rows: Some, isKept: (row: Pick<Row, 'place' | 'minute'>) => boolean): Some {
   const { ended, open, cohorts, faults } = rows;

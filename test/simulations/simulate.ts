@@ -1,5 +1,5 @@
 // Seeded traffic as the command would read it from a backend, and its verdict after each minute.
-import { only } from '../../src/cli/types.js';
+import { emptyCohort, only } from '../../src/cli/types.js';
 import { blame } from '../../src/cli/blame/blame.js';
 import { judgeFlags } from '../../src/cli/blame/flags.js';
 import { judge } from '../../src/cli/verdict/verdict.js';
@@ -58,17 +58,7 @@ class Ledger {
     const ofCohort = entryOf(
       entryOf(this.cohorts, minute, () => new Map()),
       variant + cohort,
-      () => ({
-        place,
-        variant,
-        minute,
-        cohort,
-        ok: 0,
-        failed: 0,
-        rejected: 0,
-        degraded: 0,
-        successSeconds: 0,
-      }),
+      () => emptyCohort({ place, variant, minute }, cohort),
     );
     ofCohort[outcome]++;
     if (!failed) ofCohort.successSeconds += seconds;

@@ -5,7 +5,15 @@ import type { Comparison } from '../verdict/comparison.js';
 import { SAME_REQUESTS, SIGN_ERRORS } from '../verdict/constants.js';
 import { type Estimate, estimate } from '../verdict/estimate.js';
 import { residualsOf } from '../verdict/shares.js';
-import { hasBothSides, merge, mergeSide, type Sample, type Stratum, withoutWorstMinutes } from '../verdict/strata.js';
+import {
+  hasBothSides,
+  idOf,
+  merge,
+  mergeSide,
+  type Sample,
+  type Stratum,
+  withoutWorstMinutes,
+} from '../verdict/strata.js';
 import type { Result } from '../verdict/verdict.js';
 
 /** One flag's two sides in one service. */
@@ -45,8 +53,6 @@ function splitOf(result: Result): Split[] {
   const residuals = new Map(all.map((cell) => [`${cell.cohort} ${cell.minute}`, cell]));
   return result.basis ? [{ result, comparison: result.basis.comparison, residuals }] : [];
 }
-
-const idOf = ({ place, minute, route }: Stratum): string => `${minute} ${place.service} ${route}`;
 
 function explains(cause: Split, suspect: Split): boolean {
   const { result } = suspect;

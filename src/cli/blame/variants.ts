@@ -1,7 +1,7 @@
 // With no variant named: every variant of a flag in one service, each against the one that it replaces or the best other.
-import { maxBy, minBy, uniq } from 'es-toolkit';
+import { maxBy, minBy } from 'es-toolkit';
 import { highest } from '../lists.js';
-import { type Criteria, inWindow, isVariant, only, servedIn, type Traffic } from '../types.js';
+import { type Criteria, inWindow, isVariant, labelsIn, only, servedIn, type Traffic } from '../types.js';
 import { LATEST_MINUTES, MAX_GAP_MINUTES, SIGN_ERRORS, SURE_ERRORS } from '../verdict/constants.js';
 import type { Estimate } from '../verdict/estimate.js';
 import { errorsBetween, intervalOf } from '../verdict/interval.js';
@@ -63,10 +63,7 @@ export async function judgeVariants(
   return results;
 }
 
-const variantsIn = (window: Traffic): string[] =>
-  uniq(servedIn(window).map(({ variant }) => variant))
-    .filter(isVariant)
-    .sort();
+const variantsIn = (window: Traffic): string[] => labelsIn(window).filter(isVariant);
 
 const upTo = (traffic: Traffic, last: number): Traffic => ({ ...only(traffic, ({ minute }) => minute <= last), last });
 

@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { uniq } from 'es-toolkit';
 import { type Arguments, LAG_SECONDS } from '../arguments.js';
 import { blame } from '../blame/blame.js';
 import { NoReply, WrongArguments } from '../faults.js';
@@ -12,7 +11,7 @@ import { readFlags } from '../prometheus/flags.js';
 import { LOOKBACK_SECONDS } from '../prometheus/metric.js';
 import { findMetrics, type Metrics } from '../prometheus/metrics.js';
 import { History } from '../prometheus/history.js';
-import { inWindow, isVariant, type Question, type Scope, servedIn, type Traffic } from '../types.js';
+import { inWindow, isVariant, labelsIn, type Question, type Scope, servedIn, type Traffic } from '../types.js';
 import { judge, type Result, servicesOf, undecided } from '../verdict/verdict.js';
 import { diagnose } from './absence.js';
 import { answerOf, readTraffic, writePage } from './answer.js';
@@ -53,19 +52,17 @@ async function ask(prometheus: Prometheus, asked: Arguments, scope: Scope): Prom
   return answerOf(isPartly ? result : blamed, scope.since, metrics, scope, asked);
 }
 
-const variantsIn = (traffic: Traffic): string[] => uniq(servedIn(traffic).map(({ variant }) => variant));
-
 /** Azure Monitor gives every label in lower case. */
 function asStored(name: string, traffic: Traffic): string {
-  const variants = variantsIn(traffic);
+  const variants = labelsIn(traffic);
   return !variants.includes(name) && variants.includes(name.toLowerCase()) ? name.toLowerCase() : name;
 }
 
 /** The one other variant in the window. If there is none, the one that was served last before it. */
 function baselineOf(flag: string, variant: string, traffic: Traffic): string | undefined {
   const isOther = (name: string): boolean => name !== variant && isVariant(name);
-  const served = variantsIn(inWindow(traffic));
-  const others = served.filter(isOther).sort();
+  const served = labelsIn(inWindow(traffic));
+  const others = served.filter(isOther);
   if (others.length > 1 && served.includes(variant))
     throw new WrongArguments(
       `Choose the baseline with --baseline. The other variants of ${flag} are ${others.join(', ')}.`,
@@ -85,8 +82,8 @@ async function resultOf(
 ): Promise<Result> {
   const { variant, baseline } = question;
   const window = inWindow(traffic);
-  const served = variantsIn(window);
-  if (baseline !== undefined && served.includes(variant) && variantsIn(traffic).includes(baseline))
+  const served = labelsIn(window);
+  if (baseline !== undefined && served.includes(variant) && labelsIn(traffic).includes(baseline))
     return { ...judge(traffic, variant, baseline, question), question, traffic };
   // A side has no requests. The evaluation metrics tell why, and know names that a short window has not seen.
   const flags = await readFlags(prometheus, metrics, {

@@ -1,6 +1,6 @@
 // Reads one flag's requests, minute by minute.
 import { COHORT, OUTCOME, OUTCOMES, VARIANT } from '../../names.js';
-import { type Cohort, only, type Open, type Row, type Rows } from '../types.js';
+import { type Cohort, emptyCohort, only, type Open, type Row, type Rows } from '../types.js';
 import { readEnded } from './histogram.js';
 import { ANY_TYPE, LOOKBACK_SECONDS, type Metric, PLACE, RECENT } from './metric.js';
 import type { Metrics } from './metrics.js';
@@ -48,17 +48,7 @@ async function readOpen(minutes: Minutes, metric: Metric): Promise<Open[]> {
 
 async function readCohorts(minutes: Minutes, { cohorts, cohortTimes }: Metrics): Promise<Cohort[]> {
   async function read(metric: Metric, isTime: boolean): Promise<Cohort[]> {
-    const table = new Table<Cohort>(minutes, COHORT, ({ place, variant, minute }, cohort) => ({
-      place,
-      variant,
-      minute,
-      cohort,
-      ok: 0,
-      failed: 0,
-      rejected: 0,
-      degraded: 0,
-      successSeconds: 0,
-    }));
+    const table = new Table(minutes, COHORT, emptyCohort);
     await minutes.gains(metric, [COHORT, OUTCOME], (series) => {
       const rowAt = table.rowsOf(metric, series);
       const field = isTime

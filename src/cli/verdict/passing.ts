@@ -7,9 +7,7 @@ import type { Comparison } from './comparison.js';
 import { SURE_ERRORS, WARM_UP_MINUTES } from './constants.js';
 import { errorsBetween, intervalOf } from './interval.js';
 import { exceeds, type Measure, TIME } from './measures.js';
-import { addedIn, byMinute, byRoute, hasBothSides, pool, type Stratum } from './strata.js';
-
-const idOf = ({ place, route, minute }: Stratum): string => `${minute} ${place.service} ${route}`;
+import { addedIn, byMinute, byRoute, hasBothSides, idOf, pool, type Stratum } from './strata.js';
 
 /** The comparison without its warm-ups, and the last minute of any. One route may have a warm-up of its own. */
 export function withoutWarmUps(comparison: Comparison): { comparison: Comparison; warmUntil: number } {

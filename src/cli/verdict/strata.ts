@@ -37,6 +37,8 @@ export function sampleOf(count: number, amount: number, variance = 0, bias = 0):
   return count > 0 ? { count, mean: amount / count, variance, bias: bias / count } : NO_REQUESTS;
 }
 
+export const idOf = ({ place, route, minute }: Stratum): string => `${minute} ${place.service} ${route}`;
+
 export const hasBothSides = ({ variant, baseline }: Pair): boolean => variant.count > 0 && baseline.count > 0;
 
 /** A stratum weighs about as much as its smaller side. */
