@@ -12,32 +12,32 @@ import { addedIn, byMinute, byRoute, hasBothSides, idOf, pool, type Stratum } fr
 /** The comparison without its warm-ups, and the last minute of any. One route may have a warm-up of its own. */
 export function withoutWarmUps(comparison: Comparison): { comparison: Comparison; warmUntil: number } {
   const times = comparison.strataOf(TIME).filter(hasBothSides);
-  const warm = [times, ...byRoute(times)].flatMap((some) => warmUpIn(some, TIME, comparison.tolerance));
+  const warm = [times, ...byRoute(times)].flatMap((some) => warmUpIn(some, comparison.tolerance));
   const ids = new Set(warm.map(idOf));
   const strataOf = memoize((measure: Measure) =>
-    comparison.strataOf(measure).filter((stratum) => !(measure.mayPass && ids.size > 0 && ids.has(idOf(stratum)))),
+    comparison.strataOf(measure).filter((stratum) => !(measure.mayPass && ids.has(idOf(stratum)))),
   );
   return { comparison: { ...comparison, strataOf }, warmUntil: highest(warm, ({ minute }) => minute) };
 }
 
-function warmUpIn(strata: Stratum[], measure: Measure, tolerance: Tolerance): Stratum[] {
+function warmUpIn(strata: Stratum[], tolerance: Tolerance): Stratum[] {
   const minutes = byMinute(strata).map((all) => ({ minute: all[0].minute, all, ...pool(all) }));
   const onset = minutes.find(
     (one) =>
-      exceeds(measure, one, tolerance) &&
-      intervalOf(measure, one, SURE_ERRORS).low > measure.tolerated(tolerance, one.baseline.mean),
+      exceeds(TIME, one, tolerance) &&
+      intervalOf(TIME, one, SURE_ERRORS).low > TIME.tolerated(tolerance, one.baseline.mean),
   );
   if (!onset) return [];
   const harmful = takeWhile(
     minutes.slice(minutes.indexOf(onset), -1),
-    (one) => exceeds(measure, one, tolerance) && one.minute < onset.minute + WARM_UP_MINUTES,
+    (one) => exceeds(TIME, one, tolerance) && one.minute < onset.minute + WARM_UP_MINUTES,
   );
   const end = harmful.reverse().find((one) => {
     const later = minutes.filter(({ minute }) => minute > one.minute);
     // One bad minute in a lasting harm is no fall: the minutes up to it must together be worse than is tolerated.
     const [sofar, since] = [pool(harmful.filter(({ minute }) => minute <= one.minute)), pool(later)];
-    const hasFallen = addedIn(sofar) - addedIn(since) > measure.tolerated(tolerance, since.variant.mean);
-    return hasFallen && addedIn(one) > highest(later, addedIn) && errorsBetween(measure, since, one) > SURE_ERRORS;
+    const hasFallen = addedIn(sofar) - addedIn(since) > TIME.tolerated(tolerance, since.variant.mean);
+    return hasFallen && addedIn(one) > highest(later, addedIn) && errorsBetween(TIME, since, one) > SURE_ERRORS;
   });
   // The minute before may have the start of it.
   return minutes
