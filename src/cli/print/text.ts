@@ -45,11 +45,11 @@ export function duration(seconds: number | null): string {
 
 /** The first row is the heading. `alignment` has an `l` or an `r` for each column. */
 export function table(alignment: string, rows: string[][]): string[] {
-  const strata = rows.map((row) => row.map(printable));
+  const cells = rows.map((row) => row.map(printable));
   const widths = [...alignment].map((_, column) =>
-    strata.reduce((width, row) => Math.max(width, row[column]?.length ?? 0), 0),
+    cells.reduce((width, row) => Math.max(width, row[column]?.length ?? 0), 0),
   );
   const pad = (text: string, column: number): string =>
     alignment[column] === 'l' ? text.padEnd(widths[column] ?? 0) : text.padStart(widths[column] ?? 0);
-  return strata.map((row) => row.map(pad).join('  ').trimEnd());
+  return cells.map((row) => row.map(pad).join('  ').trimEnd());
 }
