@@ -179,8 +179,10 @@ export async function* scansOf({ asksFrom = 1, asksEach = 1, ...scenario }, seed
     if (last < asksFrom || last % asksEach) continue;
     const sources = [...histories].map(([flag, { all, recent }]) => ({
       flag,
-      readWindow: async () => ({ ...recent, first, last }),
-      readDay: async (place) => dayOf({ ...all, first, last }, place),
+      read: async () => ({
+        traffic: { ...recent, first, last },
+        readDay: async (place) => dayOf({ ...all, first, last }, place),
+      }),
     }));
     const criteria = { unit: 'user', tolerance: USUAL, flags: histories.size };
     const rethrow = (_flag, fault) => {

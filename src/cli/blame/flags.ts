@@ -7,8 +7,7 @@ import { judgeVariants } from './variants.js';
 
 export interface FlagSource {
   flag: string;
-  readWindow(): Promise<Traffic>;
-  readDay: ReadDay;
+  read(): Promise<{ traffic: Traffic; readDay: ReadDay }>;
 }
 
 /**
@@ -22,9 +21,9 @@ export async function* judgeFlags(
   onFault: (flag: string, fault: unknown) => void,
 ): AsyncGenerator<Result> {
   const suspects: Result[] = [];
-  for (const { flag, readWindow, readDay } of sources) {
+  for (const { flag, read } of sources) {
     try {
-      const traffic = await readWindow();
+      const { traffic, readDay } = await read();
       for (const service of servicesOf(servedIn(inWindow(traffic)))) {
         const here = only(traffic, ({ place }) => place.service === service);
         const results = await judgeVariants(flag, here, readDay, criteria);

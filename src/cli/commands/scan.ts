@@ -56,11 +56,15 @@ export async function judgeAll(
     const traffic = { ...NO_ROWS, ...minutesOf(scope, origin) };
     add({ ...undecided({ reason: 'unreadable', words: fault.message }, []), question, traffic });
   }
-  let history: History;
   const sources = uniq(split).map((flag): FlagSource => ({
     flag,
-    readWindow: async () => readTraffic((history = await historyOf(flag, metrics)), metrics, scope),
-    readDay: (place) => history.readDay(metrics, place),
+    async read() {
+      const history = await historyOf(flag, metrics);
+      return {
+        traffic: await readTraffic(history, metrics, scope),
+        readDay: (place) => history.readDay(metrics, place),
+      };
+    },
   }));
 
   for await (const result of judgeFlags(sources, criteria, addUnreadable)) add(result);

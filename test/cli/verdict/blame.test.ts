@@ -7,8 +7,7 @@ import { dayOf, judged, listOf, made, NEW, OLD, USUAL, wordOf } from './made.js'
 
 const sourceOf = (flag, traffic) => ({
   flag,
-  readWindow: async () => traffic,
-  readDay: async (place) => dayOf(traffic, place),
+  read: async () => ({ traffic, readDay: async (place) => dayOf(traffic, place) }),
 });
 const resultsOf = (sources, onFault = (_flag, fault) => expect.unreachable(String(fault.stack))) =>
   listOf(judgeFlags(sources, { unit: 'user', tolerance: USUAL }, onFault));
@@ -215,7 +214,7 @@ test.each([{ routes: ['/a', '/b'] }, { routes: ['', ''] }])(
 test('a flag that cannot be read is told of, and the others are judged', async () => {
   const faults = [];
   const sources = [
-    { flag: 'large', readWindow: () => Promise.reject('too many samples') },
+    { flag: 'large', read: () => Promise.reject('too many samples') },
     sourceOf(
       'checkout',
       lastHourOf(() => [OLD, side('new', 0.5, 10)]),
