@@ -1,5 +1,4 @@
 // Decides again on a variant that is worse, without the gaps that are not its doing.
-import { memoize } from 'es-toolkit';
 import type { Place, Traffic } from '../types.js';
 import { decide } from '../verdict/decide.js';
 import { type Estimate, estimate } from '../verdict/estimate.js';
@@ -8,7 +7,7 @@ import { isIn } from '../verdict/slices.js';
 import { byService, hasBothSides, pool } from '../verdict/strata.js';
 import type { TableRow } from '../verdict/table.js';
 import { type Result, withDecision } from '../verdict/verdict.js';
-import { type Cause, causeOf } from './causes.js';
+import { type Cause, causesIn } from './causes.js';
 
 /** Gives the last day of the flag in one service. Its window is that day. */
 export type ReadDay = (place: Place) => Promise<Traffic>;
@@ -23,14 +22,11 @@ export async function blame(result: Result, readDay: ReadDay, isRollout: boolean
   const gaps = basis.table.filter(({ of }) => of === 'window' || of === 'recent');
   const causes = new Map<Estimate, Cause>();
   for (const [{ place }] of byService(gaps.flatMap(({ slice }) => slice.strata))) {
-    const day = await readDay(place);
-    const causeIn = memoize((gap: Estimate) => causeOf(gap, { ...question, baseline }, day, isRollout), {
-      getCacheKey: ({ measure, slice }: Estimate) => `${measure.name} ${slice.route}`,
-    });
+    const causeOf = causesIn(await readDay(place), { ...question, baseline }, isRollout);
     for (const gap of gaps) {
       const here = gap.slice.strata.filter((stratum) => stratum.place.service === place.service);
       const isShown = here.length > 0 && exceeds(gap.measure, pool(here), question.tolerance);
-      if (isShown && (causes.get(gap)?.excuse || !causes.has(gap))) causes.set(gap, causeIn(gap));
+      if (isShown && (causes.get(gap)?.excuse || !causes.has(gap))) causes.set(gap, causeOf(gap));
     }
     // The first harm stands, so no other service can change the verdict.
     if (causes.has(result.harm) && !causes.get(result.harm)?.excuse) break;

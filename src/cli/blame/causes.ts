@@ -1,6 +1,6 @@
 // A variant that is surely worse is blamed only for what has changed. Many flags go to chosen users, whose requests differ
 // with or without the flag. So this looks at the last day of one service, whose earlier minutes come in blocks.
-import { maxBy } from 'es-toolkit';
+import { maxBy, memoize } from 'es-toolkit';
 import { lowest } from '../lists.js';
 import { ofVariants, only, type Question, servedIn, type Traffic, withoutRoutes } from '../types.js';
 import {
@@ -33,36 +33,44 @@ export interface Cause {
 
 type Sides = Question & { baseline: string };
 
-/** @param isRollout whoever asks has said that the variant is new */
-export function causeOf(gap: Estimate, sides: Sides, day: Traffic, isRollout: boolean): Cause {
-  const grewAfter = growthOf(gap, sides, day);
+/**
+ * Gives the cause of each gap in one service.
+ * @param isRollout whoever asks has said that the variant is new
+ */
+export function causesIn(day: Traffic, sides: Sides, isRollout: boolean): (gap: Estimate) => Cause {
   const rises = risesIn(ofVariants(day, sides.variant, sides.baseline), sides.variant);
-  // A gap also grows when the variant is given to further users who differ.
-  const causes = rises.filter(({ from, to }) => grewAfter === undefined || isBetween(grewAfter, from, to));
-  const largest = maxBy(causes, ({ from, to }) => shareIn(to) - shareIn(from));
-  if (largest) {
-    const own = partOfGap(gap.measure, sides, day, largest);
-    // The tail is too coarse to tell by itself. Unless it surely grew, it goes with the time.
-    const parts = gap.measure.mayPass && own.low <= 0 ? [own, partOfGap(TIME, sides, day, largest)] : [own];
-    if (parts.some(({ high }) => high < USERS_PART)) return { excuse: 'users' };
-    if (parts.some(({ added, high }) => added < USERS_PART && high < 1)) return { excuse: 'likely' };
-    return { after: grewAfter ?? lowest(rises, ({ from }) => from.last) };
+  function causeOf(gap: Estimate): Cause {
+    const grewAfter = growthOf(gap, sides, day);
+    // A gap also grows when the variant is given to further users who differ.
+    const causes = rises.filter(({ from, to }) => grewAfter === undefined || isBetween(grewAfter, from, to));
+    const largest = maxBy(causes, ({ from, to }) => shareIn(to) - shareIn(from));
+    if (!largest) return grewAfter === undefined ? causeOfSteadyGap(gap, sides, day, isRollout) : { after: grewAfter };
+    const excuse = excuseByUsers(gap.measure, sides, day, largest);
+    return excuse ? { excuse } : { after: grewAfter ?? lowest(rises, ({ from }) => from.last) };
   }
-  if (grewAfter !== undefined) return { after: grewAfter };
+  return memoize(causeOf, { getCacheKey: ({ measure, slice }: Estimate) => `${measure.name} ${slice.route}` });
+}
 
+/** Whether the users who got the variant with a rise had the gap before. */
+function excuseByUsers(measure: Measure, sides: Sides, day: Traffic, rise: Rise): Cause['excuse'] {
+  const parts = [partOfGap(measure, sides, day, rise)];
+  // The tail is too coarse to tell by itself. Unless it surely grew, it goes with the time.
+  if (measure.mayPass && measure !== TIME && parts.every(({ low }) => low <= 0))
+    parts.push(partOfGap(TIME, sides, day, rise));
+  if (parts.some(({ high }) => high < USERS_PART)) return 'users';
+  return parts.some(({ added, high }) => added < USERS_PART && high < 1) ? 'likely' : undefined;
+}
+
+/** Neither the gap nor the variant's share has grown. */
+function causeOfSteadyGap(gap: Estimate, sides: Sides, day: Traffic, isRollout: boolean): Cause {
   const startOf = (...variants: string[]): number =>
     lowest(servedIn(ofVariants(day, ...variants)), ({ minute }) => minute);
   const [start, splitAt] = [startOf(sides.variant, sides.baseline), startOf(sides.baseline)];
   // A flag that was split from its first minute has no past to excuse it. A block may part the first requests of its sides.
   const isNew = start > day.first && !servedIn(day).some(({ minute }) => minute > start && minute < splitAt);
   if (isRollout || (isNew && gap.measure.isNeverUsual)) return { after: isNew ? start - 1 : undefined };
-  return hasWorsened(
-    gap,
-    sides,
-    only(day, ({ minute }) => minute <= (start + splitAt) / 2 && minute < splitAt),
-  )
-    ? {}
-    : { excuse: 'always' };
+  const alone = only(day, ({ minute }) => minute <= (start + splitAt) / 2 && minute < splitAt);
+  return hasWorsened(gap, sides, alone) ? {} : { excuse: 'always' };
 }
 
 /** A variant that was served alone had no gap to grow. So this asks whether most of the gap is new to the variant itself. */

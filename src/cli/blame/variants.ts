@@ -43,9 +43,9 @@ export async function judgeVariants(
 
   // A variant that is gone was rolled back if it was worse, or if it also came in this window. Otherwise it was replaced.
   const results: Result[] = [];
-  const gone = variants.filter((variant) => goneAfter(window, variant) !== undefined);
-  for (const variant of gone) {
-    const minute = goneAfter(window, variant) ?? traffic.last;
+  const ends = variants.map((variant) => ({ variant, minute: goneAfter(window, variant) }));
+  for (const { variant, minute } of ends) {
+    if (minute === undefined) continue;
     // Its last minute also has the requests of the variant that took over.
     const then = upTo(traffic, minute - 1);
     const last = await judged(then, variant, variantsIn(inWindow(then)));
@@ -56,7 +56,7 @@ export async function judgeVariants(
     results.push({ ...withDecision(last, { verdict: 'undecided', doubt }), traffic });
   }
   const others = variants.filter((variant) => !results.some(({ question }) => question.variant === variant));
-  for (const variant of variants.filter((variant) => !gone.includes(variant))) {
+  for (const { variant } of ends.filter(({ minute }) => minute === undefined)) {
     const result = await judged(traffic, variant, others);
     if (result) results.push(result);
   }
