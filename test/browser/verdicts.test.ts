@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { renderPage } from '../../src/cli/print/page.js';
 import { reportOf } from '../../src/cli/print/report.js';
 import { judge } from '../../src/cli/verdict/verdict.js';
-import { made, OLD, USUAL } from '../cli/verdict/made.js';
+import { made, OLD, USUAL } from '../cli/made.js';
 import { launchChromium } from '../support/chromium.js';
 
 const HOSTILE = `"'><img src=/x onerror=alert(1)><script>alert(1)</script>${'long'.repeat(30)}`;

@@ -4,7 +4,7 @@ import { blame } from '../../src/cli/blame/blame.js';
 import { judgeFlags } from '../../src/cli/blame/flags.js';
 import { judge } from '../../src/cli/verdict/verdict.js';
 import { BOUNDS, traffic } from '../simulator/traffic.js';
-import { dayOf, listOf, USUAL } from '../cli/verdict/made.js';
+import { dayOf, listOf, USUAL } from '../cli/made.js';
 
 const REPLICAS = 2;
 const RANGES = [...BOUNDS, Infinity].map((to, index) => ({ from: BOUNDS[index - 1] ?? 0, to }));

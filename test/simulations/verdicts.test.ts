@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { describeCheck } from '../../src/cli/print/check.js';
 import { reportOf } from '../../src/cli/print/report.js';
 import { judge } from '../../src/cli/verdict/verdict.js';
-import { listOf } from '../cli/verdict/made.js';
+import { listOf } from '../cli/made.js';
 import * as rollouts from './rollouts.js';
 import { errors, hangs, onTwentyRoutes, slower, whenNew } from './rollouts.js';
 import { firstMinutes, median, namedIn, resultsOf, scansOf, seeds } from './simulate.js';

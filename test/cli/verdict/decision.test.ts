@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { diagnose } from '../../../src/cli/commands/absence.js';
-import { estimateOf, judged, made, NEW, OLD, placeOf, says, split } from './made.js';
+import { estimateOf, judged, made, NEW, OLD, placeOf, says, split } from '../made.js';
 
 const MANY = { requests: 60_000 };
 const from = (start, change) => (minute) => (minute >= start ? change : {});

@@ -6,7 +6,7 @@ import { estimate } from '../../../src/cli/verdict/estimate.js';
 import { ERRORS, MEASURES, TIME } from '../../../src/cli/verdict/measures.js';
 import { goneAfter, stretchesOf } from '../../../src/cli/verdict/shares.js';
 import { quantile } from '../../../src/cli/verdict/times.js';
-import { estimateOf, judged, made, NEW, OLD, says, split, USUAL, wordOf } from './made.js';
+import { estimateOf, judged, made, NEW, OLD, says, split, USUAL, wordOf } from '../made.js';
 
 const near = (number) => expect.closeTo(number, 5);
 const sample = (count, mean, variance = 0, bias = 0) => ({ count, mean, variance, bias });

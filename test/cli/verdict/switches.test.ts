@@ -1,7 +1,7 @@
 // A flag that everyone is given at once.
 import { describe, expect, test } from 'vitest';
 import { firstMinuteNeeded } from '../../../src/cli/verdict/switch.js';
-import { estimateOf, judged, made, NEW, OLD, placeOf, says, switched, wordOf } from './made.js';
+import { estimateOf, judged, made, NEW, OLD, placeOf, says, switched, wordOf } from '../made.js';
 
 const since =
   (start, change, usual = {}) =>

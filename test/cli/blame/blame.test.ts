@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { blame } from '../../../src/cli/blame/blame.js';
 import { judgeFlags } from '../../../src/cli/blame/flags.js';
 import { reportOf } from '../../../src/cli/print/report.js';
-import { dayOf, judged, listOf, made, NEW, OLD, USUAL, wordOf } from './made.js';
+import { dayOf, judged, listOf, made, NEW, OLD, USUAL, wordOf } from '../made.js';
 
 const sourceOf = (flag, traffic) => ({
   flag,

@@ -1,6 +1,6 @@
 // Small traffic that is made by hand, with no chance in it.
-import { judge } from '../../../src/cli/verdict/verdict.js';
-import { BOUNDS } from '../../simulator/traffic.js';
+import { judge } from '../../src/cli/verdict/verdict.js';
+import { BOUNDS } from '../simulator/traffic.js';
 
 export const USUAL = { errors: 0.01, slowdown: 0.15, slowdownSeconds: 0.001, allowed: [] };
 const COHORTS = Array.from({ length: 8 }, (_, cohort) => cohort);
