@@ -2,7 +2,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
-import { command } from '../support/command.js';
 
 export const CHECK = ['check', 'checkout', '--variant', 'new'];
 export const COUNT = 'feature_flag_request_duration_seconds_count';
@@ -25,13 +24,6 @@ export async function startBackend(answer, names = json({ status: 'success', dat
   const server = tls ? createTlsServer(tls, handle) : createServer(handle);
   await once(server.listen(0, '127.0.0.1'), 'listening');
   return { host: `127.0.0.1:${server.address().port}`, requests, close: () => server.close().closeAllConnections() };
-}
-
-export async function against(answer, args = CHECK, urlOf = (host) => `http://${host}`, names?) {
-  const { host, requests, close } = await startBackend(answer, names);
-  const result = await command(args, { PROMETHEUS_URL: urlOf(host) });
-  close();
-  return { ...result, requests };
 }
 
 /** 600 requests a minute for each variant of a flag, of which so many fail. */

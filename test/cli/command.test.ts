@@ -1,4 +1,4 @@
-// The built command against a server that misbehaves. test/backends/check.test.ts runs it against real ones.
+// The command against a server that misbehaves. test/backends/check.test.ts runs it against real ones.
 import { once } from 'node:events';
 import { spawn } from 'node:child_process';
 import { mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -8,7 +8,8 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { command } from '../support/command.js';
-import { against, CHECK, COUNT, failing, json, series, startBackend } from './backend.js';
+import { CHECK, COUNT, failing, json, series, startBackend } from './backend.js';
+import { against, builtAgainst, inProcess } from './run.js';
 
 const SECRET = 's3cr3t/+word';
 
@@ -21,7 +22,7 @@ function expectOneLine({ code, stdout, stderr }, text) {
 }
 
 test.each([['--help'], ['-h'], ['check', '--help'], ['watch', '-h']])('%s %s gives the usage', async (...args) => {
-  expect(await command(args)).toMatchObject({
+  expect(await inProcess(args)).toMatchObject({
     code: 0,
     stdout: expect.stringMatching(/^Usage: openfeature-otel-hooks .*--max-slowdown/s),
   });
@@ -32,7 +33,7 @@ test('--version gives the package’s', async () => {
   expect(await command(['--version'])).toMatchObject({ code: 0, stdout: `${version}\n` });
 });
 
-test.concurrent.each([
+test.each([
   [[], 'check or flags'],
   [['check', '--variant', 'new'], 'one flag key'],
   [['check', 'checkout'], '--variant'],
@@ -76,8 +77,11 @@ test.concurrent.each([
   [['watch', '--since', '2020-01-01'], 'must be a duration'],
   [['watch', '--listen', 'localhost'], '--listen must'],
 ])('the arguments %j give one line', async (args, text) => {
-  expectOneLine(await command(args, { PROMETHEUS_URL: 'http://127.0.0.1:1' }), text);
+  expectOneLine(await inProcess(args, { PROMETHEUS_URL: 'http://127.0.0.1:1' }), text);
 });
+
+test('the built command gives no exit code 0 for -h beside a question', async () =>
+  expectOneLine(await command([...CHECK, '-h', 'X-Scope-OrgID: s3cr3t']), 'no other argument'));
 
 describe.concurrent('one line, with no verdict and no password, comes of', () => {
   const echo = (response, _parameters, { headers }) =>
@@ -91,9 +95,20 @@ describe.concurrent('one line, with no verdict and no password, comes of', () =>
     response.write('{"status":"success","data":{"result":[{"metric":{"a":"', more);
   }
 
+  const WITH_TOKEN = [...CHECK, '--header', 'X-Token: Bearer s3cr3t-token'];
+  const withLogin = (host) => `http://ann:${encodeURIComponent(SECRET)}@${host}`;
+
+  // A process of its own also shows that it neither ends early nor stays, and that no library prints anything.
   test.each([
     ['no answer', () => {}, 'no answer in 5 seconds. Allow more with --timeout'],
     ['a reply that stalls', (response) => response.write('{'), 'no answer in 5 seconds'],
+    ['an error that echoes the request', echo, 'answered 400: bad'],
+    ['a connection that breaks', (response) => response.write('{"status":', () => response.destroy()), 'cut off'],
+  ])('%s', async (_name, answer, text) =>
+    expectOneLine(await builtAgainst(answer, [...WITH_TOKEN, '--timeout', '5s'], withLogin), text),
+  );
+
+  test.each([
     ['a reply with no end', endless, 'over 128 MB. Ask for less, with --match'],
     ['a refusal with no end', (response) => endless(response.writeHead(500)), 'over 128 MB'],
     ['an error that is an object', json({ error: { code: 400, message: 'Bad query' } }, 400), '400: Bad query.'],
@@ -107,17 +122,12 @@ describe.concurrent('one line, with no verdict and no password, comes of', () =>
     ['a login page', (response) => response.end('<html>Sign in</html>'), 'login page'],
     ['other JSON', json(null), 'did not answer as a Prometheus API'],
     ['a wrong path', (response) => response.writeHead(404).end('not found'), 'path'],
-    ['an error that echoes the request', echo, 'answered 400: bad'],
-    ['a connection that breaks', (response) => response.write('{"status":', () => response.destroy()), 'cut off'],
     ['half of the JSON', (response) => response.end('{"status":"success","data":{'), 'cut off'],
     ['a warning', json({ status: 'success', data: { result: [] }, warnings: ['a store is down'] }), 'only a part'],
     ['isPartial', json({ status: 'success', data: { result: [] }, isPartial: true }), 'only a part'],
     ['a reply with no series', json({ status: 'success', data: { result: [{}] } }), 'did not answer with series'],
     ['a count that is no number', series([{ metric: {}, values: [[1, 'NaN']] }]), 'not a number'],
-  ])('%s', async (_name, answer, text) => {
-    const args = [...CHECK, '--header', 'X-Token: Bearer s3cr3t-token', '--timeout', '5s'];
-    expectOneLine(await against(answer, args, (host) => `http://ann:${encodeURIComponent(SECRET)}@${host}`), text);
-  });
+  ])('%s', async (_name, answer, text) => expectOneLine(await against(answer, WITH_TOKEN, withLogin), text));
 
   test('a port that accepts and closes, as a tunnel does', async () => {
     const server = createTcpServer((socket) => socket.end()).listen(0, '127.0.0.1');
@@ -138,7 +148,7 @@ describe.concurrent('one line, with no verdict and no password, comes of', () =>
 
   test('a port that nothing listens on', async () => {
     const { requests } = await against(series([]));
-    expectOneLine(await command([...CHECK, '--url', `http://${requests[0].headers.host}`]), 'ECONNREFUSED');
+    expectOneLine(await inProcess([...CHECK, '--url', `http://${requests[0].headers.host}`]), 'ECONNREFUSED');
   });
 });
 
@@ -252,9 +262,11 @@ describe.concurrent('there is a verdict', () => {
     ],
     ['that answers 429 once', busyOnce(429)],
     ['that answers 503 once', busyOnce(503)],
-    ['that compresses', zipped],
     ['that answers in small pieces', byteByByte],
   ])('from a server %s', async (_name, answer) => expect(await against(answer)).toMatchObject({ code: 2, stderr: '' }));
+
+  test('from a server that compresses, by the built command', async () =>
+    expect(await builtAgainst(zipped)).toMatchObject({ code: 2, stderr: '' }));
 
   test('after the pause that Retry-After names', async () => {
     const { code, requests } = await against(busyOnce(429, { 'retry-after': 2 }));
@@ -330,7 +342,7 @@ test.each([
 ])('a file of headers in %s is read without its comments', async (_name, bytes) => {
   const file = temporaryFile('headers');
   writeFileSync(file, bytes);
-  const [{ headers }] = (await against(series([]), [...CHECK, '--header', `@${file}`])).requests;
+  const [{ headers }] = (await builtAgainst(series([]), [...CHECK, '--header', `@${file}`])).requests;
   expect(headers['x-token']).toBe('new');
   expect(JSON.stringify(headers)).not.toContain('OLD');
 });

@@ -11,7 +11,8 @@ import { renderMetrics } from '../../src/cli/print/metrics.js';
 import { linkTo } from '../../src/cli/print/traces.js';
 import { Prometheus } from '../../src/cli/prometheus/client.js';
 import { command } from '../support/command.js';
-import { against, CHECK, failing, json, series, startBackend } from './backend.js';
+import { CHECK, failing, json, series, startBackend } from './backend.js';
+import { against } from './run.js';
 
 const WORSE = failing({ old: 6, new: 60 }, { cluster: 'eu "1"\n' });
 const VERDICT =
