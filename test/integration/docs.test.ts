@@ -26,7 +26,7 @@ test('every TypeScript sample in the docs type-checks against the built package'
     JSON.stringify({ extends: '../../examples/tsconfig.json', include: ['*.ts'] }),
   );
 
-  const { status, stdout } = spawnSync('npx', ['tsc', '-p', folder], { encoding: 'utf8' });
+  const { status, stdout } = spawnSync('node_modules/.bin/tsc', ['-p', folder], { encoding: 'utf8' });
   expect(Math.min(codeBlocks('ts').length, inlineSamples().length)).toBeGreaterThan(0);
   expect({ status, stdout }).toEqual({ status: 0, stdout: '' });
 });
