@@ -80,8 +80,8 @@ const paragraph = (words: string, kind = ''): string => `<p class="${kind}">${te
 
 /** @param rows are HTML */
 function tableOf(kind: string, headings: string[], rows: string[][]): string {
-  const rowOf = (tag: string, strata: string[]): string =>
-    `<tr>${strata.map((stratum) => `<${tag}>${stratum}</${tag}>`).join('')}</tr>`;
+  const rowOf = (tag: string, cells: string[]): string =>
+    `<tr>${cells.map((cell) => `<${tag}>${cell}</${tag}>`).join('')}</tr>`;
   return rows.length > 0
     ? `<table class="${kind}">${rowOf('th', headings)}${rows.map((row) => rowOf('td', row)).join('')}</table>`
     : '';
