@@ -36,5 +36,7 @@ export default defineConfig([
     fixedExtension: false,
     // V8 keeps the source in memory.
     minify: true,
+    // The command never turns on got's HTTP/2, whose module takes 3 MB by loading TLS at once.
+    alias: { 'http2-wrapper': 'node:https' },
   },
 ]);
