@@ -1,18 +1,18 @@
 // The verdict on one variant. It picks a comparison for each group of services, and takes that through the three steps.
 import { uniq } from 'es-toolkit';
 import { groupsOf, highest, lowest } from '../lists.js';
-import * as data from '../types.js';
+import { failedOf, inWindow, ofVariants, only, servedIn } from '../types.js';
 import type { Absence, Criteria, Place, Question, Traffic } from '../types.js';
 import type { Comparison } from './comparison.js';
 import { BEFORE_MINUTES, MAX_GAP_MINUTES } from './constants.js';
 import { decide, type Decision, type Doubt, type Facts } from './decide.js';
 import type { Estimate } from './estimate.js';
 import { MEASURES } from './measures.js';
-import { withoutWarmUps } from './passing.js';
 import { goneAfter, stretchesOf } from './shares.js';
 import { compareSides } from './side-by-side.js';
 import { compareInTime } from './switch.js';
 import { tableOf, type TableRow } from './table.js';
+import { withoutWarmUps } from './warm-up.js';
 
 export type Undecided =
   | Doubt
@@ -49,8 +49,8 @@ export function undecided(doubt: Undecided, services: string[]): Verdict {
 
 /** Bad data outranks harm, and harm outranks a doubt. Each environment is judged by itself: staging clears no production. */
 export function judge(traffic: Traffic, variant: string, baseline: string, criteria: Criteria): Verdict {
-  const window = data.inWindow(traffic);
-  const served = data.servedIn(window);
+  const window = inWindow(traffic);
+  const served = servedIn(window);
   const places = groupsOf(
     served.filter((row) => row.variant === variant),
     ({ place }) => place.service,
@@ -61,13 +61,13 @@ export function judge(traffic: Traffic, variant: string, baseline: string, crite
 
   // Nor does a service in which the flag is split clear one in which it was switched.
   const isSplit = ({ service }: Place): boolean => {
-    const here = data.only(window, ({ place }) => place.service === service);
-    return data.servedIn(here).some((row) => row.variant === baseline) && goneAfter(here, baseline) === undefined;
+    const here = only(window, ({ place }) => place.service === service);
+    return servedIn(here).some((row) => row.variant === baseline) && goneAfter(here, baseline) === undefined;
   };
   const verdicts = groupsOf(places, ({ place }) => `${isSplit(place)} ${place.environment}`).map((group) => {
     const own = servicesOf(group);
     return judgeTogether(
-      data.only(traffic, ({ place }) => own.includes(place.service)),
+      only(traffic, ({ place }) => own.includes(place.service)),
       variant,
       baseline,
       criteria,
@@ -103,8 +103,8 @@ function judgeTogether(
   criteria: Criteria,
   services: string[],
 ): Verdict {
-  const window = data.inWindow(traffic);
-  const [{ first = 0, last = 0 } = {}, earlier] = stretchesOf(data.ofVariants(window, variant, baseline), variant);
+  const window = inWindow(traffic);
+  const [{ first = 0, last = 0 } = {}, earlier] = stretchesOf(ofVariants(window, variant, baseline), variant);
   // The first minute of a share also has requests from before it.
   const sideBySide = verdictOf(
     compareSides(window, variant, baseline, criteria),
@@ -115,7 +115,7 @@ function judgeTogether(
   );
   if (sideBySide.verdict === 'worse') return sideBySide;
 
-  const lately = data.servedIn(window).filter(({ minute }) => minute > traffic.last - MAX_GAP_MINUTES);
+  const lately = servedIn(window).filter(({ minute }) => minute > traffic.last - MAX_GAP_MINUTES);
   const isServed = (name: string): boolean => lately.some((row) => row.variant === name);
   // A service that is only idle still exports its open requests.
   const heard = servicesOf([...lately, ...window.open.filter(({ minute }) => minute === traffic.last)]);
@@ -147,7 +147,7 @@ function verdictOf(all: Comparison, services: string[], after: number, until: nu
     unit: services.every((service) => byUser.includes(service)) ? 'user' : 'request',
     minutes: until - Math.max(after, warmUntil),
     isNewShare,
-    lacksTimes: !hasTimes && traffic.ended.some((row) => row.requests > data.failedOf(row)),
+    lacksTimes: !hasTimes && traffic.ended.some((row) => row.requests > failedOf(row)),
   };
   const basis = { comparison, table, facts };
   return withDecision({ services, estimates: [], unit: facts.unit, switchMinute, basis }, decide(table, facts));
