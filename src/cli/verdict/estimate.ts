@@ -1,4 +1,5 @@
-// Step 2, estimate: how much the variant adds to one measure in one slice.
+// Step 2, estimate: how much the variant adds to one measure in one slice. It assumes that the comparison's noise
+// already has the chance of single requests in it. So it takes the wider of the two margins, and not their sum.
 import { sumBy } from 'es-toolkit';
 import { type Comparison, NO_NOISE, type Noise } from './comparison.js';
 import { SIGN_ERRORS, SURE_ERRORS, USERS_DIFFER } from './constants.js';

@@ -1,4 +1,5 @@
 // A request that hangs is in no histogram. It shows as growth of the open requests, for each request that arrives.
+// This assumes that a side's open requests otherwise stay level, unless its share changes.
 import { sumBy } from 'es-toolkit';
 import { lowest } from '../lists.js';
 import { type Cohort, type Ended, type Open, requestsOf, type Row, type Rows, type Tolerance } from '../types.js';

@@ -1,4 +1,5 @@
 // The measures `time` and `tail`. Both are of the successes, or a variant that fails fast would look quick.
+// This assumes that the same kinds of request succeed on both sides, and leaves out the strata where they plainly do not.
 import { sumBy } from 'es-toolkit';
 import { groupsOf, highest } from '../lists.js';
 import { type Bucket, type Ended, failedOf, type Open, type Rows, type Tolerance } from '../types.js';
