@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { diagnose } from '../../../src/cli/commands/absence.js';
-import { estimateOf, judged, made, NEW, OLD, placeOf, says, split } from '../made.js';
+import { estimateOf, judged, made, NEW, OLD, placeOf, says, split, wordOf } from '../made.js';
 
 const MANY = { requests: 60_000 };
 const from = (start, change) => (minute) => (minute >= start ? change : {});
@@ -135,6 +135,24 @@ describe('a part is not diluted', () => {
     expect(judged(beside({ service: 'small' }, {}))).toMatchObject({ verdict: 'fine', services: ['shop', 'small'] });
   });
 
+  test('and harm of the whole names the services that have it, with their unit', () => {
+    const sidesOf = (service, change, more) => [
+      { ...OLD, service, ...more },
+      { ...NEW, service, ...more, ...change },
+    ];
+    const resultOf = (ofB) =>
+      judged(
+        made(20, () => [
+          ...sidesOf('a', { failed: 60 }),
+          ...sidesOf('b', ofB, { cohorts: [] }),
+          ...sidesOf('slow', { ms: 90 }),
+          ...sidesOf('unsure', { failed: 1 }, { requests: 2, failed: 0.9 }),
+        ]),
+      );
+    expect(resultOf({})).toMatchObject({ harm: { slice: { kind: 'whole' } }, services: ['a'], unit: 'user' });
+    expect(resultOf({ failed: 60 })).toMatchObject({ services: ['a', 'b'], unit: 'request' });
+  });
+
   test('but one of many needs a sign beyond chance to hold up the rest', () => {
     const once = (failed) =>
       made(10, (minute) => [
@@ -264,6 +282,12 @@ describe('fine', () => {
     expect(says(raised(16))).toBe('fine');
   });
 
+  test('shows the estimates of the present share alone', () => {
+    const raised = split(20, (minute) => minute <= 10 && { requests: 100, failed: 2 }, { failed: 6 });
+    const { verdict, estimates } = judged(raised);
+    expect([verdict, estimates[0].added, estimates[0].slice.strata.length]).toEqual(['fine', 0, 9]);
+  });
+
   test('forgets a sign from an earlier share, but not one from the last minutes', () => {
     const raised = (minutes) =>
       split(minutes, (minute) => minute <= 10 && { requests: 100, failed: minute > 8 ? 50 : 0 });
@@ -282,7 +306,7 @@ describe('fine', () => {
   test('is not for two sides that both fail', () => expect(says(split(10, {}, { failed: 600 }))).toBe('all-failing'));
 
   test.each([{ successSeconds: 0 }, { buckets: [] }])('is not given with %j', (dropped) => {
-    const traffic = split(10);
+    const traffic = made(10, () => [OLD, NEW].flatMap((side) => [side, { ...side, route: '/gone', failed: 600 }]));
     expect(says({ ...traffic, ended: traffic.ended.map((row) => ({ ...row, ...dropped })) })).toBe('no-times');
   });
 
@@ -326,6 +350,12 @@ describe('no-proof', () => {
       ]);
     expect(judged(traffic({ requests: 0 }))).toMatchObject({ doubt: { reason: 'stopped' }, services: ['b'] });
     expect(says(traffic({ requests: 0, open: 0 }))).toBe('fine');
+    const idleUntil = (last, service) =>
+      made(20, (minute) => [
+        ...(service ? [OLD, NEW] : []),
+        ...[OLD, NEW].map((side) => minute <= last && { ...side, service, open: 0, requests: minute > 10 ? 0 : 600 }),
+      ]);
+    expect([idleUntil(19, 'b'), idleUntil(20)].map((one) => says(one))).toEqual(['stopped', 'stopped']);
   });
 });
 
@@ -361,6 +391,23 @@ describe('slowness that falls', () => {
     { story: 'only after more than ten minutes', ms: (minute) => (minute <= 11 ? 160 : 40) },
   ])('$story is worse', ({ ms }) => expect(says(split(20, (minute) => ({ ms: ms(minute) })))).toBe('worse: time'));
 
+  test('begins with the first minute that is surely slow, and the one before it', () => {
+    const minutesOf = (name, at) => estimateOf(name, judged(split(20, at))).slice.strata.map(({ minute }) => minute);
+    const at = (minute) => ({ ms: { 2: 47, 6: 300, 7: 200 }[minute] ?? 40 });
+    const without = [2, 3, 4, ...Array.from({ length: 13 }, (_, index) => 8 + index)];
+    expect([minutesOf('time', at), minutesOf('tail', at)]).toEqual([without, without]);
+    expect(minutesOf('errors', at)).toHaveLength(19);
+  });
+
+  test.each([
+    { story: 'by less than is tolerated', ms: [70, 70, 70, 70], then: 62, usual: MANY },
+    { story: 'for one minute of a lasting harm', ms: [50, 50, 50, 90], then: 60, usual: MANY },
+    { story: 'as chance could have it', ms: [130, 130, 130, 130], then: 100, usual: { requests: 8 } },
+  ])('$story is no warm-up', ({ ms, then, usual }) => {
+    const { harm } = judged(split(20, (minute) => ({ ms: ms[minute - 1] ?? then }), usual));
+    expect(harm.slice.strata).toHaveLength(20);
+  });
+
   test('excuses no errors', () =>
     expect(says(split(4, (minute) => ({ failed: 150 - 30 * minute })))).toBe('worse: errors'));
 });
@@ -394,6 +441,14 @@ describe('environments', () => {
       { ...(minute > 30 ? NEW : OLD), environment: 'b' },
     ]);
     expect(judged(traffic)).toMatchObject({ verdict: 'fine', switchMinute: 30 });
+  });
+
+  test.each([
+    { story: 'fails', at: (minute) => (minute > 30 ? { ...NEW, failed: 60 } : OLD), word: 'worse: errors' },
+    { story: 'has no past', at: () => NEW, word: 'no-baseline' },
+  ])('in one of them, a split service does not clear a switched one that $story', ({ at, word }) => {
+    const result = judged(made(40, (minute) => [OLD, NEW, { ...at(minute), service: 'switched' }]));
+    expect([wordOf(result), result.services]).toEqual([word, ['switched']]);
   });
 
   test('a lack of proof in one does not hide a doubt in another', () => {

@@ -3,8 +3,10 @@ import { describe, expect, test } from 'vitest';
 import { merge, pool } from '../../../src/cli/verdict/strata.js';
 import { NO_NOISE } from '../../../src/cli/verdict/comparison.js';
 import { estimate } from '../../../src/cli/verdict/estimate.js';
+import { varianceByChance } from '../../../src/cli/verdict/interval.js';
 import { ERRORS, MEASURES, TIME } from '../../../src/cli/verdict/measures.js';
 import { goneAfter, stretchesOf } from '../../../src/cli/verdict/shares.js';
+import { slicesOf } from '../../../src/cli/verdict/slices.js';
 import { quantile } from '../../../src/cli/verdict/times.js';
 import { estimateOf, judged, made, NEW, OLD, says, split, USUAL, wordOf } from '../made.js';
 
@@ -27,6 +29,23 @@ test('strata pool by their smaller sides', () => {
   const variance = ((0.25 ** 2 * 2) / 10 + (0.75 ** 2 * 6) / 20) / uncertainty;
   expect(variant).toEqual(sample(near(1 / uncertainty), 7, near(variance), 5));
   expect(baseline.mean).toBe(3);
+});
+
+test('a share varies by chance as the mean of its two sides does', () =>
+  expect(varianceByChance(ERRORS, { variant: sample(100, 0.3), baseline: sample(400, 0.1) })).toEqual(
+    near(0.2 * 0.8 * (1 / 100 + 1 / 400)),
+  ));
+
+test.each([
+  { minutes: 3, places: [{}], kinds: 'whole' },
+  { minutes: 8, places: [{}], kinds: 'whole latest' },
+  { minutes: 9, places: [{}, { route: '/b' }], kinds: 'whole latest latest route route' },
+  { minutes: 3, places: [{}, { service: 'b' }], kinds: 'whole service service' },
+  { minutes: 3, last: 9, places: [{}], kinds: 'whole latest' },
+])('no slice is empty or repeats another, for $minutes minutes of $places', ({ minutes, last, places, kinds }) => {
+  const traffic = made(minutes, () => places.flatMap((place) => [OLD, NEW].map((side) => ({ ...side, ...place }))));
+  const slices = slicesOf(strataOf('errors', traffic), last ?? minutes);
+  expect(slices.map(({ kind }) => kind).join(' ')).toBe(kinds);
 });
 
 describe('an interval', () => {
@@ -261,6 +280,28 @@ describe('hangs', () => {
     // The difference is 300 + 200 / 2. Of that, 300 − 1.15 × 400 / 2 are unexplained.
     expect(baseline.bias).toEqual(near((400 - 70) / 600));
   });
+
+  test.each([
+    { story: 'has lost 20', growth: -20, explained: 3 * 20 },
+    { story: 'has gained 20', growth: 20, explained: 20 * (700 / 620) },
+  ])('where the baseline $story, that explains $explained of the variant’s 100', ({ growth, explained }) => {
+    const traffic = split(1, { open: 100, growth: 100 }, { open: 5000, growth, ms: 0 });
+    const [{ variant, baseline }] = strataOf('hangs', traffic);
+    expect(variant.mean - baseline.mean - baseline.bias).toEqual(near((100 - explained) / 700));
+  });
+
+  test('what was unexplained a minute ago does not count again', () => {
+    const traffic = split(1, { open: 300, growth: 0, ms: 60_000 }, { open: 100, growth: -20, ms: 60_000 });
+    const [{ variant, baseline }] = strataOf('hangs', traffic);
+    expect(variant.mean - baseline.mean - baseline.bias).toEqual(near((1.15 * 20) / 600));
+  });
+
+  test('can fall, so their interval is that of a mean and not of a share', () => {
+    const { sign } = estimateOf('hangs', judged(split(10, {}, { open: 9000, growth: -30 })));
+    // Each side has nine minutes of 600 arrivals, whose variance is 2 + 30 / 600.
+    const margin = 2 * Math.sqrt((2 * 2.05) / (9 * 600));
+    expect(sign).toEqual({ low: near(-margin), high: near(margin) });
+  });
 });
 
 describe('users', () => {
@@ -386,6 +427,41 @@ describe('users', () => {
     },
   );
 
+  test.each([
+    { story: 'fails 9% of all requests', broken: { failed: 6000 }, word: 'few-users' },
+    { story: 'fails 3% of all requests', broken: { failed: 2000 }, word: 'no-proof' },
+    { story: 'fails 9%, where 10% are tolerated', broken: { failed: 6000 }, errors: 0.1, word: 'no-proof' },
+    { story: 'is rejected in 9% of all requests', broken: { rejected: 6000 }, word: 'no-proof' },
+    { story: 'fails 9% of one small service', broken: { failed: 6000 }, others: 6e6, word: 'fine' },
+  ])('where one client $story, it is $word', ({ broken, errors = 0.01, others = 0, word }) => {
+    const usual = (side) => [
+      { ...side, requests: 60_000 },
+      { ...side, requests: others, service: 'large' },
+    ];
+    const traffic = made(10, () => [...usual(OLD), ...usual(NEW), { ...NEW, requests: 6000, cohorts: [3], ...broken }]);
+    expect(says(traffic, { errors })).toBe(word);
+  });
+
+  test('the few are the two cohorts with most failures beyond the mean, and not with the highest share', () => {
+    const failing = (cohort, requests, failed) => ({ ...NEW, cohorts: [cohort], requests, failed });
+    const own = [failing(8, 10, 10), failing(9, 1000, 500), failing(10, 10, 10), failing(11, 1000, 400)];
+    const { noise } = estimateOf('errors', judged(made(10, () => [OLD, { ...NEW, requests: 7980 }, ...own])));
+    expect(noise.ofFewUsers).toEqual(near((900 - (2000 * 20) / 8000) / 10_000));
+  });
+
+  test('differ in time by their successes alone', () => {
+    const failing = (side) => uneven(side, 40, 0).map((entry, index) => ({ ...entry, failed: 200 * index }));
+    expect(estimateOf('time', judged(made(30, () => [OLD, NEW].flatMap(failing)))).noise).toBeUndefined();
+  });
+
+  test('whose requests all fail tell nothing of the time', () => {
+    const sides = [OLD, NEW].flatMap((side) => [
+      { ...side, cohorts: [0, 1, 2, 3] },
+      { ...side, cohorts: [4, 5, 6, 7], requests: 8, failed: 8 },
+    ]);
+    expect(marginOf(made(10, () => sides))).toBe(Infinity);
+  });
+
   test('of a service with no cohorts are judged by requests, beside one that has them', () => {
     const older = { service: 'older', cohorts: [], requests: 60 };
     expect(judged(made(10, () => [OLD, NEW, { ...OLD, ...older }, { ...NEW, ...older, failed: 3 }]))).toMatchObject({
@@ -444,6 +520,7 @@ describe('shares', () => {
     { story: 'a step of under 15%', shares: [...Array(9).fill(500), ...Array(9).fill(575)], starts: [1] },
     { story: 'up and down', shares: [100, 100, 100, 500, 500, 500, 100, 100, 100], starts: [7, 4, 1] },
     { story: 'a share that jumps all the time', shares: [60, 160, 70, 150, 50, 170, 60, 190], starts: [1] },
+    { story: 'a smaller step among them', shares: [60, 160, 70, 150, 50, 170, 260, 390], starts: [1] },
     { story: 'a step among such jumps', shares: [60, 160, 70, 150, 50, 170, 460, 590], starts: [7, 1] },
   ])('begin at $starts after $story', ({ shares, starts }) => expect(startsOf(served(...shares))).toEqual(starts));
 

@@ -1,5 +1,6 @@
 // A flag that everyone is given at once.
 import { describe, expect, test } from 'vitest';
+import { pool } from '../../../src/cli/verdict/strata.js';
 import { firstMinuteNeeded } from '../../../src/cli/verdict/switch.js';
 import { estimateOf, judged, made, NEW, OLD, placeOf, says, switched, wordOf } from '../made.js';
 
@@ -64,6 +65,33 @@ describe('a switch', () => {
       bias: expect.closeTo(0.06 - mean, 6),
       margin: expect.closeTo(0.01, 6),
     });
+  });
+
+  test.each([
+    { story: 'gives the flag its routes', before: { '': 1200 }, word: 'worse: errors', route: '' },
+    { story: 'takes them from a few requests', before: { '': 100, '/a': 1100 }, word: 'worse: errors', route: '/a' },
+  ])('that $story is compared on the route "$route"', ({ before, word, route }) => {
+    const result = judged({
+      ...made(55, (minute) =>
+        minute > 45
+          ? [{ ...NEW, route: '/a', requests: 1200, failed: 120 }]
+          : Object.entries(before).map(([route, requests]) => ({ ...OLD, route, requests })),
+      ),
+      first: 46,
+    });
+    expect([wordOf(result), result.harm.slice.strata[0].route]).toEqual([word, route]);
+  });
+
+  test('counts the time before once among its first six minutes, and the minute of the switch not at all', () => {
+    const { slice } = estimateOf('errors', judged(switched(6)));
+    expect(slice.strata.map(({ minute }) => minute)).toEqual([46, 47, 48, 49, 50, 51]);
+    expect(pool(slice.strata).baseline.count).toBeCloseTo(43 * 600);
+    expect(judged(switched(4)).doubt).toEqual({ reason: 'too-little', isNewShare: true });
+  });
+
+  test('takes no piece of under six minutes from the end of the time before', () => {
+    const { high, added } = estimateOf('time', judged(switched(20, (minute) => ({ ms: minute === -2 ? 100 : 40 }))));
+    expect(high - added).toBeCloseTo(0.06 / 6, 6);
   });
 
   test('is compared route by route', () => {
@@ -131,5 +159,10 @@ describe('a switch', () => {
       Object.entries(served).map(([variant, [from, to]]) => minute >= from && minute <= to && { variant }),
     );
     expect(firstMinuteNeeded(traffic, 'new')).toBe(first);
+  });
+
+  test('from before the window is looked for only if its variant is named', () => {
+    const traffic = { ...switched(30), first: 60 };
+    expect([firstMinuteNeeded(traffic, 'new'), firstMinuteNeeded(traffic)]).toEqual([-15, 60]);
   });
 });
