@@ -1,4 +1,5 @@
 // Counts and durations are held back until a reader collects. These tests are the ways in which that could lose or double one.
+import * as web from '@openfeature/web-sdk';
 import { context, createContextKey } from '@opentelemetry/api';
 import {
   AggregationTemporality,
@@ -75,10 +76,16 @@ test('after forceFlush and after shutdown', async () => {
   expect(exported()).toEqual(after(20));
 });
 
+/** Each user is a label. The web SDK is the quicker one. */
+function evaluateTwiceFor(users) {
+  let count = 0;
+  const client = clientOf({ a: ON }, [new MetricsHook({ attributeMapper: () => ({ user: count >> 1 }) })], web);
+  for (; count < 2 * users; count++) client.getBooleanValue('a', false);
+}
+
 test('with more label values between two collections than the hook keeps track of', async () => {
   const { totals, series } = startTelemetry();
-  const client = clientOf({ a: ON }, [new MetricsHook({ attributeMapper: ({ context }) => ({ user: context.user }) })]);
-  for (let count = 0; count < 70_000; count++) await client.getBooleanValue('a', false, { user: count >> 1 });
+  evaluateTwiceFor(35_000);
   expect(await totals()).toEqual({ requests: 70_000, success: 70_000, error: 0, active: 0 });
   expect(await series(SUCCESS)).toHaveLength(101);
 });
@@ -141,8 +148,7 @@ test('durations reach the SDK in batches, and none in the context of another req
 test('sums are not held without bound if no reader collects', async () => {
   const USERS = 15_000;
   const { contexts, totals } = watch(REQUESTS);
-  const client = clientOf({ a: ON }, [new MetricsHook({ attributeMapper: ({ context }) => ({ user: context.user }) })]);
-  await repeat(USERS, (user) => repeat(2, () => client.getBooleanValue('a', false, { user })));
+  evaluateTwiceFor(USERS);
   // Each user's first count goes straight through, so any more are sums that were handed over early.
   expect(contexts.length).toBeGreaterThan(USERS);
   expect((await totals()).requests).toBe(2 * USERS);

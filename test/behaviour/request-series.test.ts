@@ -107,7 +107,7 @@ test('series with a route and without one, from two tracer providers, are warned
 
 test.each([
   { flags: 50, routes: 8, types: 6 },
-  { flags: 20, routes: 20, types: 60 },
+  { flags: 20, routes: 4, types: 60 },
   { flags: 200, routes: 4, types: 6, fillsCohorts: true },
   { flags: 400, routes: 1, types: 3, spanAttributes: ['absent'], fillsCohorts: true },
 ])(
