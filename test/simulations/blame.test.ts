@@ -1,9 +1,9 @@
 // Which variants `scan` blames, from the last day of a flag. Each story has 200 minutes, and the window is the last hour.
 import { describe, expect, test } from 'vitest';
-import { blame } from '../../../src/cli/blame/blame.js';
-import { judgeFlags } from '../../../src/cli/blame/flags.js';
-import { reportOf } from '../../../src/cli/print/report.js';
-import { dayOf, judged, listOf, made, NEW, OLD, USUAL, wordOf } from '../made.js';
+import { blame } from '../../src/cli/blame/blame.js';
+import { judgeFlags } from '../../src/cli/blame/flags.js';
+import { reportOf } from '../../src/cli/print/report.js';
+import { dayOf, judged, listOf, made, NEW, OLD, USUAL, wordOf } from '../cli/made.js';
 
 const sourceOf = (flag, traffic) => ({
   flag,

@@ -1,8 +1,8 @@
 // Which of several flags that look worse is named.
 import { describe, expect, test } from 'vitest';
-import { withoutOverlaps } from '../../../src/cli/blame/overlaps.js';
-import { undecided } from '../../../src/cli/verdict/verdict.js';
-import { judged, made, NEW, OLD, split, switched, wordOf } from '../made.js';
+import { withoutOverlaps } from '../../src/cli/blame/overlaps.js';
+import { undecided } from '../../src/cli/verdict/verdict.js';
+import { judged, made, NEW, OLD, split, switched, wordOf } from './made.js';
 
 const resultOf = (flag, traffic) => {
   const result = judged(traffic);
