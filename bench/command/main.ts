@@ -13,7 +13,9 @@ import { type Load, replicasOf } from './exports.js';
 
 const ADDRESS = `127.0.0.1:${19_000 + (process.pid % 1000)}`;
 const URL = `http://${ADDRESS}`;
-const REPORT_MEMORY = 'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+// `resourceUsage().maxRSS` would begin at the size of this process, which holds the load.
+const REPORT_MEMORY = `data:text/javascript,import { readFileSync } from "node:fs";
+  process.on("exit", () => console.error(/VmHWM:(.*)kB/.exec(readFileSync("/proc/self/status"))[1]));`;
 const CHECK = ['check', 'flag-0', '--variant', 'on'];
 const ONE_FLAG = { services: 1, replicas: 10, flags: 1, split: 1, minutes: 60 };
 
