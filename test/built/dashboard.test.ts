@@ -1,6 +1,6 @@
-import { spawnSync } from 'node:child_process';
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { compile } from '../support/compile.js';
 
 const json = readFileSync('examples/grafana/dashboard.json', 'utf8');
 
@@ -25,13 +25,10 @@ test('the dashboard fits Grafana’s schema, unlike a wrong one with a wrong pan
   const wrong = json
     .replace('"enable": true', '"enable": "yes"')
     .replace('"placement": "bottom"', '"placement": "under"');
-  const folder = '.cache/dashboard';
-  rmSync(folder, { recursive: true, force: true });
-  mkdirSync(folder, { recursive: true });
-  writeFileSync(`${folder}/ours.ts`, typed(json));
-  writeFileSync(`${folder}/wrong.ts`, typed(wrong));
-  writeFileSync(`${folder}/tsconfig.json`, JSON.stringify({ extends: '../../tsconfig.json', include: ['*.ts'] }));
-  const { stdout } = spawnSync('node_modules/.bin/tsc', ['-p', folder], { encoding: 'utf8' });
+  const { folder, stdout } = compile('dashboard', 'tsconfig.json', {
+    'ours.ts': typed(json),
+    'wrong.ts': typed(wrong),
+  });
   expect(stdout).toMatch(/"yes".*"under"/s);
   expect(stdout.split(/^(?=\S)/m).filter((error) => !error.startsWith(`${folder}/wrong.ts`))).toEqual([]);
 });

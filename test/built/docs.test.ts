@@ -1,8 +1,8 @@
-import { spawnSync } from 'node:child_process';
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { TELEMETRY_RULES } from '../../src/options/validate.js';
+import { compile } from '../support/compile.js';
 import { codeBlocks, inlineCode, titleOf } from '../support/docs.js';
 import { deadLinksIn } from '../support/links.js';
 
@@ -15,18 +15,9 @@ function inlineSamples() {
 }
 
 test('every TypeScript sample in the docs type-checks against the built package', () => {
-  // Inside the project, where the package and its peers resolve by name.
-  const folder = '.cache/samples';
-  rmSync(folder, { recursive: true, force: true });
-  mkdirSync(folder, { recursive: true });
   const samples = [...codeBlocks('ts'), ...inlineSamples()];
-  samples.forEach(({ file, code }, index) => writeFileSync(`${folder}/${basename(file, '.md')}-${index}.ts`, code));
-  writeFileSync(
-    `${folder}/tsconfig.json`,
-    JSON.stringify({ extends: '../../examples/tsconfig.json', include: ['*.ts'] }),
-  );
-
-  const { status, stdout } = spawnSync('node_modules/.bin/tsc', ['-p', folder], { encoding: 'utf8' });
+  const files = samples.map(({ file, code }, index) => [`${basename(file, '.md')}-${index}.ts`, code]);
+  const { status, stdout } = compile('samples', 'examples/tsconfig.json', Object.fromEntries(files));
   expect(Math.min(codeBlocks('ts').length, inlineSamples().length)).toBeGreaterThan(0);
   expect({ status, stdout }).toEqual({ status: 0, stdout: '' });
 });
