@@ -53,10 +53,10 @@ export function causesIn(day: Traffic, sides: Sides, isRollout: boolean): (gap: 
 
 /** Whether the users who got the variant with a rise had the gap before. */
 function excuseByUsers(measure: Measure, sides: Sides, day: Traffic, rise: Rise): Cause['excuse'] {
-  const parts = [partOfGap(measure, sides, day, rise)];
+  const own = partOfGap(measure, sides, day, rise);
   // The tail is too coarse to tell by itself. Unless it surely grew, it goes with the time.
-  if (measure.mayPass && measure !== TIME && parts.every(({ low }) => low <= 0))
-    parts.push(partOfGap(TIME, sides, day, rise));
+  const goesWithTime = measure.mayPass && measure !== TIME && own.low <= 0;
+  const parts = goesWithTime ? [own, partOfGap(TIME, sides, day, rise)] : [own];
   if (parts.some(({ high }) => high < USERS_PART)) return 'users';
   return parts.some(({ added, high }) => added < USERS_PART && high < 1) ? 'likely' : undefined;
 }
