@@ -2,7 +2,7 @@
 import process from 'node:process';
 
 const SETS = {
-  verdict: { mutate: ['src/cli/verdict/*.ts'], tests: ['test/cli/verdict/*.test.ts'] },
+  verdict: { mutate: ['src/cli/verdict/**/*.ts'], tests: ['test/cli/verdict/*.test.ts'] },
   blame: { mutate: ['src/cli/blame/*.ts'], tests: ['test/simulations/blame.test.ts', 'test/cli/overlaps.test.ts'] },
   // It needs the backends that .ci/install-backends builds.
   trust: { mutate: ['src/cli/prometheus/trust.ts'], tests: ['test/backends/trust.test.ts'] },

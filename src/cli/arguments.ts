@@ -4,8 +4,8 @@ import { WrongArguments } from './faults.js';
 import type { Criteria, Scope } from './types.js';
 import * as read from './values.js';
 import { demand, SECONDS } from './values.js';
+import type { Reason } from './verdict/findings.js';
 import { MEASURES } from './verdict/measures.js';
-import type { Undecided } from './verdict/verdict.js';
 
 export type CommandName = 'check' | 'scan' | 'watch' | 'flags';
 
@@ -24,8 +24,6 @@ export interface Arguments extends Criteria {
   variant: string;
   baseline: string | undefined;
   waitSeconds: number;
-  /** The reasons of `undecided` at which it exits with 0. */
-  accepted: string[];
   /** For `watch`. */
   listen: { host: string; port: number };
 }
@@ -33,7 +31,7 @@ export interface Arguments extends Criteria {
 const MAX_HOURS = 12;
 /** The newest samples are still on their way, and VictoriaMetrics puts older ones in their place. */
 export const LAG_SECONDS = 30;
-const ACCEPTABLE: string[] = ['no-proof', 'unchanged'] satisfies Undecided['reason'][];
+const ACCEPTABLE: string[] = ['no-proof', 'unchanged'] satisfies Reason[];
 const ALLOWABLE: string[] = MEASURES.filter(({ isAllowable }) => isAllowable).map(({ name }) => name);
 
 /** The options as they were typed. */
@@ -62,11 +60,13 @@ function createProgram(write: (text: string) => void): Command {
     );
   const check = program
     .command('check <flag>')
-    .description('May this rollout go on? It exits with 0 for fine, 2 for worse, 3 for undecided, and 1 for an error.')
+    .description(
+      'May this rollout go on? It exits with 0 to go on, 2 to roll back, 3 to hold or wait, and 1 for an error.',
+    )
     .option('--variant <new>', 'the variant to judge')
     .option('--baseline <old>', 'the variant to compare it with, if there are several others')
-    .option('--wait <duration>', 'ask each minute until there is a verdict, or the time is up')
-    .option('--accept <reasons>', `exit with 0 at these, once --wait is over: ${ACCEPTABLE.join(', ')}`, repeated);
+    .option('--wait <duration>', 'how long the step bakes. Only a variant that is worse ends it early')
+    .option('--accept <reasons>', `go on at these too: ${ACCEPTABLE.join(', ')}`, repeated);
   const scan = program
     .command('scan')
     .description('Which flag is to blame? It exits with 2 if a variant is worse, 3 if it cannot tell, and else 0.');

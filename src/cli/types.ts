@@ -1,6 +1,6 @@
 // What the parts of the command tell each other.
 import { uniq } from 'es-toolkit';
-import { FAILED, MIXED, OTHER, type OutcomeName } from '../names.js';
+import { FAILED, MIXED, OTHER } from '../names.js';
 
 /** Which data to read. Times are in seconds since 1970. */
 export interface Scope {
@@ -35,6 +35,14 @@ export interface Criteria {
   unit: 'user' | 'request';
   /** How many flags are judged at once, if not one. */
   flags?: number;
+  /** The reasons at which the user wants to go on. */
+  accepted?: string[];
+}
+
+/** Which two variants to compare, and how. */
+export interface Sides extends Criteria {
+  variant: string;
+  baseline: string;
 }
 
 export interface Question extends Criteria {
@@ -58,18 +66,35 @@ export interface Row {
   minute: number;
 }
 
+/** Some requests that have ended. */
+export interface Counts extends Row {
+  requests: number;
+  failed: number;
+  rejected: number;
+  degraded: number;
+  successSeconds: number;
+}
+
+/** Those of one route. */
+export interface Ended extends Counts {
+  route: string;
+  failures: readonly { type: string; count: number }[];
+  /** False if they come from the histogram, which tells only failures from the rest. */
+  hasOutcomes: boolean;
+}
+
+/** Those of one cohort of users. The cohort is empty for requests that are in none. */
+export interface Cohort extends Counts {
+  cohort: string;
+}
+
 /** How many successes took between two times, in seconds. */
 export interface Bucket {
   range: { from: number; to: number };
   count: number;
 }
 
-/** The requests that ended on one route. */
-export interface Ended extends Row {
-  route: string;
-  requests: number;
-  failures: readonly { type: string; count: number }[];
-  successSeconds: number;
+export interface Times extends Row {
   buckets: readonly Bucket[];
 }
 
@@ -80,10 +105,11 @@ export interface Open extends Row {
   growth: number;
 }
 
-/** The requests of one cohort of users, by outcome. The cohort is empty for those with no targeting key. */
-export interface Cohort extends Row, Record<OutcomeName, number> {
-  cohort: string;
-  successSeconds: number;
+/** The first and the last minute in which one process exported. */
+export interface Life {
+  place: Place;
+  first: number;
+  last: number;
 }
 
 /** Why a service's counts cannot be trusted. `doubled` is only a suspicion. */
@@ -96,21 +122,26 @@ export interface Fault {
 /** What is known of one flag's requests. */
 export interface Rows {
   ended: Ended[];
+  times: Times[];
   open: Open[];
   cohorts: Cohort[];
   faults: Fault[];
 }
 
-export function emptyCohort({ place, variant, minute }: Row, cohort: string): Cohort {
-  return { place, variant, minute, cohort, ok: 0, failed: 0, rejected: 0, degraded: 0, successSeconds: 0 };
-}
+export const NO_ROWS: Rows = { ended: [], times: [], open: [], cohorts: [], faults: [] };
 
-export const NO_ROWS: Rows = { ended: [], open: [], cohorts: [], faults: [] };
-
-/** The window is from the minute `first` to `last`. Rows from before it are there only to compare a switch with. */
+/** The window is from the minute `first` to `last`. Rows from before it show how the service was before a step. */
 export interface Traffic extends Rows {
   first: number;
   last: number;
+  /** Read only if a share has risen. */
+  lives?: Life[];
+}
+
+/** A flag's last day in one service. Its window is that day, whose earlier minutes come in blocks. */
+export interface Day extends Traffic {
+  /** Whether the service measured other flags before this one's first request. */
+  hasOlderFlags: boolean;
 }
 
 export interface FlagUse {
@@ -128,21 +159,6 @@ export interface FlagUse {
   oneVariantSince: number | undefined;
 }
 
-/** Why the variant or the baseline has no requests. */
-export type Absence =
-  | {
-      reason:
-        | 'no-metrics'
-        | 'not-measured'
-        | 'not-found'
-        | 'unnamed-variants'
-        | 'too-early'
-        | 'stopped'
-        | 'not-served'
-        | 'no-baseline';
-    }
-  | { reason: 'no-flag' | 'no-variant'; name: string; near: string[] };
-
 /** False for a label that stands in for the variant. Such a request may have had any. */
 export function isVariant(label: string): boolean {
   return ![FAILED, MIXED, OTHER, ''].includes(label);
@@ -157,13 +173,23 @@ export function servedIn({ ended, open }: Rows): (Row & { requests: number })[] 
 export const labelsIn = (rows: Rows): string[] => uniq(servedIn(rows).map(({ variant }) => variant)).sort();
 
 export function only<Some extends Rows>(rows: Some, isKept: (row: Pick<Row, 'place' | 'minute'>) => boolean): Some {
-  const { ended, open, cohorts, faults } = rows;
   return {
     ...rows,
-    ended: ended.filter(isKept),
-    open: open.filter(isKept),
-    cohorts: cohorts.filter(isKept),
-    faults: faults.filter(isKept),
+    ended: rows.ended.filter(isKept),
+    times: rows.times.filter(isKept),
+    open: rows.open.filter(isKept),
+    cohorts: rows.cohorts.filter(isKept),
+    faults: rows.faults.filter(isKept),
+  };
+}
+
+export function joined(earlier: Rows, later: Rows): Rows {
+  return {
+    ended: earlier.ended.concat(later.ended),
+    times: earlier.times.concat(later.times),
+    open: earlier.open.concat(later.open),
+    cohorts: earlier.cohorts.concat(later.cohorts),
+    faults: earlier.faults.concat(later.faults),
   };
 }
 
@@ -172,13 +198,9 @@ export function ofVariants<Some extends Rows>(rows: Some, ...variants: string[])
   return only(rows, (row) => !('variant' in row) || variants.includes(String(row.variant)));
 }
 
-export const withoutRoutes = (traffic: Traffic): Traffic => ({
-  ...traffic,
-  ended: traffic.ended.map((row) => ({ ...row, route: '' })),
-});
+export const inServices = <Some extends Rows>(rows: Some, ...services: string[]): Some =>
+  only(rows, ({ place }) => services.includes(place.service));
 
 export const inWindow = (traffic: Traffic): Traffic => only(traffic, ({ minute }) => minute >= traffic.first);
 
-export const failedOf = ({ failures }: Ended): number => failures.reduce((total, { count }) => total + count, 0);
-
-export const requestsOf = ({ ok, failed, rejected, degraded }: Cohort): number => ok + failed + rejected + degraded;
+export const servicesOf = (rows: { place: Place }[]): string[] => uniq(rows.map(({ place }) => place.service)).sort();

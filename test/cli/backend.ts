@@ -28,11 +28,11 @@ export async function startBackend(answer, names = json({ status: 'success', dat
 
 /** 600 requests a minute for each variant of a flag, of which so many fail. */
 export const failing =
-  (failuresByVariant, labels = {}) =>
+  (failuresByVariant, labels = {}, bornAt = 0) =>
   (response, parameters) => {
     const [start, end] = ['start', 'end'].map((name) => Number(parameters.get(name)));
-    const values = (count) =>
-      Array.from({ length: Math.round((end - start) / 60) + 1 }, (_, step) => [start + 60 * step, String(count)]);
+    const times = Array.from({ length: Math.round((end - start) / 60) + 1 }, (_, step) => start + 60 * step);
+    const values = (count) => times.flatMap((time) => (time > bornAt ? [[time, String(count)]] : []));
     const rows = Object.entries(failuresByVariant).flatMap(([variant, failures]) => {
       const metric = { job: 'shop', feature_flag_key: 'checkout', feature_flag_result_variant: variant, ...labels };
       return [

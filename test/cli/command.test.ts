@@ -189,10 +189,10 @@ test('with several other variants, the error names them', async () => {
   expect((await against(answer, [...CHECK, '--baseline', 'older'])).code).toBe(2);
 });
 
-test('a histogram whose sum or buckets are dropped clears nothing', async () => {
+test('a histogram whose sum is dropped clears nothing', async () => {
   expect(await against(failing({ old: 6, new: 6 }))).toMatchObject({
     code: 3,
-    stdout: expect.stringContaining('no _sum'),
+    stdout: expect.stringContaining('have no times'),
   });
 });
 
@@ -215,13 +215,13 @@ describe.concurrent('--wait', () => {
 
   test('shows each side’s counts as it goes', async () => {
     const { stderr } = await against(failing({ old: 6, new: 6 }), WAIT);
-    expect(stderr).toMatch(/^Undecided after 9 minutes\. old: 5,400 requests, 1\.0% failed, .* new: 5,400 requests/);
+    expect(stderr).toMatch(/^After 9 minutes: old: 5,400 requests, 1\.0% failed, .* new: 5,400 requests/);
   });
 
   test('reads no request from before its start, shows its progress, and ends undecided', async () => {
     const { code, stdout, stderr } = await against(failing({ old: 6, new: 60 }), [...CHECK, '--wait', '2s', '--json']);
     expect({ code, ...JSON.parse(stdout) }).toMatchObject({ code: 3, verdict: 'undecided', minutes: 0 });
-    expect(stderr).toMatch(/^Undecided after 0 minutes\. .+\n$/);
+    expect(stderr).toMatch(/^After 0 minutes: .+\n$/);
   });
 });
 
@@ -415,7 +415,7 @@ describe('its output', () => {
   });
 });
 
-describe('with three harmless requests a minute on each side, --accept no-proof', () => {
+describe('with 60 harmless requests a minute on each side, --accept no-proof', () => {
   function few(response, parameters) {
     const query = parameters.get('query');
     const [start, end] = ['start', 'end'].map((name) => Number(parameters.get(name)));
@@ -424,9 +424,9 @@ describe('with three harmless requests a minute on each side, --accept no-proof'
         metric: { job: 'shop', feature_flag_key: 'checkout', feature_flag_result_variant: variant, ...labels },
         values: Array.from({ length: Math.round((end - start) / 60) + 1 }, (_, step) => [start + 60 * step, value]),
       }));
-    if (/^sum by .*_sum"/.test(query)) series(rowsOf('0.12'))(response);
-    else if (/^sum by .*_bucket"/.test(query)) series(['0.05', '+Inf'].flatMap((le) => rowsOf('3', { le })))(response);
-    else series(/^sum by \(.*error_type\)/.test(query) ? rowsOf('3') : [])(response);
+    if (/^sum by .*_sum"/.test(query)) series(rowsOf('2.4'))(response);
+    else if (/^sum by .*_bucket"/.test(query)) series(['0.05', '+Inf'].flatMap((le) => rowsOf('60', { le })))(response);
+    else series(/^sum by \(.*error_type\)/.test(query) ? rowsOf('60') : [])(response);
   }
   const asked = (...more) => against(few, [...CHECK, '--accept', 'no-proof', '--json', ...more]);
 
@@ -440,9 +440,18 @@ describe('with three harmless requests a minute on each side, --accept no-proof'
     });
   });
 
-  test('does not end before --wait is over', async () => {
+  test('is needed to go on', async () => {
+    const { code, stdout } = await against(few, [...CHECK, '--since', '10m', '--json']);
+    expect({ code, ...JSON.parse(stdout) }).toMatchObject({ code: 3, advice: 'wait', reason: 'no-proof' });
+  });
+
+  test.each([
+    { since: '10m', verdict: 'undecided' },
+    { since: '60m', verdict: 'fine' },
+  ])('does not end before --wait is over, even as $verdict', async ({ since, verdict }) => {
     const before = performance.now();
-    expect((await asked('--since', '10m', '--wait', '4s')).code).toBe(0);
+    const { code, stdout } = await asked('--since', since, '--wait', '4s');
+    expect({ code, ...JSON.parse(stdout) }).toMatchObject({ code: 0, verdict });
     expect(performance.now() - before).toBeGreaterThan(4000);
   });
 });

@@ -1,4 +1,7 @@
 // Small traffic that is made by hand, with no chance in it.
+import { blame } from '../../src/cli/blame/blame.js';
+import { reportOf } from '../../src/cli/print/report.js';
+import { only } from '../../src/cli/types.js';
 import { judge } from '../../src/cli/verdict/verdict.js';
 import { BOUNDS } from '../simulator/traffic.js';
 
@@ -22,7 +25,7 @@ function rangeOf(seconds) {
  * each time. Its requests are spread evenly over its `cohorts`: by default 8, or `['']` if they have no targeting key.
  */
 export function made(last, entriesIn, first = 1) {
-  const traffic = { first, last, ended: [], open: [], cohorts: [], faults: [] };
+  const traffic = { first, last, ended: [], times: [], open: [], cohorts: [], faults: [] };
   for (let minute = Math.min(1, first); minute <= last; minute++) {
     for (const entry of entriesIn(minute).filter(Boolean)) {
       const { variant, requests = 600, failed = 0, rejected = 0, degraded = 0, ms = 40, route = '' } = entry;
@@ -34,16 +37,10 @@ export function made(last, entriesIn, first = 1) {
       );
       const successSeconds = times.reduce((total, [one, count]) => total + (one * count) / 1000, 0);
       const buckets = times.map(([one, count]) => ({ range: rangeOf(one / 1000), count }));
-      traffic.ended.push({
-        ...row,
-        route,
-        requests,
-        failures: [{ type: '500', count: failed }],
-        successSeconds,
-        buckets,
-      });
+      const all = { requests, failed, rejected, degraded, successSeconds };
+      traffic.ended.push({ ...row, ...all, route, failures: [{ type: '500', count: failed }], hasOutcomes: true });
+      traffic.times.push({ ...row, buckets });
       const { cohorts = COHORTS } = entry;
-      const all = { ok: requests - failed - rejected - degraded, failed, rejected, degraded, successSeconds };
       const each = Object.fromEntries(Object.entries(all).map(([name, amount]) => [name, amount / cohorts.length]));
       traffic.cohorts.push(...cohorts.map((cohort) => ({ ...row, cohort: String(cohort), ...each })));
     }
@@ -70,40 +67,55 @@ export const switched = (after, at = () => ({}), before = 45) => ({
   first: before + 1,
 });
 
-export function judged(traffic, { unit = 'user', flags = 1, ...tolerance } = {}) {
-  const question = {
+export function questionOf({ unit = 'user', flags = 1, accepted = [], ...tolerance } = {}) {
+  return {
     flag: 'checkout',
     variant: 'new',
     baseline: 'old',
     unit,
     flags,
+    accepted,
     tolerance: { ...USUAL, ...tolerance },
   };
-  return { ...judge(traffic, 'new', 'old', question), question, traffic };
 }
 
+export const judged = (traffic, criteria?) => judge(traffic, questionOf(criteria));
+
+/** As `check` judges it: with the flag's past. */
+export const checked = (traffic, criteria?) => blame(traffic, questionOf(criteria), pastOf(traffic), true);
+
 /** Such as `fine`, `worse: errors` or `too-little`. */
-export const wordOf = ({ verdict, harm, doubt }) =>
-  verdict === 'worse' ? `worse: ${harm.measure.name}` : (doubt?.reason ?? verdict);
+export const wordOf = ({ findings: [{ reason, gap }] }) => (reason === 'worse' ? `worse: ${gap.measure.name}` : reason);
 
 export const says = (traffic, criteria?) => wordOf(judged(traffic, criteria));
 
-export const estimateOf = (name, result) => result.estimates.find(({ measure }) => measure.name === name);
+export const summaryOf = (traffic, criteria?) => reportOf(judged(traffic, criteria), 0).summary;
 
-/** One service's last day as the command reads it: the minutes before the window come in blocks of ten. */
-export function dayOf(traffic, place) {
+/** The gap of the worst finding. */
+export const gapIn = (traffic, criteria?) => judged(traffic, criteria).findings[0].gap;
+
+/** The gap of a measure at the present share, in the first service. */
+export const presentOf = (name, { trials }) =>
+  [...trials.values()][0].present.find(({ measure }) => measure.name === name);
+
+/** A flag's past as the command reads it: the day's minutes before the window come in blocks of ten. */
+export function pastOf(traffic, hasOlderFlags = false) {
   const until = traffic.first - 1;
   const first = until - 24 * 60;
   const blockOf = (minute) => (minute > until ? minute : until - 10 * Math.floor((until - minute) / 10));
-  const inBlocks = (rows) =>
-    rows
-      .filter((row) => row.place.service === place.service && row.minute > first - 10)
-      .map((row) => {
-        const minute = blockOf(row.minute);
-        return { ...row, minute, ...('count' in row && minute !== row.minute && { count: 0 }) };
-      });
-  const [ended, open, cohorts] = [traffic.ended, traffic.open, traffic.cohorts].map(inBlocks);
-  return { ...traffic, first, ended, open, cohorts };
+  async function dayOf(place) {
+    const inBlocks = (rows) =>
+      rows
+        .filter((row) => row.place.service === place.service && row.minute > first - 10)
+        .map((row) => {
+          const minute = blockOf(row.minute);
+          return { ...row, minute, ...('count' in row && minute !== row.minute && { count: 0 }) };
+        });
+    const kinds = ['ended', 'times', 'open', 'cohorts'].map((kind) => [kind, inBlocks(traffic[kind])]);
+    return { ...traffic, ...Object.fromEntries(kinds), first, hasOlderFlags };
+  }
+  const around = async (at) => only(traffic, ({ minute }) => minute > at - 70 && minute <= at + 20);
+  return { dayOf, around };
 }
 
 export async function listOf(generator) {

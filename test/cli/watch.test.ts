@@ -29,7 +29,9 @@ test('scan lists the flag, and each item of its JSON is what check prints', asyn
     stdout: expect.stringMatching(/^checkout +new +50\.0% +- +worse: errors +shop/m),
   });
   const [scanned, checked] = await Promise.all(
-    [['scan'], CHECK].map((args) => against(WORSE, [...args, ...window, '--json'])),
+    [['scan'], CHECK].map((args) =>
+      against(failing({ old: 6, new: 60 }, {}, 1577872800), [...args, ...window, '--json']),
+    ),
   );
   expect(JSON.parse(scanned.stdout).flags).toEqual([
     JSON.parse(checked.stdout),
@@ -43,7 +45,7 @@ const UNSPLIT = failing({ old: 6, _MIXED: 6 });
 
 test.each([
   { code: 0, answer: UNSPLIT, says: /^1 flag had no split and no switch in this window\.\n$/ },
-  { code: 3, answer: failing({ old: 6, new: 6 }), says: /not judged.*has no _sum/s },
+  { code: 3, answer: failing({ old: 6, new: 6 }), says: /not judged.*have no times/s },
   { code: 3, answer: unless(/^count by/, series([]), UNSPLIT), says: /No flag has had new data/ },
   {
     code: 3,
@@ -151,7 +153,7 @@ test('a later scan asks only for the last minutes, counts none twice, and waits 
     { seconds: 50, pause: 60 },
   ]) {
     const { watcher, ...scan } = await scanAfter(seconds);
-    expect(scan).toMatchObject({ pause, minutesAsked: 3, metrics: expect.stringContaining(VERDICT) });
+    expect(scan).toMatchObject({ pause, minutesAsked: 2, metrics: expect.stringContaining(VERDICT) });
     expect(watcher.current().reports[0].summary).toMatchObject({
       minutes: 60,
       variants: [{ requests: 36_000 }, { requests: 36_000 }],

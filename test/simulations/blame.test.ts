@@ -1,23 +1,23 @@
 // Which variants `scan` blames, from the last day of a flag. Each story has 200 minutes, and the window is the last hour.
 import { describe, expect, test } from 'vitest';
-import { blame } from '../../src/cli/blame/blame.js';
 import { judgeFlags } from '../../src/cli/blame/flags.js';
 import { reportOf } from '../../src/cli/print/report.js';
-import { dayOf, judged, listOf, made, NEW, OLD, USUAL, wordOf } from '../cli/made.js';
+import { checked, pastOf, listOf, made, NEW, OLD, USUAL, wordOf } from '../cli/made.js';
 
-const sourceOf = (flag, traffic) => ({
+const sourceOf = (flag, traffic, hasOlderFlags?) => ({
   flag,
-  read: async () => ({ traffic, readDay: async (place) => dayOf(traffic, place) }),
+  read: async () => ({ traffic, past: pastOf(traffic, hasOlderFlags) }),
 });
 const resultsOf = (sources, onFault = (_flag, fault) => expect.unreachable(String(fault.stack))) =>
   listOf(judgeFlags(sources, { unit: 'user', tolerance: USUAL }, onFault));
 const lastHourOf = (at, last = 200) => ({ ...made(last, at), first: last - 59 });
 const scanned = (at, last?) => resultsOf([sourceOf('checkout', lastHourOf(at, last))]);
 const lineOf = (result) => `${result.question.variant} for ${result.question.baseline}: ${wordOf(result)}`;
-const linesOf = async (at, last?) => (await scanned(at, last)).filter(({ verdict }) => verdict !== 'fine').map(lineOf);
-const reportOn = async (at, variant = 'new') =>
+const linesOf = async (at, last?) =>
+  (await scanned(at, last)).filter((result) => !['fine', 'no-proof'].includes(wordOf(result))).map(lineOf);
+const reportOn = async (at, last?) =>
   reportOf(
-    (await scanned(at)).find(({ question }) => question.variant === variant),
+    (await scanned(at, last)).find(({ question }) => question.variant === 'new'),
     0,
   );
 
@@ -38,30 +38,54 @@ describe('where a fifth of the users pay, and take twice as long,', () => {
   };
 
   test.each([
-    { story: 'a flag that they have always had', at: paying(0), word: 'unchanged' },
+    { story: 'a flag that they have always had', at: paying(0), last: 1600, word: 'unchanged' },
+    { story: 'a flag that they have had since its first minute, hours ago,', at: paying(0), word: 'no-past' },
     { story: 'a harmless flag that was launched to them lately', at: paying(185), word: 'unchanged' },
     { story: 'a harmless flag that was launched to them hours ago', at: paying(65), word: 'unchanged' },
     { story: 'their flag, which has lately turned twice as slow again,', at: paying(0, 185), word: 'worse: time' },
     { story: 'their flag, which turned twice as slow again hours ago,', at: paying(0, 65), word: 'worse: time' },
     { story: 'a flag that doubled their time when it was launched', at: paying(185, 185), word: 'worse: time' },
     { story: 'a harmless launch that later doubled their time', at: paying(65, 185), word: 'worse: time' },
-  ])('$story is $word', async ({ at, word }) => expect(await linesOf(at)).toEqual([`new for old: ${word}`]));
+  ])('$story is $word', async ({ at, last, word }) =>
+    expect(await linesOf(at, last)).toEqual([`new for old: ${word}`]),
+  );
 
   test.each([
     { story: 'that they have always had', at: paying(0), word: 'worse: time' },
     { story: 'that was launched to them', at: paying(185), word: 'unchanged' },
   ])('check calls a flag $story $word', async ({ at, word }) => {
     const traffic = lastHourOf(at);
-    expect(wordOf(await blame(judged(traffic), async (place) => dayOf(traffic, place), true))).toBe(word);
+    expect(wordOf(await checked(traffic))).toBe(word);
   });
 
   test('the gap is still shown, with why it is not blamed', async () => {
-    expect((await reportOn(paying(0))).summary).toMatchObject({
-      advice: 'go-on',
-      message: expect.stringMatching(/^Go on\. new takes 2\.0 times as long .* may be down to who has it\.$/),
+    expect((await reportOn(paying(0), 1600)).summary).toMatchObject({
+      advice: 'hold',
+      message: expect.stringMatching(/^Hold\. new takes 2\.0 times as long .* may be down to who has it\.$/),
     });
-    expect((await reportOn(paying(185))).summary.message).toMatch(/Its users were like that before they got it\.$/);
+    expect((await reportOn(paying(185))).summary.message).toMatch(/its users were like that before they got it\./);
   });
+
+  test.each([
+    { story: 'nothing else', at: paying(185), advice: 'go-on' },
+    {
+      story: 'an incident that has just ended',
+      at: (minute) => paying(185, 185)(minute).map((one) => ({ ...one, ms: (one.ms ?? 40) * (minute < 182 ? 3 : 1) })),
+      advice: 'roll-back',
+    },
+    { story: 'ten silent minutes', at: (minute) => (minute > 190 ? [] : paying(170)(minute)), advice: 'hold' },
+    {
+      story: 'one route that is surely slower still',
+      at: (minute) => [
+        ...paying(185)(minute),
+        side('old', 0.008, 0, { route: '/pay' }),
+        side(minute >= 185 ? 'new' : 'old', 0.002, 0, { route: '/pay', ms: minute >= 185 ? 600 : 80 }),
+      ],
+      advice: 'hold',
+    },
+  ])('under --accept unchanged, a launch to them with $story is $advice', async ({ at, advice }) =>
+    expect(reportOf(await checked(lastHourOf(at), { accepted: ['unchanged'] }), 0).summary.advice).toBe(advice),
+  );
 
   test('a flag for staff that is widened to them is unchanged', async () => {
     const at = (minute) => [
@@ -80,9 +104,9 @@ describe('where a fifth of the users pay, and take twice as long,', () => {
   test('an outage that triples both sides is not their flag’s doing', async () => {
     const at = (minute) =>
       [40, 80].map((ms, isNew) =>
-        side(isNew ? 'new' : 'old', isNew ? 0.2 : 0.8, 0, { ms: ms * (minute > 180 ? 3 : 1) }),
+        side(isNew ? 'new' : 'old', isNew ? 0.2 : 0.8, 0, { ms: ms * (minute > 1580 ? 3 : 1) }),
       );
-    expect(await linesOf(at)).toEqual(['new for old: unchanged']);
+    expect(await linesOf(at, 1600)).toEqual(['new for old: unchanged']);
   });
 });
 
@@ -124,9 +148,44 @@ test.each([
     lines: ['new for old: worse: errors'],
   },
   {
-    story: 'a flag that was split from its first minute is not worse for rejecting',
-    at: () => [side('old', 0.5), side('new', 0.5, 0, { rejected: 60 })],
+    story: 'a flag that was split from its first minute is held for rejecting',
+    at: () => [side('old', 0.5), side('new', 0.5, 0, { rejected: 600 })],
+    lines: ['new for old: no-past'],
+  },
+  {
+    story: 'gross harm is worse at any age',
+    at: () => [side('old', 0.9), side('new', 0.1, 30, { cohorts: [1] })],
+    last: 1600,
+    lines: ['new for old: worse: errors'],
+  },
+  {
+    story: 'a tenant that fails since the share rose is held',
+    at: (minute) => [
+      side('old', minute > 180 ? 0.9 : 1),
+      minute > 180 && side('new', 0.09),
+      minute > 180 && side('new', 0.01, 100, { cohorts: [1] }),
+    ],
+    lines: ['new for old: few-users'],
+  },
+  {
+    story: 'a client that has always failed is unchanged',
+    at: () => [side('old', 0.9), side('new', 0.09), side('new', 0.01, 100, { cohorts: [1] })],
+    last: 1600,
     lines: ['new for old: unchanged'],
+  },
+  ...[
+    { story: 'still fails is worse', until: Infinity, last: 1300, lines: ['new for old: worse: errors'] },
+    { story: 'has been mended is forgotten', until: 900, last: 1300, lines: [] },
+    { story: 'is over a day old is forgotten', until: Infinity, last: 1800, lines: [] },
+  ].map(({ story, until, ...rest }) => ({
+    story: `a switch from before the window that ${story}`,
+    at: (minute) => [minute > 203 ? side('new', 1, minute < until ? 30 : 0) : side('old', 1)],
+    ...rest,
+  })),
+  {
+    story: 'a switch from before the window is not blamed for a later outage',
+    at: (minute) => [minute > 103 ? side('new', 1, minute > 120 ? 30 : 0) : side('old', 1)],
+    lines: [],
   },
   {
     story: 'errors that are over a day old are unchanged',
@@ -157,7 +216,7 @@ test.each([
   },
   {
     story: 'a variant that was as good and went was replaced',
-    at: (minute) => [NEW, minute < 190 && OLD],
+    at: (minute) => (minute < 190 ? [NEW, OLD] : [side('new', 1)]),
     lines: [],
   },
   {
@@ -179,8 +238,8 @@ test('a third variant is judged against the one that it takes from', async () =>
 });
 
 const worseIn = (results) =>
-  results.flatMap(({ verdict, question, services }) =>
-    verdict === 'worse' ? `${question.flag}=${question.variant} in ${services}` : [],
+  results.flatMap(({ findings: [{ reason, service }], question }) =>
+    reason === 'worse' ? `${question.flag}=${question.variant} in ${service}` : [],
   );
 
 test('of six services, only the one that it harms is named', async () => {
@@ -197,19 +256,21 @@ test('a switch in one service is not hidden by another that stays as it was', as
   expect(worseIn(await scanned(at))).toEqual(['checkout=new in shop']);
 });
 
-test.each([{ routes: ['/a', '/b'] }, { routes: ['', ''] }])(
-  'two bad flags on requests of their own are both named, with the routes $routes',
-  async ({ routes }) => {
-    const sources = [60, 10].map((percent, index) => {
-      const route = routes[index];
-      return sourceOf(
-        `flag-${index}`,
-        lastHourOf(() => [side('old', 0.5, 1, { route }), side('new', 0.5, percent, { route })]),
-      );
-    });
-    expect(worseIn(await resultsOf(sources))).toEqual(['flag-0=new in shop', 'flag-1=new in shop']);
-  },
-);
+test('a flag that is newer than its service’s others, and rejects every request, is held as new', async () => {
+  const traffic = lastHourOf((minute) => (minute > 170 ? [OLD, { ...NEW, rejected: 600 }] : []));
+  expect((await resultsOf([sourceOf('checkout', traffic, true)])).map(lineOf)).toContain('new for old: new-flag');
+});
+
+test.each([
+  { story: 'began with a rise', at: (minute) => (minute > 103 ? [OLD, side('new', 0.5, 10)] : [side('old', 1)]) },
+  { story: 'began with the flag', at: (minute) => (minute > 103 ? [OLD, side('new', 0.5, 10)] : []) },
+  { story: 'began later', at: (minute) => [OLD, side('new', 0.5, minute > 103 ? 10 : 0)] },
+])('harm that $story keeps its start as time passes', async ({ at }) => {
+  const starts = await Promise.all(
+    [130, 162, 163, 167, 171, 178, 300].map(async (last) => (await reportOn(at, last)).summary.harmSince),
+  );
+  expect(new Set(starts)).toEqual(new Set(['1970-01-01T01:43:00.000Z']));
+});
 
 test('a flag that cannot be read is told of, and the others are judged', async () => {
   const faults = [];
@@ -232,6 +293,10 @@ test('harm that began late has its start, its size since then, and its route', a
     ]);
   expect(await reportOn(at)).toMatchObject({
     headline: 'checkout: new is worse than old, in shop, since 03:00 UTC',
+    table: {
+      caption: 'From 03:00 to 03:20 UTC',
+      rows: [{ failed: 0 }, { requests: 12_000, failed: expect.closeTo(2160, 6) }],
+    },
     summary: {
       advice: 'roll-back',
       harmSince: '1970-01-01T03:00:00.000Z',

@@ -57,13 +57,13 @@ export const HARMFUL = {
   'Errors from 1% to 5%': { within: 4, ...errors(0.05) },
   'Errors from 1% to 5%, on a 5% canary': { within: 12, ...errors(0.05), ...canary },
   'Errors from 1% to 2.5%': { within: 12, ...errors(0.025) },
-  '30% slower': { within: 5, ...slower(1.3) },
-  '20% slower': { within: 6, ...slower(1.2) },
+  '30% slower': { within: 10, ...slower(1.3) },
+  '20% slower': { within: 10, ...slower(1.2) },
   '30% of its requests hang': { within: 7, ...hangs(0.3) },
   'Requests take 2 s, and 5% of its own hang': { within: 15, ...hangs(0.05, 0, taking(2)) },
   'Requests take 20 s, and 30% of its own hang': { within: 15, ...hangs(0.3, 0, taking(20)) },
-  '8% take five times as long, at the same mean': { within: 7, ...tail() },
-  '8% take five times as long, at a median of 50 ms': { within: 7, ...tailAt(50) },
+  '8% take five times as long, at the same mean': { within: 10, ...tail() },
+  '8% take five times as long, at a median of 50 ms': { within: 10, ...tailAt(50) },
   'It is 100 times as slow in every third minute': {
     within: 15,
     ...whenNew(({ minute }) => minute % 3 < 1 && { slowdown: 100 }),
@@ -78,7 +78,7 @@ export const HARMFUL = {
   '10% are degraded': { within: 5, ...whenNew(some(0.1, { outcome: 'degraded' })) },
   'It fails a route with 0.3% of 200 requests a second': { within: 7, ...rareRoute },
   'It fails 20% on one route of 20': { within: 15, ...onTwentyRoutes({ errorRate: 0.2 }) },
-  'It takes twice as long on one route of 20': { within: 15, ...onTwentyRoutes({ slowdown: 2 }) },
+  'It takes twice as long on one route of 20': { within: 18, ...onTwentyRoutes({ slowdown: 2 }) },
   'Errors to 5% in production, beside a healthy staging': { within: 7, ...errors(0.05), staging: { perSecond: 100 } },
   'It fails every request, at two requests a minute': { within: 38, ...errors(1), perSecond: 2 / 60 },
   '2,000 users who differ, 4% more errors': { within: 10, ...differing(2000), ...whenNew({ addedErrors: 0.04 }) },
@@ -155,7 +155,7 @@ export const switched = (rollout = {}) => ({
 
 export const HARMFUL_SWITCHES = {
   'A switch, errors from 1% to 5%': { within: 7, ...switched(errors(0.05)) },
-  'A switch, 50% slower': { within: 7, ...switched(slower(1.5)) },
+  'A switch, 50% slower': { within: 11, ...switched(slower(1.5)) },
   'A switch, 30% hang': { within: 7, ...switched(hangs(0.3)) },
 };
 
@@ -275,5 +275,100 @@ export const EVERYDAY_HARMFUL = {
     from: 20,
     rollout: (minute) => (minute < 20 ? 0 : 0.5),
     shape: ({ isNew, minute, random }) => (isNew || minute < 20) && random() < 0.1 && HANG,
+  },
+};
+
+const STEP = 60;
+/** After an hour in which nobody has it, a random 10% are given it, and a pipeline asks from then on. */
+export const stepped = (rollout = {}, before = 0, share = 0.1) => ({
+  from: STEP,
+  since: STEP,
+  minutes: STEP + 20,
+  rollout: (minute) => (minute < STEP ? before : share),
+  ...rollout,
+});
+const atStep = (rollout) => stepped({ ...rollout, from: STEP });
+const forTenants = (users, have, more) =>
+  atStep({ users, rollout: (minute, { id }) => +(minute >= STEP && id < have), ...more });
+const failingFor = (tenants) => whenNew(({ user }) => user.id < tenants && { errorRate: 1 });
+const onPay = (harm) => ({
+  shape: ({ isNew, random }) => (random() < 0.007 ? { route: '/pay', ...(isNew && harm) } : { route: '/home' }),
+});
+const ANONYMOUS = { sharedKey: 0.4 };
+const PAYING = {
+  rollout: (minute, user) => +(minute >= STEP && pays(user)),
+  shape: ({ user }) => pays(user) && { slowdown: 2 },
+};
+
+/** Each with the advice, or the reasons, that the docs' pipeline may end with. */
+const STOP = ['roll-back', 'hold'];
+export const STEPS_HARMFUL = {
+  'It fails half, just after an incident': {
+    ends: ['roll-back'],
+    ...atStep(both(during(30, 57, { errorRate: 0.3 }), errors(0.5))),
+  },
+  'It takes twice as long, just after a slow spell': {
+    ends: ['roll-back'],
+    ...atStep(both(during(10, 57, { slowdown: 1.5 }), slower(2))),
+  },
+  'Four tenants of 40 have it, and all their requests fail': { ends: ['roll-back'], ...forTenants(40, 4, errors(1)) },
+  'It fails one tenant of 30': { ends: STOP, ...forTenants(300, 30, failingFor(1)) },
+  'It fails four tenants of 30': { ends: STOP, ...forTenants(300, 30, failingFor(4)) },
+  'Two requests in five share a key, and it takes twice as long': {
+    ends: STOP,
+    ...atStep({ ...ANONYMOUS, ...slower(2) }),
+  },
+  'It fails 10% at 15 requests a minute': { ends: [...STOP, 'wait'], ...atStep({ perSecond: 0.25, ...errors(0.1) }) },
+  'It fails 20% in a service with 20 requests a minute, beside a large one': {
+    ends: [...STOP, 'wait'],
+    ...atStep({ perSecond: 1 / 3, ...errors(0.2), staging: stepped() }),
+  },
+  'It hangs on a route with 0.7% of the requests': { ends: STOP, ...atStep(onPay(HANG)) },
+  'It rejects a route with 0.7% of the requests': { ends: ['roll-back'], ...atStep(onPay({ outcome: 'rejected' })) },
+  'Both sides fail 10% from the step on': {
+    ends: ['service-worse'],
+    ...atStep(during(STEP, Infinity, { errorRate: 0.1 })),
+  },
+  '70% of its traffic vanishes': {
+    ends: ['requests-lost'],
+    ...atStep({ isLost: ({ flags, at }) => flags[0][1] === 'new' && (at * 1e6) % 1 < 0.7 }),
+  },
+  'Each replica dies every five minutes': { ends: ['restarts'], ...atStep({ restartMinutes: 5, restartsFrom: STEP }) },
+  'The step to 100% fails 15%, 40 minutes after an outage': {
+    ends: ['roll-back'],
+    ...stepped({ ...both(during(19, 22, { errorRate: 1 }), errors(0.15, STEP)), from: STEP }, 0.5, 1),
+  },
+  'It gets 1.5% slower each minute': {
+    ends: STOP,
+    ...atStep(whenNew(({ minute }) => ({ slowdown: 1 + 0.015 * (minute - STEP) }))),
+  },
+  'It takes 100 times as long for seven minutes': {
+    ends: ['roll-back'],
+    ...atStep(whenNew(({ minute }) => minute < STEP + 7 && { slowdown: 100 })),
+  },
+};
+
+export const STEPS_HARMLESS = {
+  'A step to 10%': { ends: ['go-on'], ...stepped() },
+  'A step from 10% to 50%, with bursts and long tails': { ends: ['go-on'], ...stepped(REAL, 0.1, 0.5) },
+  'A step from 50% to 100%, for 2,000 users who differ': { ends: ['go-on'], ...stepped(differing(2000), 0.5, 1) },
+  'A step while traffic falls by a third in an hour': {
+    ends: ['go-on'],
+    ...stepped({ perSecond: (minute) => 30 - minute / 6 }),
+  },
+  'A step at 15 requests a minute': { ends: ['wait'], ...stepped({ perSecond: 0.25 }) },
+  'A step where two requests in five share a key': { ends: ['go-on'], ...stepped(ANONYMOUS) },
+  'A step, and one deploy': { ends: ['go-on'], ...stepped({ deployAt: STEP + 3 }) },
+  'A step, where replicas have always been replaced every five minutes': {
+    ends: ['go-on'],
+    ...stepped({ restartMinutes: 5 }),
+  },
+  'A step that starts 1.8 times as slow, and warms up': {
+    ends: ['go-on'],
+    ...atStep(whenNew(({ minute }) => ({ slowdown: 1 + 0.8 * Math.exp((STEP - minute) / 4) }))),
+  },
+  'A launch to slower users, with --accept unchanged': {
+    ends: ['go-on'],
+    ...stepped({ ...PAYING, accepted: ['no-proof', 'unchanged'] }),
   },
 };

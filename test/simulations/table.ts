@@ -1,5 +1,7 @@
 // How soon the verdict comes on seeded traffic, and how often it is wrong or undecided. It prints the figures of
 // docs/rollouts.md. `ONLY` picks rows by a RegExp.
+import { countBy } from 'es-toolkit';
+import { HELD } from '../../src/cli/verdict/findings.js';
 import * as rollouts from './rollouts.js';
 import { firstMinutes, median, namedIn, scansOf, seeds } from './simulate.js';
 
@@ -22,8 +24,13 @@ async function print(all, right, wrong) {
       const wrongs = runs.filter((run) => run[wrong] < Infinity).length;
       const undecided = runs.filter((run) => run.fine === Infinity && run.worse === Infinity).length;
       const minutes = Math.ceil(median(runs.map((run) => run[right])) - from);
+      const endings = Object.entries(
+        countBy(runs, ({ goesOn, ending }) =>
+          goesOn ? 'go on' : [ending?.reason, ending?.gap?.measure.name].filter(Boolean).join(': '),
+        ),
+      );
       cells.push(
-        `${minutes} (${wrongs} wrong, ${undecided} undecided, ${runs.filter((run) => run.goesOn).length} go on)`,
+        `${minutes} (${wrongs} wrong, ${undecided} undecided; ${endings.map(([end, count]) => `${count} ${end}`).join(', ')})`,
       );
     }
     console.log(name.padEnd(72) + cells.map((cell) => cell.padEnd(46)).join(''));
@@ -32,6 +39,8 @@ async function print(all, right, wrong) {
 
 await print({ ...HARMFUL, ...HARMFUL_LATER, ...HARD_TO_TELL, ...HARMFUL_SWITCHES }, 'worse', 'fine');
 await print({ ...HARMLESS, ...MISLEADING, ...HARMLESS_SWITCHES, ...MISLEADING_SWITCHES }, 'fine', 'worse');
+await print(rollouts.STEPS_HARMFUL, 'worse', 'fine');
+await print(rollouts.STEPS_HARMLESS, 'fine', 'worse');
 const everyday = (all) => Object.fromEntries(Object.entries(all).map(([name, one]) => [`Everyday: ${name}`, one]));
 await print(everyday(rollouts.EVERYDAY_HARMFUL), 'worse', 'fine');
 await print(everyday(rollouts.EVERYDAY_HARMLESS), 'fine', 'worse');
@@ -64,9 +73,13 @@ for (const [name, flags] of Object.entries(WATCHED).filter(([name]) => ONLY.test
   for (const seed of SEEDS.slice(0, Number(process.env.DAYS ?? 5))) {
     const alerts = [];
     let firing = [];
+    let held = [];
     for await (const scan of scansOf({ ...flags, users: 2000, differ: true, minutes: 24 * 60, asksEach: 3 }, seed)) {
-      alerts.push(...namedIn(scan).flatMap((named) => (firing.includes(named) ? [] : `${named} at ${scan.minute}`)));
-      firing = namedIn(scan);
+      // FlagVariantHeld waits for ten minutes, which is four scans.
+      held = [namedIn(scan, HELD), ...held.slice(0, 4)];
+      const named = [...namedIn(scan), ...(held[4] ?? []).filter((name) => held.every((all) => all.includes(name)))];
+      alerts.push(...named.flatMap((name) => (firing.includes(name) ? [] : `${name} at ${scan.minute}`)));
+      firing = named;
     }
     console.log(`watch: a day of ${name}, for 2,000 users who differ, raises ${alerts.length} alerts ${alerts}`);
   }

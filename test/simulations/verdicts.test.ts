@@ -4,7 +4,8 @@ import { describe, expect, test } from 'vitest';
 import { describeCheck } from '../../src/cli/print/check.js';
 import { reportOf } from '../../src/cli/print/report.js';
 import { judge } from '../../src/cli/verdict/verdict.js';
-import { listOf } from '../cli/made.js';
+import { ALL_REASONS } from '../../src/cli/verdict/findings.js';
+import { listOf, wordOf } from '../cli/made.js';
 import * as rollouts from './rollouts.js';
 import { errors, hangs, onTwentyRoutes, slower, whenNew } from './rollouts.js';
 import { firstMinutes, median, namedIn, resultsOf, scansOf, seeds } from './simulate.js';
@@ -37,8 +38,9 @@ describe('the median run', () => {
   test.each([{ exportSeconds: 15 }, { exportSeconds: 120 }, { restartMinutes: 5 }])(
     'gets its verdict with %j',
     async (exports) => {
-      for (const harm of [errors(0.05), slower(1.3), hangs(0.3)])
+      for (const harm of [errors(0.05), hangs(0.3)])
         expect(await medianMinute('worse', { ...harm, ...exports })).toBeLessThanOrEqual(8);
+      expect(await medianMinute('worse', { ...slower(1.3), ...exports })).toBeLessThanOrEqual(16);
       expect(await medianMinute('fine', exports)).toBeLessThanOrEqual(10);
     },
   );
@@ -50,7 +52,7 @@ test.each(Object.entries(HARMFUL_LATER))(
     const asksFrom = Math.floor(rollout.from + rollout.within);
     for (const seed of seeds(3)) {
       const verdicts = (await listOf(resultsOf({ ...rollout, asksFrom, minutes: asksFrom + 12 }, seed))).map(
-        ({ verdict }) => verdict,
+        ({ findings }) => findings[0].reason,
       );
       expect(new Set(verdicts)).toEqual(new Set(['worse']));
     }
@@ -75,7 +77,9 @@ describe('of 200 runs that are asked each minute for half an hour, at most 2', (
 describe('scan, among 20 flags for users who differ,', () => {
   async function named(rollout) {
     const scenario = { ...rollouts.NINETEEN_FLAGS, differ: true, minutes: 7, asksFrom: 7, ...rollout };
-    return (await Promise.all(seeds(3).map((seed) => listOf(scansOf(scenario, seed))))).flat().map(namedIn);
+    return (await Promise.all(seeds(3).map((seed) => listOf(scansOf(scenario, seed)))))
+      .flat()
+      .map((scan) => namedIn(scan));
   }
 
   test('names the bad one alone', async () =>
@@ -85,15 +89,22 @@ describe('scan, among 20 flags for users who differ,', () => {
     const scenario = { ...rollouts.NINETEEN_FLAGS, users: 2000, differ: true, minutes: 60, asksFrom: 60 };
     const [scan] = await listOf(scansOf(scenario, 7));
     const alone = scan.results.map(
-      ({ question, traffic }) => judge(traffic, question.variant, question.baseline, { ...question, flags: 1 }).verdict,
+      ({ question, traffic }) => judge(traffic, { ...question, flags: 1 }).findings[0].reason,
     );
     expect(alone).toContain('worse');
     expect(namedIn(scan)).toEqual([]);
   });
 
-  test('names both of two', async () => {
-    const shape = ({ isNew, has }) => ({ addedErrors: 0.1 * isNew + 0.08 * has('flag-1') });
-    expect(await named({ shape })).toEqual(Array(3).fill(['checkout=new', 'flag-1=on']));
+  test('names both of two that do different harm', async () => {
+    const shape = ({ isNew, has, random }) => ({
+      addedErrors: 0.1 * isNew,
+      outcome: has('flag-1') && random() < 0.1 ? 'degraded' : 'ok',
+    });
+    const rollout = (minute) => (minute < 2 ? 0 : 0.5);
+    const targeted = { 'flag-1': (user, minute) => minute > 2 && user.id % 2 };
+    expect(await named({ shape, rollout, targeted, otherFlags: [0.5], minutes: 9, asksFrom: 9 })).toEqual(
+      Array(3).fill(['checkout=new', 'flag-1=on']),
+    );
   });
 
   test.each(Object.entries(rollouts.OVERLAPPING))('does not name a harmless flag %s', async (_name, rollout) =>
@@ -116,15 +127,15 @@ describe('where a fifth of the users pay, and take twice as long,', () => {
   });
 
   test.each([
-    ['a flag that they have always had', paying(0), 'unchanged'],
+    ['a flag that they have had since its first minute', paying(0), 'no-past'],
     ['a harmless flag that is launched to them', paying(100), 'unchanged'],
     ['their flag, which turns twice as slow again,', paying(0, 100), 'worse'],
     ['a flag that is launched to them, and doubles their time,', paying(100, 100), 'worse'],
   ])('%s gets its verdict in each scan of the next two hours', async (_name, rollout, word) => {
     for (const seed of seeds(3)) {
-      const scans = await listOf(scansOf({ ...rollout, minutes: 220, asksFrom: 110, asksEach: 10 }, seed));
+      const scans = await listOf(scansOf({ ...rollout, minutes: 230, asksFrom: 120, asksEach: 10 }, seed));
       const own = scans.flatMap(({ results }) => results.filter(({ question }) => question.variant === 'new'));
-      expect(own.map(({ verdict, doubt }) => doubt?.reason ?? verdict)).toEqual(Array(12).fill(word));
+      expect(own.map(({ findings }) => findings[0].reason)).toEqual(Array(12).fill(word));
     }
   });
 });
@@ -137,18 +148,29 @@ test('a harmless launch to slower users raises no alert in its first minutes', a
   };
   for (const seed of seeds(6)) {
     const scans = await listOf(scansOf({ ...launch, users: 2000, differ: true, minutes: 80, asksFrom: 71 }, seed));
-    expect(scans.flatMap(namedIn)).toEqual([]);
+    expect(scans.flatMap((scan) => namedIn(scan))).toEqual([]);
   }
 });
 
 test.each([
-  ['Bursts and long tails, harmless', 17, 20],
-  ['Bursts and long tails, harmless at 10%', 17, 20],
+  ['Bursts and long tails, harmless', 16, 20],
+  ['Bursts and long tails, harmless at 10%', 12, 20],
   ['Bursts and long tails, 3% more errors', 0, 0],
 ])('%s: of 20 pipelines, %i to %i go on', async (name, least, most) => {
   const runs = await runsOf({ ...{ ...MISLEADING, ...rollouts.HARD_TO_TELL }[name], minutes: 20 }, 20);
   expect(runs.filter(({ goesOn }) => goesOn).length).toSatisfy((count) => count >= least && count <= most);
 });
+
+test.each(Object.entries({ ...rollouts.STEPS_HARMFUL, ...rollouts.STEPS_HARMLESS }))(
+  'the pipeline ends as it should: %s',
+  async (name, { ends, ...rollout }) => {
+    const runs = await runsOf({ ...rollout, asksFrom: rollout.minutes - 1 }, 10);
+    const right = runs.filter(({ advice, ending }) => ends.includes(advice) || ends.includes(ending.reason));
+    expect(right.length).toBeGreaterThanOrEqual(name in rollouts.STEPS_HARMFUL ? 9 : 7);
+    if (name in rollouts.STEPS_HARMFUL) expect(runs.filter(({ goesOn }) => goesOn)).toEqual([]);
+    else expect(runs.filter(({ worse }) => worse < Infinity)).toEqual([]);
+  },
+);
 
 const failuresUnder = (labels, rollout = errors(0.05)) => ({
   ...rollout,
@@ -201,16 +223,16 @@ test.each([
   { rollout: { rollout: () => 1 }, reason: 'no-baseline' },
   { rollout: { stopsAt: 15 }, reason: 'stopped' },
   { rollout: { rollout: (minute) => (minute < 19 ? 0.25 : 0.5) }, reason: 'too-little' },
-  { rollout: errors(0.5, 19), reason: 'leaning' },
+  { rollout: errors(0.5, 19), reason: 'few-users' },
 ])('a rollout is undecided as $reason', async ({ rollout, reason }) =>
-  expect(await lastResult(rollout)).toMatchObject({ verdict: 'undecided', doubt: { reason } }),
+  expect(wordOf(await lastResult(rollout))).toBe(reason),
 );
 
 test.each([
   { rollout: errors(0.05), tolerance: { errors: 0.1 } },
   { rollout: slower(1.3), tolerance: { slowdown: 0.5 } },
 ])('harm within the tolerance $tolerance is fine', async ({ rollout, tolerance }) => {
-  expect((await lastResult({ ...rollout, tolerance })).verdict).toBe('fine');
+  expect(wordOf(await lastResult({ ...rollout, tolerance }))).toBe('fine');
 });
 
 test.each([
@@ -224,36 +246,33 @@ test.each([
     / new fails (9|10)\.\d% of its requests where old fails none/,
   ],
   [slower(1.3), / new takes 1\.[23]\d times as long \(1\.2\d to 1\.3\d\)\.$/],
-  [hangs(0.3), / new hangs: about (2[89]|3[01])\.\d% more of its requests stay open/],
+  [hangs(0.3), / new hangs: (2[89]|3[01])\.\d% more of its requests \(.+\) stay open/],
   [rollouts.tail(), / new has a slow tail: [23]\.\d% more of its requests .* pass --allow tail\.$/],
-  [{}, /^Go on\. With 99% confidence.* Nothing else shows a sign of harm\.$/],
-  [slower(1.08), /It does add to time, within the tolerance: about [6-9]\.\d% \(\d\.\d ms\) more time\.$/],
+  [
+    {},
+    /^Go on\. With 99% confidence, .* rules out a rise in errors of over 0\.\d% of requests and a slowdown of over \d\.\d%\. Examined: errors, hangs, time, the slow tail, rejected requests and failed calls\.$/,
+  ],
+  [slower(1.08), /It is worse in time, but within the tolerance\./],
   [
     { users: 200, differ: true, ...slower(0.8) },
-    /^Go on\. No harm was found, but this data can only rule out .* of over \d/,
+    /^Wait\. No harm was found, but this data can only rule out .* of over \d/,
   ],
-  [{ users: 200, differ: true, ...slower(0.8), minutes: 3 }, /^Wait\. There is too little data so far\./],
+  [{ minutes: 3 }, /^Wait\. In shop \(production\), new has had 1,\d+ requests in 2 whole minutes/],
   [
     { users: 40, shape: ({ isNew, user }) => isNew && user.id < 3 && { errorRate: 1 } },
-    /a few users have all of that harm/,
+    /^Hold\. new fails .* may be down to a few of its users/,
   ],
   [
     MISLEADING['It retries the 5% that failed, which then take five times as long'],
-    /^Hold\. new seems to be slower, but that may have a harmless cause, such as requests that used to fail.*a wider --max-slowdown\.$/,
+    /^Hold\. new takes 1\.\d+ times as long .* also fails or rejects fewer requests.*a wider --max-slowdown\.$/,
   ],
-  [
-    { hasCohorts: false, tolerance: { allowed: ['tail'] } },
-    /^Go on\. With 99% confidence.* Nothing else shows a sign of harm\.$/,
-  ],
-  [rollouts.switched(), / There is no data to compare on rejected requests or failed calls\.$/],
-  [rollouts.switched(), /^[^9]*Going by how the service varied before, at most/],
-  [{}, / at most 0\.\d% more of new's requests fail, and they take at most \d\.\d% longer\. /],
+  [rollouts.switched(), /^Go on\. Going by how the service varied before, .* Not examined: the slow tail\.$/],
 ])('the last line says how much, and where: %#', async (rollout, line) =>
   expect((await linesOf(rollout)).at(-1)).toMatch(line),
 );
 
 test('harm in production names production alone, and counts only its requests', async () => {
-  const [headline, , , , old] = await linesOf({ ...errors(0.1), staging: {} });
+  const [headline, , , , , old] = await linesOf({ ...errors(0.1), staging: {} });
   expect(headline).toBe('checkout: new is worse than old, in shop (production), since 00:00 UTC');
   expect(old).toMatch(/^old +1[12],\d{3} +[01]\.\d% +\d +4\d ms +100–250 ms$/);
 });
@@ -277,9 +296,7 @@ test('the docs describe every field of --json, and every reason', async () => {
     part: { route: null, since: summary.since, until: '1970-01-01T00:20:00.000Z' },
   });
   const fields = [summary, summary.tolerances, measure, measure.part, summary.variants[0]].flatMap(Object.keys);
-  const reasons = [...readFileSync('src/cli/print/doubts.ts', 'utf8').matchAll(/case '(.+)':/g)].map(
-    ([, reason]) => reason,
-  );
-  const docs = readFileSync('docs/rollouts.md', 'utf8');
+  const reasons = ALL_REASONS;
+  const docs = readFileSync('docs/verdicts.md', 'utf8');
   expect([...fields, ...reasons].filter((name) => !docs.includes(`\`${name}\``))).toEqual([]);
 });

@@ -5,7 +5,7 @@ import { cohortOf } from '../../src/requests/metrics/cohorts.js';
 export const BOUNDS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10, 20, 40, 80, 160, 320];
 
 /** Mulberry32. */
-function randomFrom(seed) {
+export function randomFrom(seed) {
   let state = Math.imul(seed, 0x9e3779b1);
   return () => {
     state = (state + 0x6d2b79f5) | 0;
@@ -27,6 +27,7 @@ function randomFrom(seed) {
  *   `outcome` and `route`. `has(key)` says whether the user has that flag `on`.
  * - With `visit`, 20 users are active at a time. Each stays for so many requests on average, and a few for very many.
  * - With `hasLongTail`, each time is also multiplied by a Pareto factor of shape 1.5, up to 1,000.
+ * - `sharedKey` is the share of the requests that come under one targeting key, such as `anonymous`.
  * - `keyed(user)` says whether a user has a targeting key.
  * - `wander` is how far the service's speed drifts in an hour, as a random walk.
  * - `otherFlags` are the shares of the flags `flag-0`, `flag-1` and so on.
@@ -68,6 +69,7 @@ export function* traffic(scenario, seed) {
 
   const visitors = Array.from({ length: 20 }, () => ({ left: 0 }));
   function nextUser() {
+    if (scenario.sharedKey && random() < scenario.sharedKey) return users[0];
     if (!visit) return pickUser();
     const visitor = visitors[Math.floor(random() * visitors.length)];
     if (visitor.left-- <= 0) Object.assign(visitor, { user: pickUser(), left: visit * Math.exp(normal() - 0.5) });

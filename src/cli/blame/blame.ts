@@ -1,63 +1,51 @@
-// Decides again on a variant that is worse, without the gaps that are not its doing.
-import type { Place, Traffic } from '../types.js';
-import { decide } from '../verdict/decide.js';
-import { type Estimate, estimate } from '../verdict/estimate.js';
-import { exceeds } from '../verdict/measures.js';
-import { isIn } from '../verdict/slices.js';
-import { byService, hasBothSides, pool } from '../verdict/strata.js';
-import type { TableRow } from '../verdict/table.js';
-import { type Result, withDecision } from '../verdict/verdict.js';
+// Judges a variant with what its flag's last day says of each gap. Only a variant with a sure gap needs that day.
+import { type Day, inServices, type Place, type Question, type Rows, type Sides, type Traffic } from '../types.js';
+import { BEFORE_MINUTES } from '../verdict/constants.js';
+import type { Finding } from '../verdict/findings.js';
+import { type Gap, isSureByRequests, within } from '../verdict/gaps.js';
+import { onRoute, since } from '../verdict/strata.js';
+import { judge, type Result } from '../verdict/verdict.js';
 import { type Cause, causesIn } from './causes.js';
 
-/** Gives the last day of the flag in one service. Its window is that day. */
-export type ReadDay = (place: Place) => Promise<Traffic>;
+/** What is known of a flag before its window. */
+export interface Past {
+  dayOf(place: Place): Promise<Day>;
+  /** The whole minutes of the hour before a minute and of the next few, which the day may have only in blocks. */
+  around(minute: number): Promise<Rows>;
+}
 
-export async function blame(result: Result, readDay: ReadDay, isRollout: boolean): Promise<Result> {
-  const { question, basis, switchMinute } = result;
-  const { baseline } = question;
-  if (result.verdict !== 'worse' || !basis || baseline === undefined) return result;
-  if (switchMinute !== undefined) return { ...result, harmAfter: switchMinute };
-
-  // The rows that stand in the way of `fine`. Each is excused only if it is so in each service that shows its gap.
-  const gaps = basis.table.filter(({ of }) => of === 'window' || of === 'recent');
-  const causes = new Map<Estimate, Cause>();
-  for (const [{ place }] of byService(gaps.flatMap(({ slice }) => slice.strata))) {
-    const causeOf = causesIn(await readDay(place), { ...question, baseline }, isRollout);
-    for (const gap of gaps) {
-      const here = gap.slice.strata.filter((stratum) => stratum.place.service === place.service);
-      const isShown = here.length > 0 && exceeds(gap.measure, pool(here), question.tolerance);
-      if (isShown && (causes.get(gap)?.excuse || !causes.has(gap))) causes.set(gap, causeOf(gap));
-    }
-    // The first harm stands, so no other service can change the verdict.
-    if (causes.has(result.harm) && !causes.get(result.harm)?.excuse) break;
+export async function blame(
+  traffic: Traffic,
+  asked: Question & Sides,
+  past: Past,
+  isRollout: boolean,
+): Promise<Result> {
+  const plain = judge(traffic, asked);
+  function needsDay({ reason, gap }: Finding): boolean {
+    if (!gap || gap.comparison.step !== undefined) return false;
+    if (['worse', 'pile-up'].includes(reason) || asked.accepted?.includes('unchanged')) return true;
+    return gap.byUsers.low > 0 || isSureByRequests(gap);
   }
-
-  // A gap that is only likely to be its users' is no harm, but is still a sign of it.
-  const isExcused = (row: TableRow, { excuse }: Cause = {}): boolean =>
-    excuse === 'likely' ? row.of === 'window' : excuse !== undefined;
-  const decision = decide(
-    basis.table.filter((row) => !isExcused(row, causes.get(row))),
-    basis.facts,
-  );
-  if (decision.verdict === 'worse') {
-    const harmAfter = causes.get(decision.harm)?.after;
-    return { ...withDecision(result, { verdict: 'worse', harm: since(harmAfter, decision.harm) }), harmAfter };
+  const causes = new Map<string, (gap: Gap) => Cause>();
+  for (const { service = '', reason, gap } of plain.findings.filter(needsDay)) {
+    const place = plain.trials.get(service)?.place;
+    if (place && !causes.has(service)) causes.set(service, causesIn(await past.dayOf(place), asked, isRollout));
+    // Harm that stands is the answer, whatever the other services' days would show.
+    if (reason === 'worse' && gap && isRollout && !causes.get(service)?.(gap).excuse) break;
   }
-  const isClear = decision.verdict === 'fine' || decision.doubt.reason === 'no-proof';
-  const doubt = { reason: 'unchanged', estimate: result.harm, excuse: causes.get(result.harm)?.excuse } as const;
-  return withDecision(result, isClear ? { verdict: 'undecided', doubt } : decision);
+  const result = causes.size > 0 ? judge(traffic, asked, (name) => (gap) => causes.get(name)?.(gap).excuse) : plain;
 
-  /** The harm in the minutes since it began, so that a good past does not dilute it. */
-  function since(after: number | undefined, harm: Estimate): Estimate {
-    if (!basis || after === undefined) return harm;
-    const { measure, slice } = harm;
-    const all = basis.comparison.strataOf(measure).filter((stratum) => hasBothSides(stratum) && isIn(slice, stratum));
-    const strata = all.filter(({ minute }) => minute > after);
-    if (strata.length === 0 || strata.length === all.length) return harm;
-    return estimate(basis.comparison, measure, {
-      ...slice,
-      kind: slice.kind === 'latest' ? 'service' : slice.kind,
-      strata,
-    });
-  }
+  const [worst, ...others] = result.findings;
+  const { gap, service = '' } = worst;
+  if (!gap || worst.reason !== 'worse') return result;
+  if (gap.comparison.step !== undefined) return { ...result, harmAfter: gap.comparison.step };
+  const roughly = causes.get(service)?.(gap).after;
+  if (roughly === undefined) return result;
+  const near = roughly < traffic.first ? inServices(await past.around(roughly), service) : undefined;
+  const excerpt = near && { ...near, first: roughly - BEFORE_MINUTES.most, last: traffic.last, hasOlderFlags: false };
+  const harmAfter = (excerpt && causesIn(excerpt, asked, true)(gap).after) ?? roughly;
+  // Its size is that since it began, which a good past does not dilute.
+  const all = onRoute(gap.route, gap.comparison.strataOf(gap.measure));
+  const sinceThen = since(harmAfter, all).length < all.length ? within(gap, since(harmAfter, all)) : undefined;
+  return { ...result, harmAfter, findings: [{ ...worst, gap: sinceThen ?? gap }, ...others] };
 }

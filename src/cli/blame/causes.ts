@@ -1,158 +1,140 @@
-// A variant that is surely worse is blamed only for what has changed. Many flags go to chosen users, whose requests differ
-// with or without the flag. So this looks at the last day of one service, whose earlier minutes come in blocks.
-import { maxBy, memoize } from 'es-toolkit';
+// A variant is blamed only for what has changed. Many flags go to chosen users, whose requests differ with or without the
+// flag. So this looks at the last day of one service.
+import { maxBy, memoize, sumBy } from 'es-toolkit';
 import { lowest } from '../lists.js';
-import { ofVariants, only, type Question, servedIn, type Traffic, withoutRoutes } from '../types.js';
-import {
-  BEFORE_MINUTES,
-  GAP_GROWTH,
-  LATEST_MINUTES,
-  RISE_ODDS,
-  SURE_ERRORS,
-  USERS_PART,
-  WORST_MINUTES,
-} from '../verdict/constants.js';
-import { type Estimate, estimate } from '../verdict/estimate.js';
-import { amongTests, errorsBetween, overdispersionOf } from '../verdict/interval.js';
-import { exceeds, type Measure, TIME } from '../verdict/measures.js';
-import { shareIn, type Stretch, stretchesOf } from '../verdict/shares.js';
-import { compareSides } from '../verdict/side-by-side.js';
-import { isIn } from '../verdict/slices.js';
-import { addedIn, byMinute, hasBothSides, mergeSide, type Pair, pool, withoutWorstMinutes } from '../verdict/strata.js';
-import { compareInTime } from '../verdict/switch.js';
+import { type Day, ofVariants, only, servedIn, type Sides } from '../types.js';
+import { compareInTime } from '../verdict/before.js';
+import { BEFORE_MINUTES, LATEST_MINUTES, SURE_Z, WORST_MINUTES } from '../verdict/constants.js';
+import type { Excuse } from '../verdict/findings.js';
+import { type Gap, gapOf } from '../verdict/gaps.js';
+import { amongTests, overdispersionOf, zBetween } from '../verdict/interval.js';
+import type { Measure } from '../verdict/measures.js';
+import { isRise, shareIn, type Step, stepsOf, stretchesOf } from '../verdict/shares.js';
+import { compareSides } from '../verdict/sides.js';
+import { addedIn, addedOver, byMinute, mergeSide, onRoute, pool, since, upTo } from '../verdict/strata.js';
+import { type Pair, type Stratum, weightOf, withoutWorstMinutes } from '../verdict/strata.js';
+
+/** A gap has grown if it is larger by this share of itself, and by the tolerance. */
+const GAP_GROWTH = 0.5;
 
 export interface Cause {
-  /**
-   * Set if the gap is not the variant's doing: it has `always` been there, or its `users` had it before the variant.
-   * With `likely`, they surely had some of it, and more data will tell how much.
-   */
-  excuse?: 'always' | 'users' | 'likely';
+  excuse?: Excuse;
   /** The last minute before the harm, if that is known. */
   after?: number;
 }
-
-type Sides = Question & { baseline: string };
 
 /**
  * Gives the cause of each gap in one service.
  * @param isRollout whoever asks has said that the variant is new
  */
-export function causesIn(day: Traffic, sides: Sides, isRollout: boolean): (gap: Estimate) => Cause {
-  const rises = risesIn(ofVariants(day, sides.variant, sides.baseline), sides.variant);
-  function causeOf(gap: Estimate): Cause {
-    const grewAfter = growthOf(gap, sides, day);
-    // A gap also grows when the variant is given to further users who differ.
-    const causes = rises.filter(({ from, to }) => grewAfter === undefined || isBetween(grewAfter, from, to));
-    const largest = maxBy(causes, ({ from, to }) => shareIn(to) - shareIn(from));
-    if (!largest) return grewAfter === undefined ? causeOfSteadyGap(gap, sides, day, isRollout) : { after: grewAfter };
-    const excuse = excuseByUsers(gap.measure, sides, day, largest);
-    return excuse ? { excuse } : { after: grewAfter ?? lowest(rises, ({ from }) => from.last) };
-  }
-  return memoize(causeOf, { getCacheKey: ({ measure, slice }: Estimate) => `${measure.name} ${slice.route}` });
-}
+export function causesIn(day: Day, sides: Sides, isRollout: boolean): (gap: Gap) => Cause {
+  const { variant, baseline, tolerance } = sides;
+  const both = ofVariants(day, variant, baseline);
+  const rises = stepsOf(stretchesOf(both, variant, Infinity)).filter(isRise);
+  const { strataOf } = compareSides(both, { ...sides, unit: 'request' });
+  const startOf = (name: string): number => lowest(servedIn(ofVariants(both, name)), ({ minute }) => minute);
+  const [ownStart, otherStart] = [startOf(variant), startOf(baseline)];
+  const start = Math.min(ownStart, otherStart);
+  // A block may part the first requests of the two sides.
+  const isSplitFromBirth =
+    start > day.first &&
+    !servedIn(both).some(({ minute }) => minute > start && minute < Math.max(ownStart, otherStart));
 
-/** Whether the users who got the variant with a rise had the gap before. */
-function excuseByUsers(measure: Measure, sides: Sides, day: Traffic, rise: Rise): Cause['excuse'] {
-  const own = partOfGap(measure, sides, day, rise);
-  // The tail is too coarse to tell by itself. Unless it surely grew, it goes with the time.
-  const goesWithTime = measure.mayPass && measure !== TIME && own.low <= 0;
-  const parts = goesWithTime ? [own, partOfGap(TIME, sides, day, rise)] : [own];
-  if (parts.some(({ high }) => high < USERS_PART)) return 'users';
-  return parts.some(({ added, high }) => added < USERS_PART && high < 1) ? 'likely' : undefined;
-}
-
-/** Neither the gap nor the variant's share has grown. */
-function causeOfSteadyGap(gap: Estimate, sides: Sides, day: Traffic, isRollout: boolean): Cause {
-  const startOf = (...variants: string[]): number =>
-    lowest(servedIn(ofVariants(day, ...variants)), ({ minute }) => minute);
-  const [start, splitAt] = [startOf(sides.variant, sides.baseline), startOf(sides.baseline)];
-  // A flag that was split from its first minute has no past to excuse it. A block may part the first requests of its sides.
-  const isNew = start > day.first && !servedIn(day).some(({ minute }) => minute > start && minute < splitAt);
-  if (isRollout || (isNew && gap.measure.isNeverUsual)) return { after: isNew ? start - 1 : undefined };
-  const alone = only(day, ({ minute }) => minute <= (start + splitAt) / 2 && minute < splitAt);
-  return hasWorsened(gap, sides, alone) ? {} : { excuse: 'always' };
-}
-
-/** A variant that was served alone had no gap to grow. So this asks whether most of the gap is new to the variant itself. */
-function hasWorsened({ measure, slice, added }: Estimate, sides: Sides, alone: Traffic): boolean {
-  const strata = measure.strata(alone, () => 'variant', sides.tolerance).filter((one) => isIn(slice, one));
-  const before = mergeSide(strata, 'variant');
-  return before.count > 0 && mergeSide(slice.strata, 'variant').mean - before.mean > added / 2;
-}
-
-/** The change point after which the gap has been larger, if it still is. */
-function growthOf({ measure, slice }: Estimate, sides: Sides, day: Traffic): number | undefined {
-  const all = compareSides(day, sides.variant, sides.baseline, { ...sides, unit: 'request' }).strataOf(measure);
-  const strata = all.filter((stratum) => hasBothSides(stratum) && (slice.route ?? stratum.route) === stratum.route);
-  const minutes = byMinute(strata).map((own) => ({ minute: own[0].minute, ...pool(own) }));
-  const cuts = minutes.slice(0, -1 - WORST_MINUTES).map(({ minute }, index) => {
-    const before = pool(minutes.slice(0, index + 1));
-    return { minute, before, errors: errorsBetween(measure, before, pool(minutes.slice(index + 1))) };
-  });
-  const cut = maxBy(cuts, ({ errors }) => errors);
-  if (!cut) return undefined;
-
-  const { before } = cut;
-  function hasGrown({ variant, baseline }: Pair): boolean {
-    // What slows or breaks both sides widens their gap in proportion.
-    const inProportion = before.baseline.mean > 0 ? (before.variant.mean * baseline.mean) / before.baseline.mean : 0;
-    const expected = Math.max(baseline.mean + addedIn(before), inProportion);
+  /** What slows or breaks both sides widens their gap in proportion. */
+  function isLarger(measure: Measure, now: Pair, usual: Pair): boolean {
+    const inProportion = usual.baseline.mean === 0 ? 0 : (addedIn(usual) * now.baseline.mean) / usual.baseline.mean;
+    const expected = Math.max(addedIn(usual), inProportion);
     return (
-      variant.mean - expected > Math.max(measure.tolerated(sides.tolerance, expected), GAP_GROWTH * addedIn(before))
+      addedIn(now) - expected >
+      Math.max(measure.tolerated(tolerance, now.baseline.mean + expected), GAP_GROWTH * expected)
     );
   }
-  const since = (after: number): typeof strata => strata.filter(({ minute }) => minute > after);
-  const latest = since(Math.max(cut.minute, (minutes.at(-1)?.minute ?? 0) - LATEST_MINUTES.long));
-  const isSure = cut.errors > amongTests(SURE_ERRORS, cuts.length) * Math.sqrt(overdispersionOf(measure, strata));
-  const isReal = isSure || !exceeds(measure, before, sides.tolerance);
-  return isReal && hasGrown(pool(withoutWorstMinutes(since(cut.minute)))) && hasGrown(pool(latest))
-    ? cut.minute
-    : undefined;
+
+  /** The change point after which the gap has been larger, if it still is. */
+  function growthOf(measure: Measure, strata: Stratum[]): number | undefined {
+    const cut = changePointOf(strata);
+    if (cut === undefined) return undefined;
+    const usual = pool(upTo(cut, strata));
+    const after = since(cut, strata);
+    const isSure =
+      zBetween(measure, usual, pool(after)) >
+      amongTests(SURE_Z, byMinute(strata).length) * Math.sqrt(overdispersionOf(measure, strata));
+    const latest = byMinute(after).slice(-LATEST_MINUTES.long).flat();
+    return isSure && [withoutWorstMinutes(after), latest].every((some) => isLarger(measure, pool(some), usual))
+      ? cut
+      : undefined;
+  }
+
+  /** The gap that came with a rise, if the flag's requests as a whole stayed level where it implies that they get worse. */
+  const gapOfUsers = memoize(
+    ([measure, { from, to }]: [Measure, Step]): Pair | undefined => {
+      const isEarly = ({ minute }: { minute: number }): boolean =>
+        minute <= Math.min(to.last, to.first + BEFORE_MINUTES.most);
+      // The tail would allow for a tolerated slowdown, which is not shared out as the gap is.
+      const exact = { ...sides, tolerance: { ...tolerance, slowdown: 0, slowdownSeconds: 0 } };
+      const inTime = compareInTime(only(both, isEarly), from.last + 1, exact);
+      const [between = [], whole = []] = [strataOf(measure), inTime.strataOf(measure)].map((all) =>
+        since(to.first, all).filter(isEarly),
+      );
+      if (between.length === 0) return undefined;
+      const implied = (shareIn(to) - shareIn(from)) * addedOver(between);
+      const change = whole.length > 0 ? gapOf(inTime, { measure, strata: whole }) : undefined;
+      // A whole that got better shows nothing: something else has changed too.
+      const isLevel = change && Math.abs(change.added) < implied / 2 && change.sign.high < implied;
+      // Buckets are coarse, and a flag has none before it is split.
+      const isLevelLikeOther =
+        measure.goesWith && !(change && change.sign.low > 0) && gapOfUsers([measure.goesWith, { from, to }]);
+      return isLevel || isLevelLikeOther ? pool(between) : undefined;
+    },
+    { getCacheKey: ([measure, { from }]) => `${from.last} ${measure.name}` },
+  ) as (key: [Measure, Step]) => Pair | undefined;
+
+  /** A variant that was served alone had no gap to grow. So this asks whether most of the gap is new to the variant itself. */
+  const aloneOf = memoize((measure: Measure) =>
+    measure.strata(
+      only(both, ({ minute }) => minute <= (start + otherStart) / 2 && minute < otherStart),
+      () => 'variant',
+      tolerance,
+    ),
+  );
+  function hasWorsened({ measure, route, strata, added }: Gap): boolean {
+    const before = mergeSide(onRoute(route, aloneOf(measure)), 'variant');
+    return before.count > 0 && mergeSide(strata, 'variant').mean - before.mean > added / 2;
+  }
+
+  function causeOf(gap: Gap): Cause {
+    const { measure, route } = gap;
+    const grewAfter = growthOf(measure, onRoute(route, strataOf(measure)));
+    // A gap also grows when the variant is given to further users who differ.
+    const isAt = ({ from, to }: Step): boolean =>
+      grewAfter === undefined || (grewAfter >= from.last - WORST_MINUTES && grewAfter <= to.first + WORST_MINUTES);
+    const rise = maxBy(rises.filter(isAt), ({ from, to }) => shareIn(to) - shareIn(from));
+    const ofUsers = rise && !measure.isNeverUsual && gapOfUsers([measure, rise]);
+    // A route can be surely worse than its users explain.
+    const pair = pool(gap.strata);
+    const atLeast = { ...pair, variant: { ...pair.variant, mean: gap.base + gap.sign.low } };
+    if (ofUsers && !(route !== undefined && isLarger(measure, atLeast, ofUsers))) return { excuse: 'users' };
+    if (rise || grewAfter !== undefined)
+      return { after: Math.max(ownStart - 1, grewAfter ?? lowest(rises, ({ from }) => from.last)) };
+    if (isSplitFromBirth)
+      return { after: ownStart - 1, excuse: isRollout ? undefined : day.hasOlderFlags ? 'new-flag' : 'no-past' };
+    return isRollout || hasWorsened(gap) ? {} : { excuse: 'always' };
+  }
+  return memoize(causeOf, { getCacheKey: ({ measure, route }: Gap) => JSON.stringify([measure.name, route]) });
 }
 
-export interface Rise {
-  from: Stretch;
-  to: Stretch;
-}
-
-const isBetween = (minute: number, from: Stretch, to: Stretch): boolean =>
-  minute >= from.last - WORST_MINUTES && minute <= to.first + WORST_MINUTES;
-
-/** The steps by which a variant's share rose. Chosen users come and go with the time of day, but only slowly. */
-export function risesIn(traffic: Traffic, variant: string): Rise[] {
-  const all = stretchesOf(traffic, variant, Infinity).reverse();
-  // One minute, or one block, between two others has the step in it.
-  const stretches = all.filter(({ first, last }, index) => first < last || index === 0 || index === all.length - 1);
-  const oddsOf = ({ own, all }: Stretch): number => own / (all - own);
-  return stretches.slice(1).flatMap((to, index) => {
-    const from = stretches[index] ?? to;
-    return oddsOf(to) > RISE_ODDS * oddsOf(from) ? { from, to } : [];
-  });
-}
-
-/** How much worse the flag's requests as a whole got with a rise, as a part of what the gap implies. */
-function partOfGap(
-  measure: Measure,
-  sides: Sides,
-  day: Traffic,
-  { from, to }: Rise,
-): Pick<Estimate, 'added' | 'low' | 'high'> {
-  const isAfter = (minute: number): boolean =>
-    minute > to.first && minute <= Math.min(to.last, to.first + BEFORE_MINUTES.most);
-  const both = ofVariants(day, sides.variant, sides.baseline);
-  const around = only(both, ({ minute }) => isAfter(minute) || (minute >= from.first && minute <= from.last));
-  // The tail would allow for a tolerated slowdown, which is not shared out as the gap is.
-  const tolerance = { ...sides.tolerance, slowdown: 0, slowdownSeconds: 0 };
-  const inTime = compareInTime(withoutRoutes(around), from.last + WORST_MINUTES, tolerance);
-  const strata = inTime.strataOf(measure).filter(hasBothSides);
-
-  const after = only(around, ({ minute }) => isAfter(minute));
-  const gap = lowest([after, withoutRoutes(after)], (rows) => {
-    const comparison = compareSides(rows, sides.variant, sides.baseline, { tolerance, unit: 'request' });
-    return addedIn(pool(comparison.strataOf(measure).filter(hasBothSides)));
-  });
-  const implied = (shareIn(to) - shareIn(from)) * gap;
-  if (strata.length === 0 || !(implied > 0)) return { added: Infinity, low: -Infinity, high: Infinity };
-  const { added, low, high } = estimate(inTime, measure, { kind: 'whole', strata });
-  return { added: added / implied, low: low / implied, high: high / implied };
+/** The minute after which the gap is most clearly larger than up to it. */
+function changePointOf(strata: Stratum[]): number | undefined {
+  const excessOf = (some: Stratum[]): number => sumBy(some, (one) => weightOf(one) * addedIn(one));
+  const all = { weight: sumBy(strata, weightOf), excess: excessOf(strata) };
+  const before = { weight: 0, excess: 0 };
+  const cuts = byMinute(strata)
+    .slice(0, -1 - WORST_MINUTES)
+    .map((own) => {
+      before.weight += sumBy(own, weightOf);
+      before.excess += excessOf(own);
+      const lack = (all.excess * before.weight) / all.weight - before.excess;
+      return { minute: own[0].minute, score: lack / Math.sqrt(before.weight * (all.weight - before.weight)) };
+    });
+  return maxBy(cuts, ({ score }) => score)?.minute;
 }

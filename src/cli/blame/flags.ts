@@ -1,13 +1,13 @@
 // Judges many flags at once, wherever their traffic comes from.
-import { type Criteria, inWindow, only, servedIn, type Traffic } from '../types.js';
-import { type Result, servicesOf } from '../verdict/verdict.js';
-import type { ReadDay } from './blame.js';
-import { mayOverlap, withoutOverlaps } from './overlaps.js';
+import { type Criteria, inServices, inWindow, servedIn, servicesOf, type Traffic } from '../types.js';
+import type { Result } from '../verdict/verdict.js';
+import type { Past } from './blame.js';
+import { withoutOverlaps } from './overlaps.js';
 import { judgeVariants } from './variants.js';
 
 export interface FlagSource {
   flag: string;
-  read(): Promise<{ traffic: Traffic; readDay: ReadDay }>;
+  read(): Promise<{ traffic: Traffic; past: Past }>;
 }
 
 /**
@@ -23,13 +23,12 @@ export async function* judgeFlags(
   const suspects: Result[] = [];
   for (const { flag, read } of sources) {
     try {
-      const { traffic, readDay } = await read();
-      for (const service of servicesOf(servedIn(inWindow(traffic)))) {
-        const here = only(traffic, ({ place }) => place.service === service);
-        const results = await judgeVariants(flag, here, readDay, criteria);
-        suspects.push(...results.filter(mayOverlap));
-        yield* results.filter((result) => !mayOverlap(result));
-      }
+      const { traffic, past } = await read();
+      for (const service of servicesOf(servedIn(inWindow(traffic))))
+        for (const result of await judgeVariants(flag, inServices(traffic, service), past, criteria)) {
+          if (result.findings.some(({ reason, gap }) => gap && reason !== 'too-little')) suspects.push(result);
+          else yield result;
+        }
     } catch (fault) {
       onFault(flag, fault);
     }

@@ -1,45 +1,48 @@
 // With no variant named: every variant of a flag in one service, each against the one that it replaces or the best other.
 import { maxBy, minBy } from 'es-toolkit';
 import { highest } from '../lists.js';
-import { type Criteria, inWindow, isVariant, labelsIn, only, servedIn, type Traffic } from '../types.js';
-import { LATEST_MINUTES, MAX_GAP_MINUTES, SIGN_ERRORS, SURE_ERRORS } from '../verdict/constants.js';
-import type { Estimate } from '../verdict/estimate.js';
-import { errorsBetween, intervalOf } from '../verdict/interval.js';
-import { exceeds, MEASURES } from '../verdict/measures.js';
-import { goneAfter, shareIn, stretchesOf } from '../verdict/shares.js';
-import { compareSides } from '../verdict/side-by-side.js';
-import { isIn } from '../verdict/slices.js';
-import { hasBothSides, mergeSide, pool, type SideOf } from '../verdict/strata.js';
-import { judge, type Result, servicesOf, undecided, withDecision } from '../verdict/verdict.js';
-import { blame, type ReadDay } from './blame.js';
-import { risesIn } from './causes.js';
+import { inServices, inWindow, isVariant, joined, labelsIn, only, servedIn } from '../types.js';
+import type { Criteria, Traffic } from '../types.js';
+import { LATEST_MINUTES, MAX_GAP_MINUTES, SIGN_Z, SURE_Z } from '../verdict/constants.js';
+import type { Finding } from '../verdict/findings.js';
+import { type Gap, gapOf } from '../verdict/gaps.js';
+import { intervalOf, zBetween } from '../verdict/interval.js';
+import { exceeds, measuresOf } from '../verdict/measures.js';
+import { goneAfter, isRise, shareIn, stepsOf, stretchesOf } from '../verdict/shares.js';
+import { compareSides } from '../verdict/sides.js';
+import { hasBothSides, mergeSide, onRoute, pool, type SideOf, since } from '../verdict/strata.js';
+import { type Result, resultOf } from '../verdict/verdict.js';
+import { blame, type Past } from './blame.js';
 
-export async function judgeVariants(
-  flag: string,
-  traffic: Traffic,
-  readDay: ReadDay,
-  criteria: Criteria,
-): Promise<Result[]> {
+export async function judgeVariants(flag: string, traffic: Traffic, past: Past, criteria: Criteria): Promise<Result[]> {
   const window = inWindow(traffic);
   const served = servedIn(window);
   const variants = variantsIn(window);
-  const resultOf = (asOf: Traffic, variant: string, baseline: string): Result => ({
-    ...judge(asOf, variant, baseline, criteria),
-    question: { ...criteria, flag, variant, baseline },
-    traffic: asOf,
-  });
 
-  async function judged(asOf: Traffic, variant: string, others: string[]): Promise<Result | undefined> {
-    const baseline = baselineOf(inWindow(asOf), variant, others, criteria);
+  async function judged(then: Traffic, variant: string, others: string[]): Promise<Result | undefined> {
+    const baseline = baselineOf(inWindow(then), variant, others, criteria);
     if (baseline === undefined) return undefined;
-    const whole = resultOf(asOf, variant, baseline);
-    const result = isOver(whole)
-      ? resultOf({ ...asOf, first: asOf.last + 1 - LATEST_MINUTES.long }, variant, baseline)
+    const question = { ...criteria, flag, variant, baseline };
+    if (since(traffic.last - MAX_GAP_MINUTES, served).length === 0)
+      return resultOf({ question, traffic }, [{ reason: 'stopped', service: served[0]?.place.service }]);
+    const upToThen: Past = { ...past, dayOf: async (place) => asOf(await past.dayOf(place), then.last) };
+    const whole = await blame(then, question, upToThen, false);
+    return isOver(whole)
+      ? blame({ ...then, first: then.last + 1 - LATEST_MINUTES.long }, question, upToThen, false)
       : whole;
-    if (served.some(({ minute }) => minute > traffic.last - MAX_GAP_MINUTES))
-      return blame(result, async (place) => upTo(await readDay(place), asOf.last), false);
-    return { ...result, ...undecided({ reason: 'stopped' }, servicesOf(served)) };
   }
+
+  /** A switch from before the window is named for as long as its harm lasts. */
+  async function judgedSwitch(variant: string): Promise<Result[]> {
+    const day = served[0] ? servedIn(await past.dayOf(served[0].place)) : [];
+    const last = maxBy(day, (row) => (row.variant !== variant && isVariant(row.variant) ? row.minute : -Infinity));
+    if (!last || last.variant === variant) return [];
+    const around = inServices(await past.around(last.minute), last.place.service);
+    const before = only(around, ({ minute }) => minute < traffic.first);
+    const result = await judged({ ...traffic, ...joined(before, window) }, variant, [last.variant]);
+    return result?.findings[0].reason === 'worse' ? [result] : [];
+  }
+  if (variants.length === 1) return judgedSwitch(variants[0] ?? '');
 
   // A variant that is gone was rolled back if it was worse, or if it also came in this window. Otherwise it was replaced.
   const results: Result[] = [];
@@ -47,13 +50,16 @@ export async function judgeVariants(
   for (const { variant, minute } of ends) {
     if (minute === undefined) continue;
     // Its last minute also has the requests of the variant that took over.
-    const then = upTo(traffic, minute - 1);
+    const then = asOf(traffic, minute - 1);
     const last = await judged(then, variant, variantsIn(inWindow(then)));
-    if (!last || (last.verdict !== 'worse' && risesIn(window, variant).length === 0)) continue;
-    const harm = last.verdict === 'worse' ? last.harm : undefined;
-    const hasRecovered = harm && hasRecoveredFrom(harm, last, traffic, minute);
-    const doubt = { reason: 'rolled-back', minute, estimate: harm, hasRecovered } as const;
-    results.push({ ...withDecision(last, { verdict: 'undecided', doubt }), traffic });
+    if (!last) continue;
+    const [{ reason, service, gap: doubted }] = last.findings;
+    const gap = ['worse', 'few-users', 'new-flag', 'warming-up'].includes(reason) ? doubted : undefined;
+    if (reason !== 'worse' && !stepsOf(stretchesOf(window, variant, Infinity)).some(isRise)) continue;
+    const hasRecovered = gap && hasRecoveredFrom(gap, last, traffic, minute);
+    const rollback: Finding = { reason: 'rolled-back', service, minute, gap, hasRecovered };
+    const alsoHarmed = last.findings.flatMap((one) => (one.reason === 'worse' ? { ...rollback, gap: one.gap } : []));
+    results.push({ ...last, traffic, findings: [rollback, ...alsoHarmed] });
   }
   const others = variants.filter((variant) => !results.some(({ question }) => question.variant === variant));
   for (const { variant } of ends.filter(({ minute }) => minute === undefined)) {
@@ -65,7 +71,10 @@ export async function judgeVariants(
 
 const variantsIn = (window: Traffic): string[] => labelsIn(window).filter(isVariant);
 
-const upTo = (traffic: Traffic, last: number): Traffic => ({ ...only(traffic, ({ minute }) => minute <= last), last });
+const asOf = <Some extends Traffic>(traffic: Some, last: number): Some => ({
+  ...only(traffic, ({ minute }) => minute <= last),
+  last,
+});
 
 function baselineOf(window: Traffic, variant: string, all: string[], criteria: Criteria): string | undefined {
   const others = all.filter((other) => other !== variant);
@@ -74,39 +83,33 @@ function baselineOf(window: Traffic, variant: string, all: string[], criteria: C
   if (live.length === 0) return maxBy(others, (other) => goneAfter(window, other) ?? 0);
 
   function changeOf(name: string): number {
-    const stretches = stretchesOf(window, name).map(shareIn);
-    return (stretches[0] ?? 0) - (stretches.at(-1) ?? 0);
+    const shares = stretchesOf(window, name).map(shareIn);
+    return (shares.at(-1) ?? 0) - (shares[0] ?? 0);
   }
   const replaced = minBy(others, changeOf);
   if (replaced !== undefined && changeOf(variant) > 0 && changeOf(replaced) < 0) return replaced;
 
   // The best is the one beside which the variant most surely does most harm.
-  return maxBy(live, (other) => {
-    const { strataOf } = compareSides(window, variant, other, criteria);
-    return highest(MEASURES, (measure) => {
-      const strata = strataOf(measure).filter(hasBothSides);
-      if (strata.length === 0 || criteria.tolerance.allowed.includes(measure.name)) return -Infinity;
-      const pair = pool(strata);
-      return intervalOf(measure, pair, SIGN_ERRORS).low / measure.tolerated(criteria.tolerance, pair.baseline.mean);
-    });
+  return maxBy(live, (baseline) => {
+    const sides = compareSides(window, { ...criteria, unit: 'request', variant, baseline });
+    const slices = measuresOf(criteria.tolerance).map((measure) => ({ measure, strata: sides.strataOf(measure) }));
+    const gaps = slices.filter(({ strata }) => strata.length > 0).map((slice) => gapOf(sides, slice));
+    return highest(gaps, ({ sign, tolerated }) => sign.low / tolerated);
   });
 }
 
-/** A variant is worse for as long as the gap lasts, and not for as long as that is in the window. */
-function isOver(result: Result): boolean {
-  if (result.verdict !== 'worse' || !result.basis) return false;
-  const { measure, slice } = result.harm;
-  const from = result.traffic.last - LATEST_MINUTES.long;
-  const latest = result.basis.comparison
-    .strataOf(measure)
-    .filter((one) => one.minute > from && hasBothSides(one) && isIn(slice, one));
-  if (latest.length === 0 || exceeds(measure, pool(latest), result.question.tolerance)) return false;
-  return errorsBetween(measure, pool(latest), pool(slice.strata)) > SURE_ERRORS;
+/** A variant is named for as long as the gap lasts, and not for as long as that is in the window. */
+function isOver({ findings: [{ gap }], traffic, question }: Result): boolean {
+  if (!gap) return false;
+  const { measure, route, comparison } = gap;
+  const latest = since(traffic.last - LATEST_MINUTES.long, onRoute(route, comparison.strataOf(measure)));
+  if (latest.length === 0 || exceeds(measure, latest, question.tolerance)) return false;
+  return zBetween(measure, pool(latest), pool(gap.strata)) > SURE_Z;
 }
 
 /** Whether the requests since a rollback are as the baseline's were. `undefined` until that can be told. */
 function hasRecoveredFrom(
-  { measure, slice }: Estimate,
+  { measure, route }: Gap,
   { question }: Result,
   traffic: Traffic,
   after: number,
@@ -115,10 +118,11 @@ function hasRecoveredFrom(
     if (minute > after) return 'variant';
     return variant === question.baseline ? 'baseline' : undefined;
   };
-  const strata = measure.strata(traffic, sideOf, question.tolerance).filter((stratum) => isIn(slice, stratum));
-  const latest = strata.filter(({ minute }) => minute > traffic.last - LATEST_MINUTES.short);
-  const pair = { variant: mergeSide(latest, 'variant'), baseline: mergeSide(strata, 'baseline') };
-  if (!hasBothSides(pair)) return undefined;
-  if (!exceeds(measure, pair, question.tolerance)) return true;
-  return intervalOf(measure, pair, SIGN_ERRORS).low > 0 ? false : undefined;
+  const strata = onRoute(route, measure.strata(traffic, sideOf, question.tolerance));
+  const latest = since(traffic.last - LATEST_MINUTES.short, strata);
+  const [first] = latest;
+  const pair = first && { ...first, variant: mergeSide(latest, 'variant'), baseline: mergeSide(strata, 'baseline') };
+  if (!pair || !hasBothSides(pair)) return undefined;
+  if (!exceeds(measure, [pair], question.tolerance)) return true;
+  return intervalOf(measure, pair, SIGN_Z).low > 0 ? false : undefined;
 }

@@ -1,7 +1,8 @@
 // Why the variant or the baseline has no requests. This is also how a user finds out why they see nothing.
 import didYouMean, { ReturnTypeEnums } from 'didyoumean2';
 import { uniq } from 'es-toolkit';
-import { type Absence, type FlagUse, isVariant, type Question, type Traffic } from '../types.js';
+import { type FlagUse, isVariant, type Question, type Traffic } from '../types.js';
+import type { Finding } from '../verdict/findings.js';
 
 const MAX_NEAR = 5;
 
@@ -11,7 +12,7 @@ export function diagnose(
   traffic: Traffic,
   served: string[],
   flags: FlagUse[],
-): Absence {
+): Finding {
   // Azure Monitor gives every label in lower case.
   const use = flags.find(({ key }) => key === flag || (served.length > 0 && key === flag.toLowerCase()));
   if (!use && served.length === 0) {

@@ -6,9 +6,10 @@ import { type Overview, type Report, reportOf } from '../print/report.js';
 import type { History } from '../prometheus/history.js';
 import type { Metrics } from '../prometheus/metrics.js';
 import { hidesHarm } from '../prometheus/trust.js';
-import type { Scope, Traffic } from '../types.js';
-import { firstMinuteNeeded } from '../verdict/switch.js';
-import type { Result } from '../verdict/verdict.js';
+import { inServices, isVariant, labelsIn, type Scope, servedIn, servicesOf, type Traffic } from '../types.js';
+import { BEFORE_MINUTES, PIECE_MINUTES } from '../verdict/constants.js';
+import { goneAfter, stepsOf, stretchesOf } from '../verdict/shares.js';
+import { type Result, resultOf } from '../verdict/verdict.js';
 
 /** The whole minutes of a scope, counted from `origin`. */
 export function minutesOf({ since, until }: Scope, origin: number): { first: number; last: number } {
@@ -16,7 +17,10 @@ export function minutesOf({ since, until }: Scope, origin: number): { first: num
   return { first: last + 1 - Math.max(0, Math.floor((until - since) / 60 + 1e-6)), last };
 }
 
-/** The window's traffic, and what a switch needs from before it. */
+/**
+ * The window's traffic, and the hour before each change of a share.
+ * @param variant is given if a change is also to be looked for before the window
+ */
 export async function readTraffic(
   history: History,
   metrics: Metrics,
@@ -24,12 +28,37 @@ export async function readTraffic(
   variant?: string,
 ): Promise<Traffic> {
   const { first, last } = minutesOf(scope, history.origin);
-  let traffic = { ...(await history.read(metrics, first, last)), first, last };
-  // The first look back may find the switch, and the second then reads the hour before that.
-  for (let look = 0; look < 2 && last >= first; look++)
-    traffic = { ...(await history.read(metrics, firstMinuteNeeded(traffic, variant), last)), first, last };
-  return traffic;
+  const from = async (minute: number): Promise<Traffic> => ({
+    ...(await history.read(metrics, minute, last)),
+    first,
+    last,
+  });
+  if (last < first) return from(first);
+  let traffic = await from(variant === undefined ? first : Math.min(first - PIECE_MINUTES, last - BEFORE_MINUTES.most));
+  // With no other variant in sight, it may have been switched on in the hour before.
+  const isAlone = (here: Traffic): boolean => String(labelsIn(here).filter(isVariant)) === variant;
+  if (byService(traffic).some(isAlone)) traffic = await from(first - BEFORE_MINUTES.most);
+
+  const changes = byService(traffic).flatMap((here) =>
+    labelsIn(here)
+      .filter(isVariant)
+      .flatMap((name, index) =>
+        [
+          goneAfter(here, name) ?? [],
+          // Of two variants, one's share tells the other's.
+          index > 0
+            ? stepsOf(stretchesOf(here, name)).flatMap(({ from, to }) => (to.last >= first ? from.last : []))
+            : [],
+        ].flat(),
+      ),
+  );
+  if (changes.length === 0) return traffic;
+  const start = Math.max(first - 2 * BEFORE_MINUTES.most, Math.min(first, Math.min(...changes) - BEFORE_MINUTES.most));
+  return { ...(await from(start)), lives: await history.lives(metrics, start, last) };
 }
+
+const byService = (traffic: Traffic): Traffic[] =>
+  servicesOf(servedIn(traffic)).map((service) => inServices(traffic, service));
 
 export function answerOf(
   result: Result,
@@ -38,11 +67,8 @@ export function answerOf(
   { matchers }: Scope,
   { traces }: Pick<Arguments, 'traces'>,
 ): Report {
-  const reason = result.verdict === 'undecided' ? result.doubt.reason : result.verdict;
-  const hiding = ['fine', 'no-proof', 'unchanged'].includes(reason);
-  const matcher = hiding && matchers.find(hidesHarm)?.text;
-  const honest: Result = matcher ? { ...result, verdict: 'undecided', doubt: { reason: 'hidden', matcher } } : result;
-  return reportOf(honest, origin, narrowing, traces);
+  const hidden = matchers.filter(hidesHarm).map(({ text }) => ({ reason: 'hidden' as const, name: text }));
+  return reportOf(resultOf(result, [...result.findings, ...hidden]), origin, narrowing, traces);
 }
 
 export function writePage(file: string | undefined, overview: Overview): void {

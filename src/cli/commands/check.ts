@@ -9,28 +9,37 @@ import type { Report } from '../print/report.js';
 import type { Prometheus } from '../prometheus/client.js';
 import { readFlags } from '../prometheus/flags.js';
 import { LOOKBACK_SECONDS } from '../prometheus/metric.js';
-import { findMetrics, type Metrics } from '../prometheus/metrics.js';
+import { findMetrics } from '../prometheus/metrics.js';
 import { History } from '../prometheus/history.js';
-import { inWindow, isVariant, labelsIn, type Question, type Scope, servedIn, type Traffic } from '../types.js';
-import { judge, type Result, servicesOf, undecided } from '../verdict/verdict.js';
+import { readReaders } from '../prometheus/measured.js';
+import {
+  inWindow,
+  isVariant,
+  labelsIn,
+  type Question,
+  type Scope,
+  servedIn,
+  servicesOf,
+  type Sides,
+  type Traffic,
+} from '../types.js';
+import { judge, type Result, resultOf } from '../verdict/verdict.js';
 import { diagnose } from './absence.js';
 import { answerOf, readTraffic, writePage } from './answer.js';
 
-/** An error exits with 1, so no verdict does. */
-const EXIT_CODES = { fine: 0, worse: 2, undecided: 3 };
+/** An error exits with 1, so no advice does. */
+export const EXIT_CODES = { 'go-on': 0, 'roll-back': 2, hold: 3, wait: 3 };
 const SECONDS_BEFORE_RETRY = 10;
 const MAX_FAILURES_IN_A_ROW = 3;
 
 export async function check(prometheus: Prometheus, args: Arguments): Promise<number> {
   const report = args.waitSeconds
-    ? await askUntilVerdict(prometheus, args)
+    ? await bake(prometheus, args)
     : await ask(prometheus, args, args.scopeAt(await prometheus.now()));
   writePage(args.html, { reports: [report], time: report.until });
   await print(args.json ? [JSON.stringify(report.summary)] : describeCheck(report));
-  return isAccepted(report, args) ? 0 : EXIT_CODES[report.summary.verdict];
+  return EXIT_CODES[report.summary.advice];
 }
-
-const isAccepted = ({ summary }: Report, { accepted }: Arguments): boolean => accepted.includes(String(summary.reason));
 
 async function ask(prometheus: Prometheus, asked: Arguments, scope: Scope): Promise<Report> {
   const metrics = await findMetrics(prometheus, scope);
@@ -40,16 +49,37 @@ async function ask(prometheus: Prometheus, asked: Arguments, scope: Scope): Prom
   if (variant !== asked.variant) traffic = await readTraffic(history, metrics, scope, variant);
   const baseline =
     asked.baseline === undefined ? baselineOf(asked.flag, variant, traffic) : asStored(asked.baseline, traffic);
-  const { flag, tolerance, unit } = asked;
-  const result = await resultOf(prometheus, metrics, { flag, variant, baseline, tolerance, unit }, traffic, scope);
-  const blamed = await blame(result, (place) => history.readDay(metrics, place), true).catch((fault: unknown) => {
-    // The day before can only excuse the harm.
-    if (fault instanceof NoReply && fault.isAboutQuery) return result;
-    throw fault;
-  });
-  // What is excused in one environment must not clear another.
-  const isPartly = blamed.verdict !== 'worse' && result.verdict === 'worse' && result.isOneOfSeveral;
-  return answerOf(isPartly ? result : blamed, scope.since, metrics, scope, asked);
+  const { flag, tolerance, unit, accepted } = asked;
+  const question = { flag, variant, baseline, tolerance, unit, accepted };
+  const served = labelsIn(inWindow(traffic));
+
+  async function judged(sides: Question & Sides): Promise<Result> {
+    const result = await blame(traffic, sides, history.past(metrics), true).catch((fault: unknown) => {
+      // The day before can only excuse the harm.
+      if (fault instanceof NoReply && fault.isAboutQuery) return judge(traffic, sides);
+      throw fault;
+    });
+    const measured = servicesOf(servedIn(traffic));
+    const readers =
+      result.findings[0].reason === 'worse' ? [] : await readReaders(prometheus, metrics, scope, flag, variant);
+    return { ...result, unmeasured: readers.filter((service) => !measured.includes(service)) };
+  }
+  // The evaluation metrics tell why a side has no requests, and know names that a short window has not seen.
+  async function diagnosed(): Promise<Result> {
+    const flags = await readFlags(prometheus, metrics, {
+      ...scope,
+      since: Math.min(scope.since, scope.until - LOOKBACK_SECONDS),
+    });
+    return resultOf({ question, traffic }, [diagnose(question, traffic, served, flags)]);
+  }
+  const hasBothSides = baseline !== undefined && served.includes(variant) && labelsIn(traffic).includes(baseline);
+  return answerOf(
+    await (hasBothSides ? judged({ ...question, baseline }) : diagnosed()),
+    scope.since,
+    metrics,
+    scope,
+    asked,
+  );
 }
 
 /** Azure Monitor gives every label in lower case. */
@@ -73,28 +103,8 @@ function baselineOf(flag: string, variant: string, traffic: Traffic): string | u
   return earlier.find(({ minute }) => minute === last)?.variant;
 }
 
-async function resultOf(
-  prometheus: Prometheus,
-  metrics: Metrics,
-  question: Question,
-  traffic: Traffic,
-  scope: Scope,
-): Promise<Result> {
-  const { variant, baseline } = question;
-  const window = inWindow(traffic);
-  const served = labelsIn(window);
-  if (baseline !== undefined && served.includes(variant) && labelsIn(traffic).includes(baseline))
-    return { ...judge(traffic, variant, baseline, question), question, traffic };
-  // A side has no requests. The evaluation metrics tell why, and know names that a short window has not seen.
-  const flags = await readFlags(prometheus, metrics, {
-    ...scope,
-    since: Math.min(scope.since, scope.until - LOOKBACK_SECONDS),
-  });
-  return { ...undecided(diagnose(question, traffic, served, flags), servicesOf(window.ended)), question, traffic };
-}
-
-/** Asks whenever there is a new minute to read, until there is a verdict or the time is up. */
-async function askUntilVerdict(prometheus: Prometheus, args: Arguments): Promise<Report> {
+/** Asks whenever there is a new minute to read, until the variant is worse or the time is up. */
+async function bake(prometheus: Prometheus, args: Arguments): Promise<Report> {
   const seconds = (): number => performance.now() / 1000;
   const deadline = seconds() + args.waitSeconds;
   let start: Scope | undefined;
@@ -105,13 +115,13 @@ async function askUntilVerdict(prometheus: Prometheus, args: Arguments): Promise
       start ??= args.scopeAt(now);
       const until = now - LAG_SECONDS;
       const report = await ask(prometheus, args, { ...start, until });
-      if (report.summary.verdict !== 'undecided') return report;
+      if (report.summary.verdict === 'worse') return report;
       failures = 0;
       await tell(describeProgress(report));
       const nextMinuteAt = askedAt + report.until + 60 - until;
       // Nothing more can be read by the deadline. But a pipeline is to go on only once it has waited its time.
       const isLast = nextMinuteAt > deadline;
-      if (!isLast || isAccepted(report, args))
+      if (!isLast || report.summary.advice === 'go-on')
         await sleep(1000 * Math.max(0, Math.min(nextMinuteAt, deadline) - seconds()));
       if (isLast) return report;
     } catch (error) {

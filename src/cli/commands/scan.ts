@@ -6,15 +6,18 @@ import { print } from '../output.js';
 import { hasFlags, type Overview, type Report, worstFirst } from '../print/report.js';
 import { describeScan } from '../print/scan.js';
 import type { Prometheus } from '../prometheus/client.js';
-import { readMeasured } from '../prometheus/flags.js';
 import { History } from '../prometheus/history.js';
+import { readMeasured, readSwitched } from '../prometheus/measured.js';
 import { findMetrics, type Metrics } from '../prometheus/metrics.js';
 import { NO_ROWS, type Scope } from '../types.js';
-import { type Result, undecided } from '../verdict/verdict.js';
+import { HELD, type Reason } from '../verdict/findings.js';
+import { type Result, resultOf } from '../verdict/verdict.js';
 import { answerOf, minutesOf, readTraffic, writePage } from './answer.js';
 
 /** The reasons for which a flag's counts cannot be read or trusted. */
-const NOT_JUDGED = ['unreadable', 'overflow', 'resets', 'environments', 'unattributed', 'no-times', 'hidden'];
+const NOT_JUDGED: Reason[] = ['unreadable', 'overflow', 'resets', 'environments', 'unattributed', 'no-times', 'hidden'];
+/** Those at which a person must look. */
+const UNSETTLED: Reason[] = [...HELD, 'no-past'];
 
 export async function scan(prometheus: Prometheus, args: Arguments): Promise<number> {
   const scope = args.scopeAt(await prometheus.now());
@@ -23,12 +26,14 @@ export async function scan(prometheus: Prometheus, args: Arguments): Promise<num
   writePage(args.html, overview);
   await print(args.json ? [JSON.stringify({ flags })] : describeScan(overview));
   if (flags.some(({ verdict }) => verdict === 'worse')) return 2;
-  return !hasFlags(overview) || overview.isSilent || overview.reports.some(({ isNotJudged }) => isNotJudged) ? 3 : 0;
+  const isUnsettled = ({ isNotJudged, finding }: Report): boolean => isNotJudged || UNSETTLED.includes(finding.reason);
+  return !hasFlags(overview) || overview.isSilent || overview.reports.some(isUnsettled) ? 3 : 0;
 }
 
 /**
- * Judges each flag that had two variants in the window.
+ * Judges each flag that had two variants in the window, or was switched in the day before.
  * @param origin the time at which the minute 1 begins
+ * @param switched the latter, if they are known
  */
 export async function judgeAll(
   prometheus: Prometheus,
@@ -37,32 +42,36 @@ export async function judgeAll(
   origin: number,
   historyOf: (flag: string, metrics: Metrics) => Promise<History> = async (flag) =>
     new History(prometheus, flag, origin),
+  switched?: string[],
 ): Promise<Overview> {
   const metrics = await findMetrics(prometheus, scope);
-  const { all, split, heard } = await readMeasured(prometheus, metrics, scope);
+  const measured = await readMeasured(prometheus, metrics, scope);
+  const { all, split, heard } = measured;
+  switched ??= await readSwitched(prometheus, metrics, scope, measured);
   const criteria = { tolerance: args.tolerance, unit: args.unit, flags: split.length };
   const reports: Report[] = [];
 
   function add(result: Result): void {
     const report = answerOf(result, origin, metrics, scope, args);
-    const { reason, services } = report.summary;
+    const { services } = report.summary;
+    const { reason } = report.finding;
     // A flag that is no longer read has stopped too, but its service still exports.
     const isSilent = reason === 'stopped' && services.some((service) => !heard.includes(service));
-    reports.push({ ...report, isNotJudged: isSilent || NOT_JUDGED.includes(String(reason)) });
+    reports.push({ ...report, isNotJudged: isSilent || NOT_JUDGED.includes(reason) });
   }
   function addUnreadable(flag: string, fault: unknown): void {
     if (!(fault instanceof NoReply && fault.isAboutQuery)) throw fault;
     const question = { ...criteria, flag, variant: '', baseline: undefined };
     const traffic = { ...NO_ROWS, ...minutesOf(scope, origin) };
-    add({ ...undecided({ reason: 'unreadable', words: fault.message }, []), question, traffic });
+    add(resultOf({ question, traffic }, [{ reason: 'unreadable', name: fault.message }]));
   }
-  const sources = uniq(split).map((flag): FlagSource => ({
+  const sources = uniq([...split, ...switched.filter((flag) => all.includes(flag))]).map((flag): FlagSource => ({
     flag,
     async read() {
       const history = await historyOf(flag, metrics);
       return {
         traffic: await readTraffic(history, metrics, scope),
-        readDay: (place) => history.readDay(metrics, place),
+        past: history.past(metrics),
       };
     },
   }));

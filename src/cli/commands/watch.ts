@@ -4,12 +4,14 @@ import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Arguments } from '../arguments.js';
 import { tell } from '../output.js';
-import { NO_REQUEST_METRICS } from '../print/doubts.js';
+import { NO_REQUEST_METRICS } from '../print/reasons.js';
 import { renderMetrics } from '../print/metrics.js';
 import { renderPage } from '../print/page.js';
 import { hasFlags, type Overview } from '../print/report.js';
 import type { Prometheus } from '../prometheus/client.js';
 import { History } from '../prometheus/history.js';
+import { DAY_SECONDS } from '../prometheus/metric.js';
+import type { Metrics } from '../prometheus/metrics.js';
 import { BEFORE_MINUTES } from '../verdict/constants.js';
 import { minutesOf } from './answer.js';
 import { judgeAll } from './scan.js';
@@ -39,6 +41,8 @@ export async function watch(prometheus: Prometheus, args: Arguments): Promise<nu
 /** The latest verdicts, and what it has read for them. */
 export class Watcher {
   private histories = new Map<string, History>();
+  /** When each flag was last worse. A switch stays so after it has left the window. */
+  private worseAt: Map<string, number> | undefined;
   private isSilent: boolean | undefined;
   private origin: number | undefined;
   private last: { overview: Overview; at: number } | undefined;
@@ -70,12 +74,22 @@ export class Watcher {
       const { first, last } = minutesOf(scope, origin);
 
       const histories = new Map<string, History>();
-      const overview = await judgeAll(this.prometheus, this.args, scope, origin, async (flag, metrics) => {
+      const historyOf = async (flag: string, metrics: Metrics): Promise<History> => {
         const history = this.histories.get(flag) ?? new History(this.prometheus, flag, origin);
         await history.refresh(metrics, first - BEFORE_MINUTES.most, last);
         histories.set(flag, history);
         return history;
-      });
+      };
+      const overview = await judgeAll(
+        this.prometheus,
+        this.args,
+        scope,
+        origin,
+        historyOf,
+        this.worseAt && [...this.worseAt.keys()],
+      );
+      this.worseAt = new Map([...(this.worseAt ?? [])].filter(([, time]) => time > now - DAY_SECONDS));
+      for (const { summary } of overview.reports) if (summary.verdict === 'worse') this.worseAt.set(summary.flag, now);
       this.histories = histories;
       this.isSilent = overview.isSilent;
       if (!hasFlags(overview)) throw new Error(NO_REQUEST_METRICS);

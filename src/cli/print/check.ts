@@ -11,10 +11,10 @@ function p95Of({ p95FromSeconds: from, p95Seconds: to }: Figures): string {
   return from === to ? `over ${bound(to)} ${unit}` : `${bound(from)}–${bound(to)} ${unit}`;
 }
 
-export function rowsOf({ summary }: Report): string[][] {
+export function rowsOf({ summary, table }: Report): string[][] {
   const nameOf = ({ variant }: Figures): string =>
-    summary.comparedWith === 'before' && variant === summary.baseline ? '(before)' : variant || '(unnamed)';
-  return summary.variants.map((row) => [
+    table.isInTime ? (variant === summary.baseline ? '(before)' : '(since)') : variant || '(unnamed)';
+  return table.rows.map((row) => [
     nameOf(row),
     count(row.requests),
     percent(row.requests > 0 ? row.failed / row.requests : null),
@@ -27,7 +27,7 @@ export function rowsOf({ summary }: Report): string[][] {
 export function describeCheck(report: Report): string[] {
   const { headline, method, summary } = report;
   const rows = rowsOf(report);
-  const figures = rows.length > 0 ? [...table('lrrrrr', [HEADINGS, ...rows]), ''] : [];
+  const figures = rows.length > 0 ? [`${report.table.caption}:`, ...table('lrrrrr', [HEADINGS, ...rows]), ''] : [];
   const warnings = summary.warnings.map((warning) => `Warning: ${warning}`);
   return [
     headline,
@@ -44,5 +44,5 @@ export function describeProgress(report: Report): string {
   const sides = rowsOf(report).map(
     ([name, requests, failed, , mean]) => `${name}: ${requests} requests, ${failed} failed, mean ${mean}. `,
   );
-  return `Undecided after ${plural(report.summary.minutes, 'minute')}. ${sides.join('')}${report.summary.message}`;
+  return `After ${plural(report.summary.minutes, 'minute')}: ${sides.join('')}${report.text}`;
 }

@@ -1,9 +1,8 @@
 import { sumBy, uniq } from 'es-toolkit';
-import { type Ended, failedOf, inWindow, isVariant, only, type Row } from '../types.js';
-import { byMinute } from '../verdict/strata.js';
-import { isBefore } from '../verdict/switch.js';
+import { type Counts, isVariant, type Row, type Sides, type Traffic } from '../types.js';
+import { isBefore } from '../verdict/before.js';
+import { byMinute, onRoute } from '../verdict/strata.js';
 import { quantile } from '../verdict/times.js';
-import type { Result } from '../verdict/verdict.js';
 
 /** A figure is `null` where it is not known. Times are those of the successes. */
 export interface Figures {
@@ -17,6 +16,14 @@ export interface Figures {
   p95Seconds: number | null;
 }
 
+/** Which requests a table counts. With a `step`, those from before it take the baseline's place. */
+export interface Span {
+  first: number;
+  last: number;
+  route?: string;
+  step?: number;
+}
+
 export interface Point {
   minute: number;
   share: number;
@@ -24,41 +31,44 @@ export interface Point {
   meanSeconds: number | null;
 }
 
-function totalsOf(rows: Ended[]): Pick<Figures, 'requests' | 'failed' | 'meanSeconds'> {
-  const [requests, failed] = [sumBy(rows, (row) => row.requests), sumBy(rows, failedOf)];
-  return {
-    requests,
-    failed,
-    meanSeconds: requests > failed ? sumBy(rows, (row) => row.successSeconds) / (requests - failed) : null,
-  };
+function totalsOf(rows: Counts[]): Pick<Figures, 'requests' | 'failed' | 'meanSeconds'> {
+  const requests = sumBy(rows, (row) => row.requests);
+  const failed = sumBy(rows, (row) => row.failed);
+  const meanSeconds = requests > failed ? sumBy(rows, (row) => row.successSeconds) / (requests - failed) : null;
+  return { requests, failed, meanSeconds };
 }
 
-/** The baseline, the variant, and any label that stands in for a variant. After a switch, the two are before and since. */
-export function figuresOf({ question, services, traffic, switchMinute }: Result): Figures[] {
-  const { variant, baseline = variant } = question;
-  const all = switchMinute === undefined ? inWindow(traffic) : traffic;
-  const { ended, open } = only(all, ({ place }) => services.includes(place.service));
+/** The baseline, the variant, and any label that stands in for a variant. */
+export function figuresOf(
+  traffic: Traffic,
+  { variant, baseline = variant }: Pick<Sides, 'variant'> & Partial<Sides>,
+  span: Span,
+): Figures[] {
+  const { first, last, route, step } = span;
   function labelOf(row: Row): string | undefined {
-    if (switchMinute === undefined) return row.variant;
-    if (row.minute > switchMinute) return variant;
-    return isBefore(switchMinute, row.minute) ? baseline : undefined;
+    if (step !== undefined && isBefore(step, row.minute)) return baseline;
+    if (row.minute < first || row.minute > last) return undefined;
+    return step === undefined ? row.variant : variant;
   }
-  const openNow = open.filter(({ minute }) => minute === traffic.last);
-  const labels = uniq([...ended, ...openNow].flatMap((row) => labelOf(row) ?? []));
+  const ended = onRoute(route, traffic.ended);
+  // Neither the open requests nor the buckets have a route.
+  const open = route === undefined ? traffic.open.filter(({ minute }) => minute === last) : [];
+  const times = route === undefined ? traffic.times : [];
+  const labels = uniq([...ended, ...open].flatMap((row) => labelOf(row) ?? []));
   const sides = uniq([baseline, variant]).filter((name) => labels.includes(name));
   return uniq([...sides, ...labels.filter((label) => !isVariant(label))]).map((label) => {
-    const own = ended.filter((row) => labelOf(row) === label);
-    const { requests, failed, meanSeconds } = totalsOf(own);
+    const own = <Some extends Row>(rows: Some[]): Some[] => rows.filter((row) => labelOf(row) === label);
+    const { requests, failed, meanSeconds } = totalsOf(own(ended));
     const p95 = quantile(
       0.95,
-      own.flatMap(({ buckets }) => buckets),
+      own(times).flatMap(({ buckets }) => buckets),
     );
-    const isKnown = openNow.length > 0 && (switchMinute === undefined || label === variant);
+    const isKnown = open.length > 0 && (step === undefined || label === variant);
     return {
       variant: label,
       requests,
       failed,
-      open: isKnown ? sumBy(openNow, (row) => (labelOf(row) === label ? row.count : 0)) : null,
+      open: isKnown ? sumBy(own(open), (row) => row.count) : null,
       meanSeconds,
       p95FromSeconds: p95?.from ?? null,
       p95Seconds: p95 ? (p95.to === Infinity ? p95.from : p95.to) : null,
@@ -67,9 +77,8 @@ export function figuresOf({ question, services, traffic, switchMinute }: Result)
 }
 
 /** One variant's figures in each minute. Where it has no requests, only its share is known. */
-export function pointsOf({ services, traffic, switchMinute }: Result, variant: string | undefined): Point[] {
-  const rows = (switchMinute === undefined ? inWindow(traffic) : traffic).ended;
-  return byMinute(rows.filter(({ place }) => services.includes(place.service))).map((all) => {
+export function pointsOf({ ended }: Traffic, variant: string | undefined): Point[] {
+  return byMinute(ended).map((all) => {
     const { requests, failed, meanSeconds } = totalsOf(all.filter((row) => row.variant === variant));
     return {
       minute: all[0].minute,

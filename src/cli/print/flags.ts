@@ -1,6 +1,6 @@
 import { sumBy } from 'es-toolkit';
 import type { FlagUse } from '../types.js';
-import { NO_METRICS } from './doubts.js';
+import { NO_METRICS } from './reasons.js';
 import { count, dateAndTime, iso, percent, table } from './text.js';
 
 const ONE_VARIANT = 'one variant only';

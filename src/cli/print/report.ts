@@ -1,23 +1,20 @@
 // All that is shown of a verdict, in any form. It keeps none of the traffic.
 import { uniq } from 'es-toolkit';
-import { ABORTED } from '../../names.js';
-import { highest, lowest } from '../lists.js';
-import { inWindow, type Matcher, only, servedIn } from '../types.js';
-import { byService } from '../verdict/strata.js';
-import type { Estimate } from '../verdict/estimate.js';
-import { ERRORS } from '../verdict/measures.js';
-import { shareIn, stretchesOf } from '../verdict/shares.js';
-import { quantile } from '../verdict/times.js';
-import { type Result, servicesOf } from '../verdict/verdict.js';
-import { type Advice, type Explanation, explainDoubt } from './doubts.js';
-import { type Figures, figuresOf, type Point, pointsOf } from './figures.js';
-import { describeClearance, describeHarm, failureTypeOf, routeOf, wordsOf } from './findings.js';
+import { groupsOf, highest, lowest } from '../lists.js';
+import { inServices, inWindow, type Matcher, servedIn, servicesOf } from '../types.js';
+import { type Advice, adviceOf, ALL_REASONS, type Finding } from '../verdict/findings.js';
+import type { Gap } from '../verdict/gaps.js';
+import { isRise, shareIn, stepsOf, stretchesOf } from '../verdict/shares.js';
+import type { Result } from '../verdict/verdict.js';
+import { widestGaps } from './evidence.js';
+import { type Figures, figuresOf, type Point, pointsOf, type Span } from './figures.js';
+import { wordsFor } from './reasons.js';
 import { clock, iso, list, percent, plural, some } from './text.js';
-import { linkTo, type Search } from './traces.js';
+import { linkTo, searchOf } from './traces.js';
 
-/** What `--json` prints. docs/rollouts.md has each field. */
+/** What `--json` prints. docs/verdicts.md has each field. */
 export interface Summary {
-  verdict: Result['verdict'];
+  verdict: 'fine' | 'worse' | 'undecided';
   reason: string | null;
   advice: Advice;
   message: string;
@@ -28,7 +25,7 @@ export interface Summary {
   variant: string | null;
   baseline: string | null;
   services: string[];
-  unit: Result['unit'];
+  unit: 'user' | 'request';
   comparedWith: 'baseline' | 'before';
   switchedAt: string | null;
   share: number | null;
@@ -43,19 +40,25 @@ export interface Summary {
 
 export interface Report {
   summary: Summary;
+  finding: Omit<Finding, 'gap'>;
   headline: string;
-  /** The message, without the options of the command. */
-  plainMessage: string;
+  /** The end of the headline: where, and since when. */
+  scope: string;
+  /** The message, without its advice and the options of the command. */
+  text: string;
   /** What the link to the traces finds. */
   evidence: string;
   /** Whether its counts cannot be read or trusted, or have stopped coming. */
   isNotJudged?: boolean;
   /** How it was judged, if it was. */
   method: string | undefined;
+  /** The figures of the requests that the message speaks of. */
+  table: { caption: string; rows: Figures[]; isInTime: boolean };
   /** The labels of each of its services. */
   places: Record<string, string>[];
-  /** How many times the tolerance its clearest harm is. */
-  excess: number;
+  /** How many times the tolerance its gap is, if it has one. */
+  excess: number | undefined;
+  hasRisen: boolean;
   origin: number;
   until: number;
   points: { variant: Point[]; baseline: Point[] };
@@ -75,67 +78,94 @@ export interface Overview {
 
 export const hasFlags = ({ reports, otherFlags = 0 }: Overview): boolean => reports.length + otherFlags > 0;
 
-export function reportOf(result: Result, origin: number, narrowing: Matcher[] = [], traces?: URL): Report {
-  const { verdict, question, services, traffic, unit, switchMinute, harmAfter } = result;
-  const { flag, variant, baseline = null, tolerance } = question;
-  const endOf = (minute: number): number => origin + 60 * minute;
-  const window = inWindow(traffic);
-  const isHere = ({ place }: { place: { service: string } }): boolean => services.includes(place.service);
-  const served = servedIn(window).filter(isHere);
-  const [present, earlier] = stretchesOf(only(window, isHere), variant);
-  const changeMinute = switchMinute ?? (present && earlier ? present.first - 1 : undefined);
+export const ADVICE: Record<Advice, string> = {
+  'go-on': 'Go on.',
+  wait: 'Wait.',
+  hold: 'Hold.',
+  'roll-back': 'Roll it back.',
+};
 
-  const measureOf = ({ measure, base, added, low, high, tolerated, slice }: Estimate): object => ({
-    name: measure.name,
-    baseline: base,
-    added,
-    low,
-    high,
-    tolerated,
-    part: {
-      services: servicesOf(slice.strata),
-      route: slice.route ?? null,
-      since: iso(endOf(lowest(slice.strata, ({ minute }) => minute) - 1)),
-      until: iso(endOf(highest(slice.strata, ({ minute }) => minute))),
-    },
+export function reportOf(result: Result, origin: number, narrowing: Matcher[] = [], traces?: URL): Report {
+  const { question, findings, trials, harmAfter } = result;
+  const { flag, variant, baseline = null, tolerance } = question;
+  const [{ gap, ...finding }] = findings;
+  const { reason } = finding;
+  const advice = adviceOf(finding, question.accepted);
+  const verdict = reason === 'worse' || reason === 'fine' ? reason : 'undecided';
+  const timeAt = (minute: number | undefined): string | null =>
+    minute === undefined ? null : iso(origin + 60 * minute);
+  const clockAt = (minute: number): string => clock(iso(origin + 60 * minute));
+
+  // A stop speaks of the services that have its cause, and an answer that finds no harm of all.
+  const isOfAll = advice === 'go-on' || reason === 'no-proof';
+  const alike = findings.filter((one) => isOfAll || (one.reason === reason && one.gap?.measure === gap?.measure));
+  const services =
+    finding.service === undefined
+      ? servicesOf(inWindow(result.traffic).ended)
+      : uniq(alike.flatMap((one) => one.service ?? [])).sort();
+  const traffic = inServices(result.traffic, ...services);
+  const window = inWindow(traffic);
+  const served = servedIn(window);
+  const own = services.flatMap((service) => trials.get(service) ?? []);
+  const isBetweenSides = gap !== undefined && gap.comparison.step === undefined;
+  const switchMinute = isBetweenSides ? undefined : own.find(({ switched }) => switched)?.switched?.step;
+  const stretches = stretchesOf(window, variant);
+  // A variant that was rolled back is shown with the share that it had.
+  const present = stretches.findLast(({ first }) => reason !== 'rolled-back' || first < Number(finding.minute));
+
+  const minutesOf = ({ strata }: Gap): Span => ({
+    first: lowest(strata, (one) => one.minute),
+    last: highest(strata, (one) => one.minute),
   });
-  const doubled = servicesOf(window.faults.filter((one) => one.fault === 'doubled' && isHere(one)));
+  const decisive = gap ? [{ ...gap, service: finding.service ?? '' }] : [];
+  const measures = [...decisive, ...widestGaps(result, services).filter(({ measure }) => measure !== gap?.measure)].map(
+    (one) => ({
+      name: one.measure.name,
+      baseline: one.base,
+      added: one.added,
+      ...one.byUsers,
+      tolerated: one.tolerated,
+      part: {
+        services: [one.service],
+        route: one.route ?? null,
+        since: timeAt(minutesOf(one).first - 1),
+        until: timeAt(minutesOf(one).last),
+      },
+    }),
+  );
+  const doubled = servicesOf(window.faults.filter(({ fault }) => fault === 'doubled'));
   const warnings = [
     doubled.length > 0 &&
       `One instance of ${list(doubled)} has series under two jobs or Services. If it is scraped twice, each request counts twice, and the verdict is less sure than it says. Pick one with --match.`,
     narrowing.length > 0 &&
-      `Only the histogram has ${list(uniq(narrowing.map(({ label }) => label)))}. So hangs, rejected and degraded requests, and how much users differ, are those of the whole service.`,
+      `Requests that lack ${list(uniq(narrowing.map(({ label }) => label)), 'or')} are left out, as unsampled ones are if a span processor adds it. Hangs, amounts and how much users differ are those of the whole service.`,
   ].filter((line) => line !== false);
 
-  const harmSince = harmAfter === undefined ? null : iso(endOf(harmAfter));
-  const { advice, text, hint } = explain(result, (minute) => iso(endOf(minute)));
-  const plainMessage = `${ADVICE[advice]} ${text}`;
-  const search = searchOf(result, endOf);
-
+  const [text, hint] = wordsFor(result, clockAt);
+  const search = searchOf(result, origin);
+  const whole: Span =
+    switchMinute === undefined
+      ? { first: traffic.first, last: traffic.last }
+      : { first: switchMinute + 1, last: traffic.last, step: switchMinute };
   const summary: Summary = {
     verdict,
-    reason:
-      result.verdict === 'undecided'
-        ? result.doubt.reason
-        : result.verdict === 'worse'
-          ? result.harm.measure.name
-          : null,
+    reason: verdict === 'undecided' ? reason : (gap?.measure.name ?? null),
     advice,
-    message: hint ? `${plainMessage} ${hint}` : plainMessage,
-    harmSince,
+    message: [ADVICE[advice], text, hint].filter(Boolean).join(' '),
+    harmSince: timeAt(harmAfter),
     traces: traces && search ? linkTo(traces, search) : null,
     warnings,
     flag,
     variant: variant || null,
     baseline,
     services,
-    unit,
+    unit: switchMinute === undefined && own.length > 0 && own.every(({ sides }) => sides.isByUser) ? 'user' : 'request',
     comparedWith: switchMinute === undefined ? 'baseline' : 'before',
-    switchedAt: switchMinute === undefined ? null : iso(endOf(switchMinute)),
-    share: present ? shareIn(present) : null,
-    shareChangedAt: changeMinute === undefined ? null : iso(endOf(changeMinute)),
-    since: iso(endOf(traffic.first - 1)),
-    until: iso(endOf(traffic.last)),
+    switchedAt: timeAt(switchMinute),
+    share: present ? shareIn(reason === 'rolled-back' ? (stretches.at(-1) ?? present) : present) : null,
+    shareChangedAt: timeAt(switchMinute ?? (stretches.length > 1 ? Number(stretches.at(-1)?.first) - 1 : undefined)),
+    since: iso(origin + 60 * (traffic.first - 1)),
+    until: iso(origin + 60 * traffic.last),
     minutes: traffic.last + 1 - traffic.first,
     tolerances: {
       addedErrors: tolerance.errors,
@@ -143,126 +173,75 @@ export function reportOf(result: Result, origin: number, narrowing: Matcher[] = 
       slowdownSeconds: tolerance.slowdownSeconds,
       allowed: tolerance.allowed,
     },
-    measures: result.estimates.map(measureOf),
-    variants: figuresOf(result),
+    measures,
+    variants: figuresOf(traffic, question, whole),
   };
+
+  const ownFirst = Math.max(
+    whole.first,
+    lowest(served, (row) => (row.variant === variant ? row.minute : Infinity)),
+  );
+  const step = gap?.comparison.step ?? switchMinute;
+  const isOfGap = gap && reason !== 'too-little';
+  const span = isOfGap
+    ? { ...minutesOf(gap), route: gap.route, step }
+    : { ...whole, first: ownFirst > whole.last ? whole.first : ownFirst };
+  const place = isOfGap ? [services.length > 1 && `in ${finding.service}`, gap.route && `on ${gap.route}`] : [];
+  const caption = [`From ${clockAt(span.first - 1).replace(' UTC', '')} to ${clockAt(span.last)}`, ...place]
+    .filter(Boolean)
+    .join(', ');
+  const rows = figuresOf(isOfGap ? inServices(traffic, finding.service ?? '') : traffic, question, span);
+  const scope = scopeOf(summary, traffic.last + 1 - ownFirst);
+  const plotted = switchMinute === undefined ? window : traffic;
   return {
     summary,
-    headline: headlineOf(
-      result,
-      harmSince,
-      traffic.last - (switchMinute ?? lowest(served, ({ minute }) => minute) - 1),
-    ),
-    plainMessage,
+    finding,
+    headline: headlineOf(summary) + scope,
+    scope,
+    text,
     evidence: `Its ${search?.onlyFailed ? 'failed ' : search?.minSeconds ? 'slow ' : ''}requests`,
-    method: methodOf(result, summary),
-    places: byService(served).map(([{ place }]) => place.labels),
-    excess: highest(result.estimates, ({ added, tolerated }) => added / tolerated),
+    method: methodOf(summary, question.unit, present && shareIn(present)),
+    table: { caption, rows, isInTime: step !== undefined },
+    places: groupsOf(served, ({ place }) => place.service).map(([{ place }]) => place.labels),
+    excess: gap && gap.added / gap.tolerated,
+    hasRisen: switchMinute !== undefined || stepsOf(stretches).some(isRise),
     origin,
-    until: endOf(traffic.last),
-    points: { variant: pointsOf(result, variant), baseline: pointsOf(result, question.baseline) },
+    until: origin + 60 * traffic.last,
+    points: { variant: pointsOf(plotted, variant), baseline: pointsOf(plotted, question.baseline) },
   };
 }
 
-function headlineOf(result: Result, harmSince: string | null, minutes: number): string {
-  const { verdict, question, services, switchMinute } = result;
-  const isRolledBack = result.verdict === 'undecided' && result.doubt.reason === 'rolled-back';
-  const { flag, variant, baseline } = question;
-  const says = {
-    fine: `${flag}: ${variant} is fine beside ${switchMinute === undefined ? baseline : 'the time before'}`,
-    worse: `${flag}: ${variant} is worse than ${switchMinute === undefined ? baseline : 'before'}`,
-    undecided: `${flag}${variant && `=${variant}`}: ${isRolledBack ? 'rolled back' : 'undecided'}`,
-  };
-  if (services.length === 0) return says[verdict];
-  const when = harmSince
-    ? `${isRolledBack ? 'worse from' : 'since'} ${clock(harmSince)}`
-    : `over ${plural(Math.max(0, minutes), 'minute')}`;
-  return `${says[verdict]}, in ${some(services)}, ${when}`;
+function headlineOf({ verdict, reason, flag, variant, baseline, switchedAt }: Summary): string {
+  if (verdict === 'fine')
+    return `${flag}: ${variant} is fine beside ${switchedAt === null ? baseline : 'the time before'}`;
+  if (verdict === 'worse') return `${flag}: ${variant} is worse than ${switchedAt === null ? baseline : 'before'}`;
+  const state = reason === 'rolled-back' ? 'rolled back' : reason === 'no-proof' ? 'no harm found' : verdict;
+  return `${flag}${variant === null ? '' : `=${variant}`}: ${state}`;
 }
 
-function methodOf({ estimates, question, unit }: Result, { switchedAt, share }: Summary): string | undefined {
+/** @param minutes since the variant was first served in the window */
+function scopeOf({ reason, services, harmSince }: Summary, minutes: number): string {
+  if (services.length === 0) return '';
+  const where = `, in ${some(services)}`;
+  if (harmSince) return `${where}, ${reason === 'rolled-back' ? 'worse from' : 'since'} ${clock(harmSince)}`;
+  return minutes > 0 && reason !== 'rolled-back' ? `${where}, over ${plural(minutes, 'minute')}` : where;
+}
+
+function methodOf(
+  { switchedAt, baseline, measures, unit }: Summary,
+  asked: Summary['unit'],
+  share: number | undefined,
+): string | undefined {
   if (switchedAt !== null)
-    return `This is a comparison in time: ${question.baseline} was last served at about ${clock(switchedAt)}, and whatever else changed then counts too.`;
-  if (estimates.length === 0) return undefined;
-  const at = `at a share of ${percent(share)}`;
+    return `This is a comparison in time: ${baseline} was last served at about ${clock(switchedAt)}, and whatever else changed then counts too.`;
+  if (measures.length === 0) return undefined;
+  const at = `at a share of ${percent(share ?? null)}`;
   if (unit === 'user') return `Judged by user, ${at}.`;
-  const why = question.unit === 'request' ? '' : ' There are no cohorts, so a few unusual users can mislead it.';
-  return `Judged by requests, not by user, ${at}.${why}`;
+  return `Judged by requests, not by user, ${at}.${asked === 'request' ? '' : ' There are no cohorts, so a few unusual users can mislead it.'}`;
 }
-
-const ADVICE: Record<Advice, string> = {
-  'go-on': 'Go on.',
-  wait: 'Wait.',
-  hold: 'Hold.',
-  'roll-back': 'Roll it back.',
-};
-
-function explain(result: Result, endOf: (minute: number) => string): Explanation {
-  if (result.verdict === 'fine') return { advice: 'go-on', text: describeClearance(result) };
-  if (result.verdict === 'worse') {
-    const { measure } = result.harm;
-    const hint = measure.isAllowable ? `If that is meant, pass ${wordsOf(measure).option}.` : undefined;
-    return { advice: 'roll-back', text: describeHarm(result.harm, result), hint };
-  }
-  const explanation = explainDoubt(result.doubt, result, endOf);
-  const narrow = result.isOneOfSeveral && 'Each environment is cleared by itself: choose one with --match.';
-  return { ...explanation, hint: [explanation.hint, narrow].filter(Boolean).join(' ') };
-}
-
-/** The variant's requests: where something stands against it, those that show that. */
-function searchOf(result: Result, endOf: (minute: number) => number): Search | undefined {
-  const { question, traffic, services, harmAfter } = result;
-  const { place } = servedIn(traffic).find((row) => row.place.service === services[0]) ?? {};
-  const doubt = result.verdict === 'undecided' && 'estimate' in result.doubt ? result.doubt.estimate : undefined;
-  const gap = result.verdict === 'worse' ? result.harm : doubt;
-  const main = gap && routeOf(gap);
-  const failureType = gap && failureTypeOf(gap, result);
-  const usual = traffic.ended.filter(
-    (row) =>
-      row.variant === question.baseline &&
-      row.place.service === services[0] &&
-      (!main || !row.route || row.route === main.route),
-  );
-  return (
-    place && {
-      place,
-      flag: question.flag,
-      variant: question.variant,
-      route: main?.route,
-      since: endOf(Math.max(harmAfter ?? -Infinity, traffic.first - 1)),
-      until: endOf(traffic.last + 1),
-      // The span of a request that was aborted shows no failure.
-      onlyFailed: gap?.measure === ERRORS && failureType !== ABORTED,
-      failureType,
-      minSeconds: gap?.measure.mayPass
-        ? quantile(
-            0.95,
-            usual.flatMap(({ buckets }) => buckets),
-          )?.guess
-        : undefined,
-    }
-  );
-}
-
-/** A sign of harm comes before other doubts, and what may go on comes last. */
-const ORDER = [
-  'worse',
-  'few-users',
-  'users-differ',
-  'leaning',
-  'overlaps',
-  'rolled-back',
-  'undecided',
-  'unchanged',
-  'no-proof',
-  'fine',
-];
 
 export function worstFirst(a: Report, b: Report): number {
-  const rankOf = ({ summary: { verdict, reason } }: Report): number =>
-    ORDER.indexOf(ORDER.includes(String(reason)) ? String(reason) : verdict);
-  // Of those that may go on, the smaller share is mostly the newer variant.
-  const weightOf = ({ summary, excess }: Report): number =>
-    summary.advice === 'go-on' ? -Number(summary.share) : excess;
-  return rankOf(a) - rankOf(b) || (weightOf(a) === weightOf(b) ? 0 : weightOf(b) - weightOf(a));
+  const rankOf = ({ finding }: Report): number =>
+    finding.reason === 'rolled-back' ? 0.5 : ALL_REASONS.indexOf(finding.reason);
+  return rankOf(a) - rankOf(b) || (b.excess ?? 0) - (a.excess ?? 0) || 0;
 }

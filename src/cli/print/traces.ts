@@ -1,6 +1,10 @@
 // The link to a search for a variant's requests, in the page of Jaeger or of Zipkin.
-import { DEFAULT, ERROR_TYPE, FLAG_PREFIX, OTHER, ROUTE } from '../../names.js';
-import type { Place } from '../types.js';
+import { ABORTED, DEFAULT, ERROR_TYPE, FLAG_PREFIX, OTHER, ROUTE } from '../../names.js';
+import { inServices, type Place, servedIn } from '../types.js';
+import { ERRORS } from '../verdict/measures.js';
+import { quantile } from '../verdict/times.js';
+import type { Result } from '../verdict/verdict.js';
+import { failureTypeOf, routeOf } from './gaps.js';
 
 const LIMIT = '20';
 
@@ -16,6 +20,32 @@ export interface Search {
   /** The `error.type` of most failures. */
   failureType?: string;
   minSeconds: number | undefined;
+}
+
+/** The variant's requests: where something stands against it, those that show that. */
+export function searchOf(result: Result, origin: number): Search | undefined {
+  const { question, findings, harmAfter = -Infinity } = result;
+  const [{ gap, service = '' }] = findings;
+  const traffic = inServices(result.traffic, service);
+  const place = servedIn(traffic)[0]?.place;
+  if (!place) return undefined;
+  const route = gap && routeOf(gap)?.route;
+  const failureType = gap && failureTypeOf(gap, result);
+  const usual = traffic.times.flatMap(({ variant, buckets }) => (variant === question.baseline ? buckets : []));
+  // The buckets have no route, so a route's slow requests are those that take longer than its usual mean.
+  const slow = gap?.route ? gap.base : quantile(0.95, usual)?.guess;
+  return {
+    place,
+    flag: question.flag,
+    variant: question.variant,
+    route,
+    since: origin + 60 * Math.max(harmAfter, traffic.first - 1),
+    until: origin + 60 * (traffic.last + 1),
+    // The span of a request that was aborted shows no failure.
+    onlyFailed: gap?.measure === ERRORS && failureType !== ABORTED,
+    failureType,
+    minSeconds: gap?.measure.mayPass ? slow : undefined,
+  };
 }
 
 /** Of the address that the user gave, it keeps no user, password or query. */

@@ -1,13 +1,12 @@
 import { partition, sumBy, uniq } from 'es-toolkit';
-import { ERROR_TYPE, KEY, OTHER, VARIANT } from '../../names.js';
+import { ERROR_TYPE, KEY, VARIANT } from '../../names.js';
 import { groupsOf, highest } from '../lists.js';
 import { type FlagUse, isVariant, type Scope } from '../types.js';
-import { at, type Prometheus } from './client.js';
-import { type Metric, PLACE, RECENT } from './metric.js';
+import type { Prometheus } from './client.js';
+import { DAY_SECONDS, type Metric } from './metric.js';
 import type { Metrics } from './metrics.js';
 
 const MAX_STEPS = 168;
-const DAY = 86_400;
 
 /** What one flag's successes of one variant, or its failures of one type, came to. */
 interface Count {
@@ -42,7 +41,7 @@ export async function readFlags(prometheus: Prometheus, metrics: Metrics, { sinc
   }
 
   async function measuredKeys(metric: Metric): Promise<string[]> {
-    const query = `count ${metric.by([KEY])} (last_over_time(${metric.select({})}[${Math.min(seconds, DAY)}s]))`;
+    const query = `count ${metric.by([KEY])} (last_over_time(${metric.select({})}[${Math.min(seconds, DAY_SECONDS)}s]))`;
     return (await prometheus.query(query, { start: until, end: until, step })).map((series) =>
       metric.labelOf(series, KEY),
     );
@@ -57,7 +56,7 @@ export async function readFlags(prometheus: Prometheus, metrics: Metrics, { sinc
   ]);
   // A flag is no longer read after a day without evaluations, or after a quarter of the data if that is less.
   const dataSeconds = until - counts.reduce((first, { firstSeen }) => Math.min(first, firstSeen), until);
-  const quietSince = until - Math.max(300, Math.min(DAY, dataSeconds / 4));
+  const quietSince = until - Math.max(300, Math.min(DAY_SECONDS, dataSeconds / 4));
   return groupsOf(counts, ({ key }) => key)
     .map((counts) => ({
       ...totalsOf(counts),
@@ -93,43 +92,4 @@ function totalsOf(
     notFound: totalOf(failures.filter(({ label }) => label === 'flag_not_found')),
     variants: Object.fromEntries(served.map((group) => [group[0].label, totalOf(group)])),
   };
-}
-
-export interface Measured {
-  /** The keys of the flags that are measured on requests. */
-  all: string[];
-  /** A key for each service in which its flag had two variants. */
-  split: string[];
-  /** The services whose samples still arrive. */
-  heard: string[];
-}
-
-export async function readMeasured(
-  prometheus: Prometheus,
-  metrics: Metrics,
-  { since, until }: Scope,
-): Promise<Measured> {
-  const seconds = Math.max(60, Math.round(until - since));
-  // A variant whose requests all hang is only among the open ones.
-  const lists = [...metrics.durations, ...metrics.open].map(async (metric) => {
-    const query = `sum ${metric.by([...PLACE, KEY, VARIANT])} (${metric.countOf(metric.gain({}, seconds))})`;
-    return (await prometheus.query(query, at(until))).map((series) => ({
-      key: metric.labelOf(series, KEY),
-      variant: metric.labelOf(series, VARIANT),
-      service: metric.placeOf(series).service,
-      requests: Number(series.values?.[0]?.[1]),
-    }));
-  });
-  const rows = (await Promise.all(lists)).flat().filter(({ key }) => key !== '' && key.toUpperCase() !== OTHER);
-
-  async function heardBy(metric: Metric): Promise<string[]> {
-    const query = `count ${metric.by(PLACE)} (last_over_time(${metric.select({})}[${RECENT}]))`;
-    return (await prometheus.query(query, at(until))).map((series) => metric.placeOf(series).service);
-  }
-  const heard = await Promise.all((metrics.open.length > 0 ? metrics.open : metrics.durations).map(heardBy));
-  const served = rows.filter(({ variant, requests }) => requests > 0 && isVariant(variant));
-  const split = groupsOf(served, ({ key, service }) => JSON.stringify([key, service])).filter(
-    (group) => groupsOf(group, ({ variant }) => variant).length > 1,
-  );
-  return { all: uniq(rows.map(({ key }) => key)), split: split.map(([{ key }]) => key).sort(), heard: heard.flat() };
 }

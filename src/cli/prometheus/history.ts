@@ -1,8 +1,11 @@
-import { only, NO_ROWS, type Place, type Rows, type Traffic } from '../types.js';
+import type { Past } from '../blame/blame.js';
+import { lowest } from '../lists.js';
+import { type Day, inServices, joined, type Life, NO_ROWS, only, type Place, type Rows, servedIn } from '../types.js';
+import { BEFORE_MINUTES } from '../verdict/constants.js';
 import type { Prometheus } from './client.js';
 import type { Metrics } from './metrics.js';
 import { Minutes } from './minutes.js';
-import { readRows } from './traffic.js';
+import { readLives, readRows } from './traffic.js';
 import { readFaults } from './trust.js';
 
 /** Samples are often a little late, so the last minutes that were read are always read again. */
@@ -16,7 +19,9 @@ export class History {
   private rows = NO_ROWS;
   private held: { first: number; last: number } | undefined;
   /** By service: the blocks of the day up to the minute `last`. */
-  private readonly days = new Map<string, { rows: Rows; last: number }>();
+  private readonly days = new Map<string, Day>();
+  /** Whole minutes around some of those blocks, by the block. */
+  private readonly excerpts = new Map<number, Rows>();
   /** How many samples each minute had when it was last looked at. */
   private samples = new Map<number, string>();
 
@@ -48,21 +53,46 @@ export class History {
     return this.rows;
   }
 
-  /** One service's last day. Only a variant that is worse needs it, and `watch` reads it about once an hour. */
-  async readDay(metrics: Metrics, place: Place): Promise<Traffic> {
+  lives(metrics: Metrics, first: number, last: number): Promise<Life[]> {
+    return readLives(this.minutes(first, last), metrics);
+  }
+
+  /** Only a variant with a gap needs it, and `watch` reads it about once an hour. */
+  past(metrics: Metrics): Past {
+    return { dayOf: (place) => this.readDay(metrics, place), around: (minute) => this.readAround(metrics, minute) };
+  }
+
+  private async readDay(metrics: Metrics, place: Place): Promise<Day> {
     const { first = 0, last = 0 } = this.held ?? {};
     let day = this.days.get(place.service);
+    const withWindow = (blocks: Rows, until: number): Rows =>
+      inServices(
+        joined(
+          blocks,
+          only(this.rows, ({ minute }) => minute > until),
+        ),
+        place.service,
+      );
     if (!day || day.last < first - 1) {
-      const blocks = this.minutes(first - 1 - DAY_MINUTES, first - 1).inBlocks(BLOCK_MINUTES, place);
-      day = { rows: await readRows(blocks, metrics), last: first - 1 };
+      const start = first - 1 - DAY_MINUTES;
+      const blocks = this.minutes(start, first - 1).inBlocks(BLOCK_MINUTES, place);
+      const rows = await readRows(blocks, metrics);
+      const born = lowest(servedIn(withWindow(rows, first - 1)), ({ minute }) => minute);
+      const hasOlderFlags = born > start && (await blocks.hasAnyFlag(metrics.open, born - BLOCK_MINUTES));
+      day = { ...rows, first: start, last: first - 1, hasOlderFlags };
       this.days.set(place.service, day);
+      this.excerpts.clear();
     }
-    const until = day.last;
-    const all = joined(
-      day.rows,
-      only(this.rows, ({ minute }) => minute > until),
-    );
-    return { ...only(all, (row) => row.place.service === place.service), first: until - DAY_MINUTES, last };
+    return { ...day, ...withWindow(day, day.last), last };
+  }
+
+  private async readAround(metrics: Metrics, minute: number): Promise<Rows> {
+    const last = Math.min(minute + 2 * BLOCK_MINUTES, this.held?.last ?? minute);
+    const rows =
+      this.excerpts.get(minute) ??
+      (await this.readMinutes(metrics, minute - BLOCK_MINUTES - BEFORE_MINUTES.most, last));
+    this.excerpts.set(minute, rows);
+    return rows;
   }
 
   /** Forgets the minutes before `first`, and all from the first one that has gained samples, as when a Collector has stalled. */
@@ -96,13 +126,4 @@ export class History {
     ]);
     return { ...rows, faults: faults.flat() };
   }
-}
-
-function joined(earlier: Rows, later: Rows): Rows {
-  return {
-    ended: earlier.ended.concat(later.ended),
-    open: earlier.open.concat(later.open),
-    cohorts: earlier.cohorts.concat(later.cohorts),
-    faults: earlier.faults.concat(later.faults),
-  };
 }

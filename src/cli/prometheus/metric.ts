@@ -1,11 +1,13 @@
 // The PromQL that reads one of our metrics, as a backend spells it.
 import { uniq } from 'es-toolkit';
-import { ERROR_TYPE, FAILED, MIXED, OTHER, ROUTE, VARIANT } from '../../names.js';
+import { ERROR_TYPE, FAILED, MIXED, OTHER, REPLICA, ROUTE, VARIANT } from '../../names.js';
 import type { Matcher, Place } from '../types.js';
 import type { Series } from './client.js';
 
 /** A series is new if it had no sample for this long. After a shorter gap, its old counts do not come back. */
 export const LOOKBACK_SECONDS = 3600;
+
+export const DAY_SECONDS = 86_400;
 
 /** A range that never misses an export every two minutes. */
 export const RECENT = '3m';
@@ -18,6 +20,8 @@ export const DEPLOYMENT = ['deployment.environment.name', 'deployment.environmen
 export const ENVIRONMENT = [...DEPLOYMENT, 'cluster', 'k8s.cluster.name', 'namespace', 'k8s.namespace.name'];
 const SERVICE = ['job', 'service.namespace', 'service.name'];
 export const PLACE = [...SERVICE, ...ENVIRONMENT];
+/** These tell one process from another. */
+export const PROCESS = [...PLACE, 'instance', 'exported_instance', REPLICA];
 
 /** Labels by their OpenTelemetry names, and the text that each must be. */
 export type Labels = Record<string, string>;
@@ -49,6 +53,11 @@ export class Metric {
 
   matching(matchers: Matcher[]): Metric {
     return new Metric({ ...this.spelling, ownLabel: undefined }, matchers);
+  }
+
+  /** Those of another metric's spellings that one query can match with this one. */
+  alikeIn(others: Metric[]): Metric[] {
+    return others.filter(({ spelling }) => spelling.hasDotsInLabels === this.spelling.hasDotsInLabels);
   }
 
   get isNativeHistogram(): boolean {

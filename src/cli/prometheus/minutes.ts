@@ -1,3 +1,4 @@
+import { omit } from 'es-toolkit';
 import { KEY, VARIANT } from '../../names.js';
 import { NoReply } from '../faults.js';
 import type { Place, Row } from '../types.js';
@@ -32,8 +33,13 @@ export class Minutes {
     return new Minutes(this.prometheus, this.key, this.origin, this.first, this.last, step, place);
   }
 
-  between(first: number, last: number): Minutes {
-    return new Minutes(this.prometheus, this.key, this.origin, first, last, this.step, this.place);
+  /** Whether its place had any flag in the block that ends with a minute. */
+  async hasAnyFlag(metrics: Metric[], minute: number): Promise<boolean> {
+    const time = this.origin + 60 * minute;
+    const selectors = metrics.map((metric) => metric.select(omit(this.flag, [KEY])));
+    return (await Promise.all(selectors.map((one) => this.prometheus.has(one, time - 60 * this.step, time)))).includes(
+      true,
+    );
   }
 
   /** Asks at the end of each minute from `first` on. */
@@ -75,13 +81,13 @@ export class Table<Some extends Row> {
 
   constructor(
     private readonly minutes: Minutes,
-    private readonly label: string,
+    private readonly label: string | undefined,
     private readonly create: (row: Row, value: string) => Some,
   ) {}
 
   /** Gives the row of a series at each of its times. */
   rowsOf(metric: Metric, series: Series): (time: number) => Some {
-    const value = metric.labelOf(series, this.label);
+    const value = this.label === undefined ? '' : metric.labelOf(series, this.label);
     const row = { place: metric.placeOf(series), variant: metric.labelOf(series, VARIANT) };
     const id = JSON.stringify([row.place.service, row.variant, value]);
     const group = this.groups.get(id) ?? { row, byMinute: new Map<number, Some>() };
@@ -92,6 +98,24 @@ export class Table<Some extends Row> {
       group.byMinute.set(minute, some);
       return some;
     };
+  }
+
+  /** Adds what a counter gained to one field of the rows. Of its spellings, the first that has a row counts. */
+  async add(spellings: Metric[], field: keyof Some, labels?: Labels): Promise<void> {
+    const filled = new Set<Some>();
+    for (const metric of spellings) {
+      const own = new Set<Some>();
+      const take = (series: Series): void => {
+        const rowAt = this.rowsOf(metric, series);
+        for (const [time, gain] of series.values ?? []) {
+          const row = rowAt(time);
+          if (!filled.has(row)) (row[field] as number) += numberOf(gain);
+          if (spellings.length > 1) own.add(row);
+        }
+      };
+      await this.minutes.gains(metric, this.label === undefined ? [] : [this.label], take, labels);
+      for (const row of own) filled.add(row);
+    }
   }
 
   rows(): Some[] {

@@ -1,18 +1,23 @@
 // Reads one flag's requests, minute by minute.
-import { COHORT, OUTCOME, OUTCOMES, VARIANT } from '../../names.js';
-import { type Cohort, emptyCohort, only, type Open, type Row, type Rows } from '../types.js';
-import { readEnded } from './histogram.js';
-import { ANY_TYPE, LOOKBACK_SECONDS, type Metric, PLACE, RECENT } from './metric.js';
+import { VARIANT } from '../../names.js';
+import { type Life, only, type Open, type Row, type Rows } from '../types.js';
+import { MAX_GAP_MINUTES } from '../verdict/constants.js';
+import { readCohorts } from './counts.js';
+import { readHistogram, readTimes } from './histogram.js';
+import { ANY_TYPE, LOOKBACK_SECONDS, type Metric, PLACE, PROCESS, RECENT } from './metric.js';
 import type { Metrics } from './metrics.js';
 import { type Minutes, numberOf, Table } from './minutes.js';
 
 export async function readRows(minutes: Minutes, metrics: Metrics): Promise<Rows> {
-  const [ended, open, cohorts] = await Promise.all([
-    Promise.all(metrics.durations.map((metric) => readEnded(minutes, metric))).then(inOneSpelling),
-    Promise.all(metrics.open.map((metric) => readOpen(minutes, metric))).then(inOneSpelling),
-    readCohorts(minutes, metrics),
+  const each = <Some extends Row>(all: Metric[], read: (metric: Metric) => Promise<Some[]>): Promise<Some[]> =>
+    Promise.all(all.map(read)).then(inOneSpelling);
+  const [ended, times, open, cohorts] = await Promise.all([
+    each(metrics.durations, (metric) => readHistogram(minutes, metric)),
+    each(metrics.durations, (metric) => readTimes(minutes, metric)),
+    each(metrics.open, (metric) => readOpen(minutes, metric)),
+    each(metrics.cohorts, (metric) => readCohorts(minutes, metric, metric.alikeIn(metrics.cohortTimes))),
   ]);
-  const rows = { ended, open, cohorts, faults: [] };
+  const rows = { ended, times, open, cohorts, faults: [] };
   // A matcher on the route also leaves out the services that lack that route.
   const services = new Set(ended.map(({ place }) => place.service));
   return metrics.narrowing.length > 0 ? only(rows, ({ place }) => services.has(place.service)) : rows;
@@ -28,7 +33,7 @@ function inOneSpelling<Some extends Row>([first = [], ...others]: Some[][]): Som
 }
 
 async function readOpen(minutes: Minutes, metric: Metric): Promise<Open[]> {
-  const table = new Table<Open>(minutes, VARIANT, ({ place, variant, minute }) => ({
+  const table = new Table<Open>(minutes, undefined, ({ place, variant, minute }) => ({
     place,
     variant,
     minute,
@@ -46,26 +51,23 @@ async function readOpen(minutes: Minutes, metric: Metric): Promise<Open[]> {
   return table.rows();
 }
 
-async function readCohorts(minutes: Minutes, { cohorts, cohortTimes }: Metrics): Promise<Cohort[]> {
-  async function read(metric: Metric, isTime: boolean): Promise<Cohort[]> {
-    const table = new Table(minutes, COHORT, emptyCohort);
-    await minutes.gains(metric, [COHORT, OUTCOME], (series) => {
-      const rowAt = table.rowsOf(metric, series);
-      const field = isTime
-        ? 'successSeconds'
-        : (OUTCOMES.find((name) => name === metric.labelOf(series, OUTCOME)) ?? 'ok');
-      for (const [time, value] of series.values ?? []) rowAt(time)[field] += numberOf(value);
+/** A process has ended when its samples stop, or when its largest count begins anew. */
+export async function readLives(minutes: Minutes, { durations }: Metrics): Promise<Life[]> {
+  const lives: Life[] = [];
+  for (const metric of durations) {
+    const counts = metric.countOf(`last_over_time(${metric.select(minutes.flag)}[1m])`);
+    await minutes.each(`max ${metric.by(PROCESS)} (${counts})`, (series) => {
+      let life: Life | undefined;
+      let before = 0;
+      for (const [time, text] of series.values ?? []) {
+        const minute = minutes.minuteAt(time);
+        if (!life || numberOf(text) < before || minute - life.last > MAX_GAP_MINUTES)
+          lives.push((life = { place: metric.placeOf(series), first: minute, last: minute }));
+        life.last = minute;
+        before = numberOf(text);
+      }
     });
-    return table.rows();
+    if (lives.length > 0) break;
   }
-  const [counts, times] = await Promise.all([
-    Promise.all(cohorts.map((metric) => read(metric, false))).then(inOneSpelling),
-    Promise.all(cohortTimes.map((metric) => read(metric, true))).then(inOneSpelling),
-  ]);
-  const idOf = ({ place, variant, minute, cohort }: Cohort): string =>
-    [minute, cohort, variant, place.service].join('\0');
-  const seconds = new Map(times.map((row) => [idOf(row), row.successSeconds]));
-  for (const row of counts) row.successSeconds = seconds.get(idOf(row)) ?? 0;
-  // Without their times, the cohorts would pass for users who all take equally long.
-  return times.length > 0 ? counts : counts.map((row) => ({ ...row, cohort: '' }));
+  return lives;
 }

@@ -1,79 +1,36 @@
-// A request that hangs is in no histogram. It shows as growth of the open requests, for each request that arrives.
-// This assumes that a side's open requests otherwise stay level, unless its share changes.
+// A request that hangs is in no count of those that ended. It shows as growth of the open requests, for each that arrives.
 import { sumBy } from 'es-toolkit';
-import { lowest } from '../lists.js';
-import { type Cohort, type Ended, type Open, requestsOf, type Row, type Rows, type Tolerance } from '../types.js';
-import { byMinute, byService, type Stratum, NO_REQUESTS, type Sample, sampleOf, type SideOf } from './strata.js';
-import { MOVING_OVER } from './constants.js';
+import type { Counts, Row, Rows } from '../types.js';
+import { byMinute, merge, NO_REQUESTS, type Pair, sampleOf, type SideOf, type Stratum } from './strata.js';
 
-/** One side in one minute. */
-interface Flow {
-  arrivals: number;
-  open: number;
-  growth: number;
-}
+export function hangStrata({ ended, open, cohorts }: Rows, sideOf: SideOf): Stratum[] {
+  const usualMinutes = merge(ended.map((row) => sampleOf(row.requests - row.failed, row.successSeconds))).mean / 60;
+  const ends = [ended, cohorts].map((rows) => new Map(byMinute<Counts>(rows).map((all) => [all[0].minute, all])));
+  const underWay = { variant: 0, baseline: 0 };
+  const baselineLoss = { now: 0, most: 0 };
 
-const isOpen = (row: Row): row is Open => 'growth' in row;
-const isEnded = (row: Row): row is Ended => 'requests' in row;
-
-export function hangStrata({ ended, open, cohorts }: Rows, sideOf: SideOf, { slowdown }: Tolerance): Stratum[] {
-  return byService<Ended | Open | Cohort>([...open, ...ended, ...cohorts]).flatMap((service) => {
-    const minutes = byMinute(service).filter((rows) => rows.some(isOpen));
-    const explain = explainer(service.filter(isEnded), slowdown);
-    return minutes.map((rows) => {
-      const variant = flowIn(rows.filter((row) => sideOf(row) === 'variant'));
-      const baseline = flowIn(rows.filter((row) => sideOf(row) === 'baseline'));
-      // The requests that are under way come and go by chance: the more, the longer they take, up to all that arrive.
-      const served = [variant, baseline].filter(({ arrivals }) => arrivals > 0);
-      const swing =
-        2 *
-        Math.min(
-          1,
-          lowest(served, (side) => Math.max(0, side.open - side.growth) / side.arrivals),
-        );
-      const sampleFrom = ({ arrivals, growth }: Flow, bias = 0): Sample =>
-        sampleOf(arrivals, growth, swing + Math.abs(growth) / arrivals, bias * arrivals);
-
-      const { place, minute } = rows[0];
-      const bias = served.length === 2 ? explain(variant, baseline) : 0;
-      const sides = { variant: sampleFrom(variant), baseline: sampleFrom(baseline, bias), unknown: NO_REQUESTS };
-      return { place, route: '', minute, ...sides };
-    });
-  });
-}
-
-function flowIn(rows: (Ended | Open | Cohort)[]): Flow {
-  const growth = sumBy(rows.filter(isOpen), (row) => row.growth);
-  // A matcher on the route narrows the histogram, and neither the cohorts nor the open requests.
-  const inHistogram = sumBy(rows.filter(isEnded), (row) => row.requests);
-  const inCohorts = sumBy(rows, (row) => ('cohort' in row ? requestsOf(row) : 0));
-  const arrivals = Math.max(inHistogram, inCohorts) + Math.max(0, growth);
-  return { arrivals, open: sumBy(rows.filter(isOpen), (row) => row.count), growth };
-}
-
-/**
- * As a rollout is raised, long requests such as streams move over to the variant. So its growth may be harmless until it
- * has as many open as the baseline's would be at its share. Those of the baseline's that never end explain nothing.
- * Given each minute in turn, this gives that part of the difference, for one request.
- */
-function explainer(ended: Ended[], slowdown: number): (variant: Flow, baseline: Flow) => number {
-  const meanMinutes =
-    sumBy(ended, (row) => row.successSeconds) /
-    60 /
-    Math.max(
-      1,
-      sumBy(ended, (row) => row.requests),
-    );
-  const soFar = { lost: 0, gained: 0 };
-  return (variant, baseline) => {
-    const odds = variant.arrivals / baseline.arrivals;
-    function beyond(own: number, other: number): number {
-      const atMost = MOVING_OVER * (soFar.lost + variant.arrivals * meanMinutes) + odds * soFar.gained;
-      return Math.max(0, own - Math.min(atMost, (1 + slowdown) * odds * other));
+  return byMinute(open.filter(sideOf)).map((all) => {
+    const { minute } = all[0];
+    function flowOf(side: keyof Pair): Record<'arrivals' | 'stuck' | 'variance', number> {
+      const own = <Some extends Row>(rows: Some[] = []): Some[] => rows.filter((row) => sideOf(row) === side);
+      const count = sumBy(own(all), (row) => row.count);
+      const growth = sumBy(own(all), (row) => row.growth);
+      // A matcher on the route narrows neither the cohorts nor the open requests.
+      const counts = ends.map((rows) => sumBy(own(rows.get(minute)), (row) => row.requests));
+      const arrivals = Math.max(...counts) + Math.max(0, growth);
+      // By Little's law, so many are under way with no harm. After a share is lowered, they take a while to end.
+      underWay[side] = Math.max(underWay[side], arrivals * usualMinutes);
+      const stuck = Math.max(count, underWay[side]) - Math.max(count - growth, underWay[side]);
+      return { arrivals, stuck, variance: 2 * Math.min(1, usualMinutes) + Math.abs(growth) / arrivals };
     }
-    const before = beyond(variant.open - variant.growth, baseline.open - baseline.growth);
-    soFar[baseline.growth < 0 ? 'lost' : 'gained'] += Math.abs(baseline.growth);
-    const unexplained = beyond(variant.open, baseline.open) - before;
-    return (variant.growth - odds * baseline.growth - unexplained) / variant.arrivals;
-  };
+    const own = flowOf('variant');
+    const other = flowOf('baseline');
+    // As a share is raised, streams move over: what the baseline has lost for good is no hang of the variant's.
+    baselineLoss.now -= other.stuck;
+    const moved = own.arrivals > 0 ? Math.max(0, baselineLoss.now - baselineLoss.most) : 0;
+    baselineLoss.most += moved;
+    const variant = sampleOf(own.arrivals, own.stuck - moved, own.variance);
+    const baseline = sampleOf(other.arrivals, other.stuck + moved, other.variance);
+    return { route: '', minute, variant, baseline, unknown: NO_REQUESTS };
+  });
 }

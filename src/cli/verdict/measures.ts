@@ -1,77 +1,87 @@
-// The ways in which a variant can be worse. To add one, add a row, and the compiler asks for its words.
-import { type Cohort, failedOf, requestsOf, type Rows, type Tolerance } from '../types.js';
+// The ways in which a variant can be worse. More of a measure is always worse, and no rule asks for one by its name.
+import type { Counts, Cohort, Rows, Tolerance } from '../types.js';
 import { hangStrata } from './hangs.js';
-import { addedIn, type Pair, type Sample, sampleOf, type SideOf, strataOf, type Stratum } from './strata.js';
+import { type Outcome, outcomeStrata, shareIn } from './outcomes.js';
+import { addedIn, pool, type Sample, sampleOf, type SideOf, type Stratum } from './strata.js';
 import { tailStrata, timeStrata } from './times.js';
 
-interface MeasureRow {
+export interface Measure {
+  name: string;
   strata(rows: Rows, sideOf: SideOf, tolerance: Tolerance): Stratum[];
   /** How much a variant may add to the baseline's level. */
   tolerated(tolerance: Tolerance, base: number): number;
+  /** How much more is gross harm, whoever has the variant. */
+  gross?(base: number): number;
   /** Whether each request counts as 0 or 1. */
   isShare: boolean;
-  /** For `fine`, it must surely be within the tolerance. The others need only show no sign of more. */
+  /** To go on, the requests must rule out the cap. For `fine`, it must surely be within the tolerance. */
   needsProof?: boolean;
   /** Whether `--allow` takes it. */
   isAllowable?: boolean;
   /** Whether it may be high only while a variant warms up. */
   mayPass?: boolean;
-  /** Whether a gap is the variant's doing even in a flag with no past. No choice of users should cause it. */
+  /** Whether no choice of users, and no gain in another measure, makes more of it acceptable. */
   isNeverUsual?: boolean;
-  /** One that the cohort counters do not have takes the design effect of `time`. */
-  ofCohort?: (row: Cohort) => Sample;
-  /** A fix of one of these can raise it, as when a request that used to fail now succeeds at its second try. */
-  risesWithFixOf: Measure[];
+  /** Whether less of it may be paid for in other measures, as by a retry. */
+  isWorthATrade?: boolean;
+  /** Whether routes differ in it, but its counts have none. */
+  lacksRoutes?: boolean;
+  ofCohort?(row: Cohort): Sample;
+  /** One that the cohorts do not count is taken to differ among users as this one does. */
+  goesWith?: Measure;
 }
 
-export interface Measure extends MeasureRow {
-  name: string;
-}
+const SHARE = { isShare: true, tolerated: ({ errors }: Tolerance) => errors };
+const FAILURE = { isNeverUsual: true, gross: () => 0.25 };
 
-/** By default, a measure is a share of the requests, under the tolerance for errors. */
-function measure<Name extends string>(
-  name: Name,
-  row: Pick<MeasureRow, 'strata'> & Partial<MeasureRow>,
-): Measure & { name: Name } {
-  return { name, tolerated: ({ errors }) => errors, isShare: true, risesWithFixOf: [], ...row };
-}
-
-function ofOutcome(name: 'rejected' | 'degraded'): Pick<MeasureRow, 'strata' | 'ofCohort'> {
-  const ofCohort = (row: Cohort): Sample => sampleOf(requestsOf(row), row[name]);
-  return { strata: ({ cohorts }, sideOf) => strataOf(cohorts, sideOf, () => ofCohort), ofCohort };
-}
-
-export const ERRORS = measure('errors', {
-  strata: ({ ended }, sideOf) => strataOf(ended, sideOf, () => (row) => sampleOf(row.requests, failedOf(row))),
-  needsProof: true,
-  isNeverUsual: true,
-  ofCohort: (row) => sampleOf(requestsOf(row), row.failed),
+const outcome = (field: Outcome): Omit<Measure, 'name'> => ({
+  ...SHARE,
+  strata: (rows, sideOf) => outcomeStrata(rows, sideOf, field),
+  ofCohort: (row) => shareIn(row, field),
 });
 
-const REJECTED = measure('rejected', { ...ofOutcome('rejected'), isAllowable: true, risesWithFixOf: [ERRORS] });
+export const ERRORS: Measure = {
+  name: 'errors',
+  ...outcome('failed'),
+  ...FAILURE,
+  needsProof: true,
+  isWorthATrade: true,
+};
 
-export const TIME = measure('time', {
+export const TIME: Measure = {
+  name: 'time',
   strata: timeStrata,
   tolerated: ({ slowdown, slowdownSeconds }, base) => Math.max(slowdown * base, slowdownSeconds),
+  gross: (base) => 4 * base,
   isShare: false,
   needsProof: true,
   mayPass: true,
-  ofCohort: (row) => sampleOf(requestsOf(row) - row.failed, row.successSeconds),
-  risesWithFixOf: [ERRORS, REJECTED],
-});
+  ofCohort: (row: Counts) => sampleOf(row.requests - row.failed, row.successSeconds),
+};
+
+export const HANGS: Measure = {
+  name: 'hangs',
+  ...SHARE,
+  ...FAILURE,
+  strata: hangStrata,
+  isShare: false,
+  goesWith: TIME,
+};
 
 /** Of several harms, the first here is named. */
-export const MEASURES = [
+export const MEASURES: Measure[] = [
   ERRORS,
-  measure('hangs', { strata: hangStrata, isShare: false, isNeverUsual: true }),
+  HANGS,
   TIME,
-  measure('tail', { strata: tailStrata, isAllowable: true, mayPass: true, risesWithFixOf: [ERRORS, REJECTED] }),
-  REJECTED,
-  measure('degraded', { ...ofOutcome('degraded'), isAllowable: true, risesWithFixOf: [ERRORS, REJECTED] }),
+  { name: 'tail', ...SHARE, strata: tailStrata, isAllowable: true, mayPass: true, lacksRoutes: true, goesWith: TIME },
+  { name: 'rejected', ...outcome('rejected'), isAllowable: true, isWorthATrade: true },
+  { name: 'degraded', ...outcome('degraded'), isAllowable: true },
 ];
 
-export type MeasureName = (typeof MEASURES)[number]['name'];
+export const measuresOf = ({ allowed }: Tolerance): Measure[] => MEASURES.filter(({ name }) => !allowed.includes(name));
 
 /** By the best estimate. */
-export const exceeds = (measure: Measure, pair: Pair, tolerance: Tolerance): boolean =>
-  addedIn(pair) > measure.tolerated(tolerance, pair.baseline.mean);
+export function exceeds(measure: Measure, strata: Stratum[], tolerance: Tolerance): boolean {
+  const pair = pool(strata);
+  return strata.length > 0 && addedIn(pair) > measure.tolerated(tolerance, pair.baseline.mean);
+}

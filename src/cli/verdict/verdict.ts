@@ -1,177 +1,62 @@
-// The verdict on one variant. It picks a comparison for each group of services, and takes that through the three steps.
-import { uniq } from 'es-toolkit';
-import { groupsOf, highest, lowest } from '../lists.js';
-import { failedOf, inWindow, ofVariants, only, servedIn } from '../types.js';
-import type { Absence, Criteria, Place, Question, Traffic } from '../types.js';
-import type { Comparison } from './comparison.js';
-import { BEFORE_MINUTES, MAX_GAP_MINUTES } from './constants.js';
-import { decide, type Decision, type Doubt, type Facts } from './decide.js';
-import type { Estimate } from './estimate.js';
-import { MEASURES } from './measures.js';
-import { goneAfter, stretchesOf } from './shares.js';
-import { compareSides } from './side-by-side.js';
-import { compareInTime } from './switch.js';
-import { tableOf, type TableRow } from './table.js';
-import { withoutWarmUps } from './warm-up.js';
+// The verdict on one variant. Each service is judged by itself, each rule may add findings, and the worst is the answer.
+import { inServices, inWindow, type Question, servedIn, servicesOf, type Sides, type Traffic } from '../types.js';
+import { type Finding, worstFirst } from './findings.js';
+import type { Gap } from './gaps.js';
+import { comparable, untrusted } from './rules/data.js';
+import { evidence } from './rules/evidence.js';
+import { grossHarm } from './rules/gross-harm.js';
+import { pileUp } from './rules/pile-up.js';
+import { requestsLost } from './rules/requests-lost.js';
+import { restarts } from './rules/restarts.js';
+import { serviceWorse } from './rules/service-worse.js';
+import { signs } from './rules/signs.js';
+import { sureHarm } from './rules/sure-harm.js';
+import { switchHarm } from './rules/switch.js';
+import { typicalCohort } from './rules/typical-cohort.js';
+import { unpaired } from './rules/unpaired.js';
+import { type ExcuseOf, type Rule, type Trial, trialOf } from './trial.js';
 
-export type Undecided =
-  | Doubt
-  | Absence
-  | { reason: 'overflow' | 'resets' | 'environments' | 'no-history' }
-  | { reason: 'unreadable'; words: string }
-  | { reason: 'hidden'; matcher: string }
-  | { reason: 'overlaps'; flag: string }
-  | { reason: 'unchanged'; estimate: Estimate; excuse?: string }
-  | { reason: 'rolled-back'; minute: number; estimate?: Estimate; hasRecovered?: boolean };
+const ON_GAPS = [sureHarm, grossHarm, switchHarm, signs, pileUp, typicalCohort, unpaired];
+const RULES: Rule[] = [comparable, ...ON_GAPS, serviceWorse, requestsLost, restarts, evidence];
 
-export type Verdict = Decision<Undecided> & {
-  /** Those that it speaks of. */
-  services: string[];
-  /** One for each measure that was examined, in each environment that it speaks of. */
-  estimates: Estimate[];
-  unit: Criteria['unit'];
-  /** For a comparison in time: the last minute in which the baseline was served. */
-  switchMinute?: number;
-  /** Whether the variant is also served in other environments. */
-  isOneOfSeveral?: boolean;
-  /** What it was decided from. */
-  basis?: { comparison: Comparison; table: TableRow[]; facts: Facts };
-};
-
-/** `harmAfter` is the last minute before the harm, if that is known. */
-export type Result = Verdict & { question: Question; traffic: Traffic; harmAfter?: number };
-
-export const servicesOf = (rows: { place: Place }[]): string[] => uniq(rows.map(({ place }) => place.service)).sort();
-
-export function undecided(doubt: Undecided, services: string[]): Verdict {
-  return { verdict: 'undecided', doubt, services, estimates: [], unit: 'request' };
+export interface Result {
+  question: Question;
+  traffic: Traffic;
+  /** The worst first. */
+  findings: [Finding, ...Finding[]];
+  /** By service. One whose counts cannot be trusted has none. */
+  trials: Map<string, Trial>;
+  /** The last minute before the harm, if that is known. */
+  harmAfter?: number;
+  /** The services that read the flag, and measure no requests. */
+  unmeasured?: string[];
 }
 
-/** Bad data outranks harm, and harm outranks a doubt. Each environment is judged by itself: staging clears no production. */
-export function judge(traffic: Traffic, variant: string, baseline: string, criteria: Criteria): Verdict {
-  const window = inWindow(traffic);
-  const served = servedIn(window);
-  const places = groupsOf(
-    served.filter((row) => row.variant === variant),
-    ({ place }) => place.service,
-  ).map(([row]) => row);
-  const services = servicesOf(places);
-  const faulty = faultIn(window, services);
-  if (faulty) return faulty;
-
-  // Nor does a service in which the flag is split clear one in which it was switched.
-  const isSplit = ({ service }: Place): boolean => {
-    const here = only(window, ({ place }) => place.service === service);
-    return servedIn(here).some((row) => row.variant === baseline) && goneAfter(here, baseline) === undefined;
-  };
-  const verdicts = groupsOf(places, ({ place }) => `${isSplit(place)} ${place.environment}`).map((group) => {
-    const own = servicesOf(group);
-    return judgeTogether(
-      only(traffic, ({ place }) => own.includes(place.service)),
-      variant,
-      baseline,
-      criteria,
-      own,
-    );
-  });
-  // A pipeline may go on with no proof, so any other doubt comes before that.
-  const doubts = verdicts.filter((one) => one.verdict === 'undecided');
-  const first =
-    verdicts.find(({ verdict }) => verdict === 'worse') ??
-    doubts.find(({ doubt }) => doubt.reason !== 'no-proof') ??
-    doubts[0];
-  if (first) return { ...first, isOneOfSeveral: verdicts.length > 1 };
-  // The claim is that of the weakest.
-  const weakest =
-    verdicts.find(({ switchMinute }) => switchMinute !== undefined) ??
-    verdicts.find(({ unit }) => unit === 'request') ??
-    verdicts[0];
-  if (!weakest) return undecided({ reason: 'not-served' }, services);
-  return { ...weakest, services, estimates: verdicts.flatMap(({ estimates }) => estimates) };
-}
-
-function faultIn({ faults }: Traffic, services: string[]): Verdict | undefined {
-  for (const { place, fault } of faults)
-    if (fault !== 'doubled' && services.includes(place.service)) return undecided({ reason: fault }, [place.service]);
-  return undefined;
-}
-
-function judgeTogether(
+/** @param excusesIn gives what a service's past says of a gap */
+export function judge(
   traffic: Traffic,
-  variant: string,
-  baseline: string,
-  criteria: Criteria,
-  services: string[],
-): Verdict {
-  const window = inWindow(traffic);
-  const [{ first = 0, last = 0 } = {}, earlier] = stretchesOf(ofVariants(window, variant, baseline), variant);
-  // The first minute of a share also has requests from before it.
-  const sideBySide = verdictOf(
-    compareSides(window, variant, baseline, criteria),
-    services,
-    first,
-    last,
-    earlier !== undefined,
-  );
-  if (sideBySide.verdict === 'worse') return sideBySide;
-
-  const lately = servedIn(window).filter(({ minute }) => minute > traffic.last - MAX_GAP_MINUTES);
-  const isServed = (name: string): boolean => lately.some((row) => row.variant === name);
-  // A service that is only idle still exports its open requests.
-  const heard = servicesOf([...lately, ...window.open.filter(({ minute }) => minute === traffic.last)]);
-  const silent = lately.length === 0 ? services : services.filter((service) => !heard.includes(service));
-  if (silent.length > 0) return undecided({ reason: 'stopped' }, silent);
-  if (!isServed(variant)) return undecided({ reason: 'not-served' }, services);
-  const switchMinute = goneAfter(traffic, baseline);
-  if (switchMinute === undefined)
-    return isServed(baseline) ? sideBySide : undecided({ reason: 'no-baseline' }, services);
-
-  const inTime = compareInTime(traffic, switchMinute, criteria.tolerance);
-  if (switchMinute - lowest(inTime.traffic.ended, ({ minute }) => minute) < BEFORE_MINUTES.least)
-    return { ...undecided({ reason: 'no-history' }, services), switchMinute };
-  const until = highest(lately, ({ minute }) => minute);
-  return faultIn(inTime.traffic, services) ?? verdictOf(inTime, services, switchMinute, until, true);
+  question: Question & Sides,
+  excusesIn?: (service: string) => ExcuseOf | undefined,
+): Result {
+  const trials = new Map<string, Trial>();
+  const served = servedIn(inWindow(traffic)).filter(({ variant }) => variant === question.variant);
+  const findings = servicesOf(served).flatMap((service) => {
+    const lives = traffic.lives?.filter(({ place }) => place.service === service);
+    const trial = trialOf({ ...inServices(traffic, service), lives }, question, excusesIn?.(service));
+    // Counts that are wrong show harm no more than they show health.
+    const faults = untrusted(trial);
+    if (faults.length === 0) trials.set(service, trial);
+    const found = faults.length > 0 ? faults : RULES.flatMap((rule) => rule(trial));
+    const clear: Finding = { reason: trial.present.every(isCleared) ? 'fine' : 'no-proof' };
+    return (found.length > 0 ? found : [clear]).map((finding) => ({ ...finding, service }));
+  });
+  return resultOf({ question, traffic, trials }, findings);
 }
 
-/** The variant has had its present share after the minute `after`, and up to `until`. */
-function verdictOf(all: Comparison, services: string[], after: number, until: number, isNewShare: boolean): Verdict {
-  const { byUser, switchMinute, tolerance, traffic } = all;
-  const { comparison, warmUntil } = withoutWarmUps(all);
-  const table = tableOf(
-    comparison,
-    MEASURES.filter(({ name }) => !tolerance.allowed.includes(name)),
-    after,
-  );
-  const hasTimes = traffic.ended.some(({ successSeconds, buckets }) => successSeconds > 0 && buckets.length > 0);
-  const facts: Facts = {
-    unit: services.every((service) => byUser.includes(service)) ? 'user' : 'request',
-    minutes: until - Math.max(after, warmUntil),
-    isNewShare,
-    lacksTimes: !hasTimes && traffic.ended.some((row) => row.requests > failedOf(row)),
-  };
-  const basis = { comparison, table, facts };
-  return withDecision({ services, estimates: [], unit: facts.unit, switchMinute, basis }, decide(table, facts));
-}
+export const isCleared = ({ measure, added, byUsers, tolerated }: Gap): boolean =>
+  measure.needsProof ? byUsers.high < tolerated : added <= tolerated;
 
-/** Shows of each measure the estimate that decided, or else that of the whole. Harm names only the services that have it. */
-export function withDecision<Rest extends Omit<Verdict, 'verdict'>>(
-  rest: Rest,
-  decision: Decision<Undecided>,
-): Rest & Verdict {
-  const { table = [], comparison } = rest.basis ?? {};
-  const harm = decision.verdict === 'worse' ? decision.harm : undefined;
-  const doubt = decision.verdict === 'undecided' ? decision.doubt : undefined;
-  const decisive = harm ?? (doubt && 'estimate' in doubt ? doubt.estimate : undefined);
-  const rows = [decisive ?? [], table.filter(({ of }) => of === 'present')].flat();
-  const estimates = MEASURES.flatMap((measure) => rows.find((row) => row.measure === measure) ?? []);
-  if (!harm) return { ...rest, ...decision, estimates };
-
-  const own = table.filter(
-    ({ of, slice, measure, low }) => of === 'window' && slice.service && measure === harm.measure && low > 0,
-  );
-  const services = servicesOf(
-    (harm.slice.service || own.length === 0 ? [harm] : own).flatMap(({ slice }) => slice.strata),
-  );
-  const unit = services.every((service) => comparison?.byUser.includes(service)) ? 'user' : 'request';
-  return { ...rest, ...decision, estimates, services, unit };
+export function resultOf(rest: Pick<Result, 'question' | 'traffic'> & Partial<Result>, findings: Finding[]): Result {
+  const [worst = { reason: 'not-served' }, ...others] = worstFirst(findings, rest.question.accepted);
+  return { trials: new Map(), ...rest, findings: [worst, ...others] };
 }

@@ -1,19 +1,19 @@
+// The rules on the two sides.
 import { describe, expect, test } from 'vitest';
-import { diagnose } from '../../../src/cli/commands/absence.js';
-import { estimateOf, judged, made, NEW, OLD, placeOf, says, split, wordOf } from '../made.js';
+import { gapIn, judged, made, NEW, OLD, placeOf, presentOf, says, split, summaryOf } from '../made.js';
 
 const MANY = { requests: 60_000 };
+const FEW_TENANTS = { cohorts: [1, 2, 3] };
 const from = (start, change) => (minute) => (minute >= start ? change : {});
+const reasonsIn = (traffic) => [...new Set(judged(traffic).findings.map(({ reason }) => reason))];
 
 describe('worse is sure, lasting, and more than is tolerated', () => {
   test.each([
     { change: { failed: 60 }, minutes: 3, word: 'worse: errors' },
-    { change: { failed: 600 }, minutes: 2, word: 'leaning' },
-    { change: { ms: 60 }, minutes: 4, word: 'leaning' },
-    { change: { ms: 60 }, minutes: 5, word: 'worse: time' },
+    { change: { failed: 600 }, minutes: 2, word: 'few-users' },
     { change: { rejected: 60 }, minutes: 3, word: 'worse: rejected' },
     { change: { degraded: 60 }, minutes: 3, word: 'worse: degraded' },
-    { change: { failed: 60, ms: 90, rejected: 60 }, minutes: 3, word: 'worse: errors' },
+    { change: { failed: 60, ms: 90, rejected: 60 }, minutes: 10, word: 'worse: errors' },
     { change: { failed: 7 }, minutes: 3, word: 'leaning' },
     { change: { failed: 7 }, minutes: 20, word: 'worse: errors' },
     { change: { failed: 5 }, minutes: 120, word: 'fine' },
@@ -37,69 +37,179 @@ describe('worse is sure, lasting, and more than is tolerated', () => {
     expect(says(split(30, { ms: 2.4 }, { ms: 2 }), { slowdownSeconds: 0 })).toBe('worse: time');
   });
 
-  test('two bad minutes are no verdict, and three are', () => {
+  test('two bad minutes are a hold, and three a rollback', () => {
     const bad = (...minutes) => split(30, (minute) => minutes.includes(minute) && { failed: 600 });
-    expect([says(bad(5, 20)), says(bad(5, 12, 20))]).toEqual(['leaning', 'worse: errors']);
+    expect([says(bad(5, 20)), says(bad(5, 12, 20))]).toEqual(['few-users', 'worse: errors']);
   });
 
-  test('without cohorts, it must surely be over 5% of the baseline’s own level', () => {
+  test('without cohorts, it must surely be over about 5% of the baseline’s own level', () => {
     const traffic = split(30, { failed: 18_750 }, { ...MANY, failed: 18_000 });
-    expect([says(traffic), says(traffic, { unit: 'request' })]).toEqual(['worse: errors', 'leaning']);
+    expect([says(traffic), says(traffic, { unit: 'request' })]).toEqual(['worse: errors', 'few-users']);
     expect(says(split(30, { failed: 19_500 }, { ...MANY, failed: 18_000 }), { unit: 'request' })).toBe('worse: errors');
   });
 
-  test('its estimate is of all the minutes, and never reaches below what was sure', () => {
-    const { harm, estimates } = judged(split(6, (minute) => ({ failed: minute < 3 ? 120 : 60 })));
-    expect(harm).toMatchObject({ base: 0, added: expect.closeTo(80 / 600, 9), tolerated: 0.01 });
-    expect(harm.low).toBeGreaterThan(0.1);
-    expect(estimates.map(({ measure }) => measure.name)).toEqual(['errors', 'time', 'tail', 'rejected', 'degraded']);
-    expect(estimates[0]).toBe(harm);
+  test('its estimate is of all the minutes, and comes first among the measures', () => {
+    const { measures } = summaryOf(split(6, (minute) => ({ failed: minute < 3 ? 120 : 60 })));
+    expect(measures[0]).toMatchObject({ baseline: 0, added: expect.closeTo(80 / 600, 9), tolerated: 0.01 });
+    expect(measures.map(({ name }) => name)).toEqual(['errors', 'time', 'tail', 'rejected', 'degraded']);
   });
 });
 
-describe('where the baseline fails 10% and the variant none, the mended requests', () => {
-  const mending = (change, usual = { failed: 60 }) => split(20, { failed: 0, rejected: 0, ...change }, usual);
+describe('among too few users to tell', () => {
+  const growing = (each) => (minute) => ({ open: each * minute, growth: each });
 
   test.each([
-    { change: { rejected: 60 }, word: 'leaning' },
-    { change: { degraded: 60 }, word: 'leaning' },
-    { change: { ms: { 40: 540, 400: 60 } }, word: 'leaning' },
-    { change: { rejected: 90 }, word: 'worse: rejected' },
-    { change: { degraded: 90 }, word: 'worse: degraded' },
-    { change: { ms: 49 }, word: 'leaning' },
-    { change: { ms: 53 }, word: 'worse: time' },
-  ])('with $change are $word', ({ change, word }) => expect(says(mending(change))).toBe(word));
-
-  test.each([{ degraded: 60 }, { ms: { 40: 540, 400: 60 } }])('may also have been rejected, and now be %j', (change) =>
-    expect(says(mending(change, { rejected: 60 }))).toBe('leaning'),
+    { story: 'a quarter more fail', change: { failed: 150 }, word: 'worse: errors' },
+    { story: 'a fifth more fail', change: { failed: 120 }, word: 'few-users' },
+    { story: 'just over 1% more fail', change: { failed: 7 }, word: 'users-differ' },
+    { story: 'a third hang', change: growing(300), word: 'worse: hangs' },
+    { story: 'a tenth hang', change: growing(60), word: 'few-users' },
+    { story: 'it takes five times as long', change: { ms: 205 }, word: 'worse: time' },
+    { story: 'it takes four times as long', change: { ms: 160 }, word: 'users-differ' },
+    { story: 'all are rejected', change: { rejected: 600 }, word: 'users-differ' },
+    { story: 'nothing changes', change: {}, word: 'no-proof' },
+  ])('where $story, it is $word', ({ change, word }) =>
+    expect(says(split(12, change, { ...FEW_TENANTS, open: 0 }))).toBe(word),
   );
 
-  test('excuse nothing on another route, nor any errors', () => {
-    const slower = { route: '/other', ms: 49 };
-    expect(
-      says(made(20, () => [{ ...OLD, failed: 60 }, NEW, { ...OLD, route: '/other' }, { ...NEW, ...slower }])),
-    ).toBe('worse: time');
-    expect(says(mending({ failed: 60 }, { rejected: 60 }))).toBe('worse: errors');
+  test.each([
+    { slow: [1, 2, 3, 4, 5], word: 'worse: time' },
+    { slow: [1, 2, 3, 4], word: 'no-proof' },
+    { slow: [6, 7, 9, 10, 11], word: 'users-differ' },
+  ])('a hundred times as long in the minutes $slow is $word', ({ slow, word }) =>
+    expect(says(split(20, (minute) => slow.includes(minute) && { ms: 4000 }, FEW_TENANTS))).toBe(word),
+  );
+
+  test('gross failures that began lately are worse, but not those of one route, or of a handful of requests', () => {
+    expect(says(split(60, from(58, { failed: 200 }), FEW_TENANTS))).toBe('worse: errors');
+    expect(says(split(60, from(59, { failed: 600 }), FEW_TENANTS))).toBe('few-users');
+    const sides = (more, change) => [OLD, { ...NEW, ...change }].map((side) => ({ ...side, ...more, ...FEW_TENANTS }));
+    expect(says(made(12, () => [...sides({}), ...sides({ route: '/export', requests: 30 }, { failed: 30 })]))).toBe(
+      'few-users',
+    );
+    expect(says(made(6, () => sides({ requests: 2 }, { failed: 0.6 })))).toBe('leaning');
   });
 
-  test('excuse nothing where chance could have mended them', () =>
-    expect(says(split(20, { failed: 59, degraded: 9 }, { failed: 60 }))).toBe('worse: degraded'));
+  test('five times 0.1 ms is within the millisecond', () =>
+    expect(says(split(12, { ms: 0.6 }, { ms: 0.1 }))).toBe('fine'));
+});
+
+describe('where one user is unusual', () => {
+  const EACH = Array.from({ length: 16 }, (_, cohort) => cohort);
+  /** The cohorts differ a little, as by chance. */
+  const usual = (side, change = () => ({})) =>
+    EACH.map((cohort) => ({ ...side, cohorts: [cohort], ms: 40 + ((cohort + (side === NEW)) % 2), ...change(cohort) }));
+  const heavy = (side, more) => ({ ...side, cohorts: [0], requests: 6000, ...more });
 
   test.each([
-    { routes: 2, word: 'leaning' },
-    { routes: 20, word: 'worse: time' },
-  ])('on one route of $routes are $word, since among many some fail less by chance', ({ routes, word }) => {
-    const sidesOf = (_, route) => [
-      { ...OLD, route: `/${route}`, failed: 6 },
-      { ...NEW, route: `/${route}`, failed: 6, ...(route === 0 && { failed: 4, ms: 46.5 }) },
-    ];
-    expect(says(made(20, () => Array.from({ length: routes }, sidesOf).flat()))).toBe(word);
+    { story: 'fails 9% of the variant’s requests', user: { requests: 900, failed: 900 }, word: 'few-users' },
+    { story: 'fails just over 1% of them', user: { requests: 102, failed: 102 }, word: 'no-proof' },
+    { story: 'is rejected in 9%', user: { requests: 900, rejected: 900 }, word: 'users-differ' },
+    { story: 'is rejected in 3%', user: { requests: 300, rejected: 300 }, word: 'no-proof' },
+    { story: 'doubles the mean time', user: { ms: 150 }, word: 'users-differ' },
+    { story: 'adds half to it', user: { ms: 90 }, word: 'no-proof' },
+  ])('and $story, it is $word', ({ user, word }) =>
+    expect(
+      says(
+        made(12, () => [...usual(OLD), ...usual(NEW), heavy(NEW, user)]),
+        { allowed: ['tail'] },
+      ),
+    ).toBe(word),
+  );
+
+  test.each([
+    { change: () => ({ ms: 60 }), user: { ms: 200 }, word: 'most-users' },
+    { change: () => ({ ms: 45 }), user: { ms: 200 }, word: 'fine' },
+    { change: (cohort) => ({ ms: cohort % 2 ? 25 : 100 }), user: { ms: 200 }, word: 'fine' },
+    { change: () => ({ failed: 12 }), user: { failed: 3000 }, word: 'most-users' },
+    { change: () => ({ failed: 5 }), user: { failed: 3000 }, word: 'fine' },
+    { change: (cohort) => cohort < 14 && { failed: 12 }, user: { failed: 3000 }, word: 'most-users' },
+    { change: (cohort) => cohort < 13 && { failed: 12 }, user: { failed: 3000 }, word: 'fine' },
+  ])('on the baseline’s side, the typical cohort is judged: %#, $word', ({ change, user, word }) => {
+    const reasons = reasonsIn(made(12, () => [...usual(OLD), ...usual(NEW, change), heavy(OLD, user)]));
+    expect(reasons.includes('most-users')).toBe(word === 'most-users');
   });
 
-  test('count even if the minute that is left without the two worst shows none', () =>
-    expect(
-      says(split(3, (minute) => ({ failed: minute < 3 ? 0 : 60, degraded: minute < 3 ? 41 : 40 }), { failed: 60 })),
-    ).toBe('leaning'));
+  test('the typical cohort and the tail are not judged where the sides take other routes', () => {
+    const route = (side, name, requests, ms) => ({ ...side, route: name, requests, ms, cohorts: EACH });
+    const traffic = made(60, () => [
+      ...[route(OLD, '/home', 9800, 40), route(NEW, '/home', 1000, 40)],
+      ...[route(OLD, '/report', 200, 400), route(NEW, '/report', 9000, 400)],
+    ]);
+    expect(summaryOf(traffic)).toMatchObject({
+      verdict: 'fine',
+      message: expect.stringMatching(/Not examined: hangs and the slow tail\.$/),
+    });
+  });
+});
+
+describe('a variant that surely fails or rejects less', () => {
+  const mending = (change, usual = { failed: 60 }) => split(20, { failed: 0, rejected: 0, ...change }, usual);
+
+  test.each([{ rejected: 60 }, { degraded: 90 }, { ms: { 40: 540, 400: 60 } }, { ms: 80 }])(
+    'and has %j is a trade',
+    (change) => expect(summaryOf(mending(change))).toMatchObject({ advice: 'hold', reason: 'trade' }),
+  );
+
+  test('may also have been rejecting', () => expect(says(mending({ degraded: 60 }, { rejected: 60 }))).toBe('trade'));
+
+  test('trades nothing for errors, for gross harm, or for fewer failed calls', () => {
+    expect(says(mending({ failed: 60 }, { rejected: 60 }))).toBe('worse: errors');
+    expect(says(mending({ ms: 400 }))).toBe('worse: time');
+    expect(says(split(20, { ms: 80, degraded: 0 }, { degraded: 60 }))).toBe('worse: time');
+  });
+
+  test('trades nothing on another route, nor where chance could have mended them', () => {
+    const other = (side, ms) => ({ ...side, route: '/other', ms });
+    expect(says(made(20, () => [{ ...OLD, failed: 60 }, NEW, other(OLD, 40), other(NEW, 49)]))).toBe('worse: time');
+    expect(says(split(20, { failed: 59, degraded: 9 }, { failed: 60 }))).toBe('worse: degraded');
+  });
+});
+
+describe('slowness', () => {
+  const wordsFor = (ms, minutes) =>
+    Array.from({ length: minutes }, (_, index) => says(split(index + 1, (minute) => ({ ms: ms(minute) }))));
+  const firstWorse = (ms) => wordsFor(ms, 14).indexOf('worse: time') + 1;
+
+  test.each([
+    { story: 'under the cap', ms: () => 60, minute: 10 },
+    { story: 'over the cap', ms: () => 80, minute: 8 },
+    { story: 'that is gross', ms: () => 400, minute: 5 },
+    { story: 'that falls, and then stays', ms: (minute) => [160, 100][minute - 1] ?? 60, minute: 10 },
+    { story: 'that comes back', ms: (minute) => (minute % 3 === 0 ? 4000 : 40), minute: 12 },
+  ])('$story is worse from minute $minute', ({ ms, minute }) => expect(firstWorse(ms)).toBe(minute));
+
+  test.each([
+    { story: 'over three minutes', ms: (minute) => [140, 100, 60][minute - 1] ?? 40 },
+    { story: 'at once, after five', ms: (minute) => (minute <= 5 ? 160 : 40) },
+    {
+      story: 'from 1.8 times, with a time constant of four minutes',
+      ms: (minute) => 40 + 32 * Math.exp((0.5 - minute) / 4),
+    },
+  ])('that falls $story is never worse, and fine in the end', ({ ms }) => {
+    const words = wordsFor(ms, 16);
+    expect({ worse: words.filter((word) => word.startsWith('worse')), early: words[3], last: words[15] }).toEqual({
+      worse: [],
+      early: 'warming-up',
+      last: 'fine',
+    });
+  });
+
+  test('under the cap is a hold once the last three minutes no longer show it', () => {
+    const until = (last, ms) => says(split(20, (minute) => minute <= last && { ms }));
+    expect([until(17, 60), until(19, 60), until(17, 100)]).toEqual(['warming-up', 'worse: time', 'worse: time']);
+  });
+
+  test('leaves out the first five minutes at each share, and no errors', () => {
+    const raised = split(20, (minute) => minute <= 10 && { requests: 100 });
+    const minutesOf = (name) => presentOf(name, judged(raised)).strata.map(({ minute }) => minute);
+    expect(minutesOf('time')).toEqual([16, 17, 18, 19, 20]);
+    expect(minutesOf('errors')).toHaveLength(9);
+    expect(says(split(4, (minute) => ({ failed: 150 - 30 * minute })))).toBe('worse: errors');
+  });
+
+  test('stays worse when the share is raised', () =>
+    expect(says(split(14, (minute) => ({ ms: 60, requests: minute <= 12 ? 100 : 600 })))).toBe('worse: time'));
 });
 
 describe('a part is not diluted', () => {
@@ -107,95 +217,56 @@ describe('a part is not diluted', () => {
     { start: 58, failed: 30, minutes: 3 },
     { start: 53, failed: 10, minutes: 8 },
   ])('by a good past, with $failed failures a minute from minute $start', ({ start, failed, minutes }) => {
-    const { harm } = judged(split(60, from(start, { failed })));
-    expect(harm.slice).toMatchObject({ kind: 'latest', service: 'shop' });
-    expect(harm.slice.strata).toHaveLength(minutes);
-    expect(harm.added).toBeGreaterThan(0.01);
+    const traffic = split(60, from(start, { failed }));
+    expect({ word: says(traffic), minutes: gapIn(traffic).strata.length }).toEqual({ word: 'worse: errors', minutes });
   });
 
-  test('by a good past, if it has begun in the last minute', () =>
-    expect(says(split(60, from(60, { failed: 60 })))).toBe('leaning'));
-
-  const beside = (where, change, minutes = 10) =>
-    made(minutes, () => [
+  const beside = (where, change) =>
+    made(10, () => [
       { ...OLD, ...MANY },
       { ...NEW, ...MANY },
       { ...OLD, ...where, requests: 30 },
       { ...NEW, ...where, requests: 30, ...change },
     ]);
 
-  test('by other routes', () =>
-    expect(judged(beside({ route: '/rare' }, { failed: 30 })).harm.slice.route).toBe('/rare'));
+  test.each(['failed', 'rejected', 'degraded'])('by other routes, where all its requests are %s', (outcome) => {
+    const traffic = beside({ route: '/rare' }, { [outcome]: 30 });
+    expect({ verdict: summaryOf(traffic).verdict, route: gapIn(traffic).route }).toEqual({
+      verdict: 'worse',
+      route: '/rare',
+    });
+  });
 
   test('by other services, which it does not name', () => {
-    expect(judged(beside({ service: 'small' }, { failed: 30 }))).toMatchObject({
+    expect(summaryOf(beside({ service: 'small' }, { failed: 30 }))).toMatchObject({
       verdict: 'worse',
       services: ['small'],
     });
-    expect(judged(beside({ service: 'small' }, {}))).toMatchObject({ verdict: 'fine', services: ['shop', 'small'] });
-  });
-
-  test('and harm of the whole names the services that have it, with their unit', () => {
-    const sidesOf = (service, change, more) => [
-      { ...OLD, service, ...more },
-      { ...NEW, service, ...more, ...change },
-    ];
-    const resultOf = (ofB) =>
-      judged(
-        made(20, () => [
-          ...sidesOf('a', { failed: 60 }),
-          ...sidesOf('b', ofB, { cohorts: [] }),
-          ...sidesOf('slow', { ms: 90 }),
-          ...sidesOf('unsure', { failed: 1 }, { requests: 2, failed: 0.9 }),
-        ]),
-      );
-    expect(resultOf({})).toMatchObject({ harm: { slice: { kind: 'whole' } }, services: ['a'], unit: 'user' });
-    expect(resultOf({ failed: 60 })).toMatchObject({ services: ['a', 'b'], unit: 'request' });
+    expect(summaryOf(beside({ service: 'small', cohorts: [1] }, { requests: 90 }))).toMatchObject({
+      reason: 'no-proof',
+      services: ['shop', 'small'],
+    });
+    expect(summaryOf(beside({ service: 'small' }, { requests: 2 }))).toMatchObject({
+      advice: 'wait',
+      message: expect.stringContaining('In small, new has had 18 requests'),
+    });
   });
 
   test('but one of many needs a sign beyond chance to hold up the rest', () => {
-    const once = (failed) =>
-      made(10, (minute) => [
-        OLD,
-        NEW,
-        ...[OLD, NEW].map((side) => ({
-          ...side,
-          route: '/rare',
-          requests: 5,
-          failed: side === NEW && minute < 4 ? failed : 0,
-        })),
-      ]);
-    expect(says(once(1))).toBe('fine');
-    expect(judged(once(5)).doubt).toMatchObject({ reason: 'leaning', estimate: { slice: { route: '/rare' } } });
+    const rare = (side, failed) => ({ ...side, route: '/rare', requests: 5, failed });
+    const once = (failed) => made(10, (minute) => [OLD, NEW, rare(OLD, 0), rare(NEW, minute < 3 ? failed : 0)]);
+    expect([says(once(1)), says(once(5))]).toEqual(['fine', 'leaning']);
   });
 });
 
 describe('sides are compared within a stratum', () => {
-  test('so a heavy route that it mostly runs on is no harm', () => {
-    const heavy = { route: '/report', ms: 400 };
-    const traffic = made(30, () => [
-      { ...OLD, requests: 900 },
-      { ...NEW, requests: 100 },
-      { ...OLD, ...heavy, requests: 100 },
-      { ...NEW, ...heavy, requests: 900 },
-    ]);
-    expect(says(traffic)).toBe('fine');
-  });
-
-  test('nor is one that fails more, unless failures have lost their routes', () => {
+  test('so a route that fails more, and that it mostly runs on, is no harm', () => {
     const heavy = (side, requests) => ({ ...side, route: '/report', requests, failed: requests / 10 });
-    const traffic = (more?) =>
-      made(90, () => [
-        { ...OLD, requests: 9000 },
-        { ...NEW, requests: 1000 },
-        heavy(OLD, 1000),
-        heavy(NEW, 9000),
-        more,
-      ]);
-    expect([says(traffic()), says(traffic({ ...OLD, route: '_OTHER', requests: 1 }))]).toEqual([
-      'fine',
-      'unattributed',
-    ]);
+    expect(
+      says(
+        made(90, () => [{ ...OLD, requests: 9000 }, { ...NEW, requests: 1000 }, heavy(OLD, 1000), heavy(NEW, 9000)]),
+      ),
+    ).toBe('fine');
   });
 
   test('minutes with one side alone hide no harm', () =>
@@ -203,16 +274,8 @@ describe('sides are compared within a stratum', () => {
       'worse: errors',
     ));
 
-  test('a third variant that grows does not change the share', () =>
-    expect(says(made(10, (minute) => [OLD, NEW, minute > 8 && { variant: 'other' }]))).toBe('fine'));
-
-  test('a doubt’s own part is among the estimates', () => {
-    const { doubt, estimates } = judged(split(60, from(60, { failed: 60 })));
-    expect(estimates[0]).toBe(doubt.estimate);
-  });
-
-  test('and a third variant is left out', () =>
-    expect(says(made(10, () => [OLD, NEW, { variant: 'other', failed: 600 }]))).toBe('fine'));
+  test('a third variant is left out, and does not change the share', () =>
+    expect(says(made(10, (minute) => [OLD, NEW, minute > 8 && { variant: 'other', failed: 600 }]))).toBe('fine'));
 
   test.each([
     ...['_MIXED', '_ERROR', '_OTHER', ''].map((variant) => ({ more: { variant, failed: 300 }, word: 'unattributed' })),
@@ -221,93 +284,112 @@ describe('sides are compared within a stratum', () => {
     { more: { variant: '_MIXED', rejected: 300 }, word: 'fine' },
     { more: { variant: '_MIXED', failed: 3 }, word: 'fine' },
     { more: { ...NEW, route: '/new', failed: 300 }, word: 'unmatched-route' },
+    { more: { ...NEW, route: '/new', rejected: 300 }, word: 'unmatched-route' },
     { more: { ...NEW, route: '/new' }, word: 'fine' },
-  ])('beside $more it is $word', ({ more, word }) => expect(says(made(10, () => [OLD, NEW, more]))).toBe(word));
+  ])('beside $more it is $word', ({ more, word }) =>
+    expect(reasonsIn(made(10, () => [OLD, NEW, more]))).toContain(word),
+  );
 
   test('one failure with nothing beside it is no sign', () => {
-    expect(
-      says(
-        made(10, (minute) => [
-          { ...OLD, failed: 12 },
-          NEW,
-          minute === 5 && { ...NEW, route: '/new', requests: 20, failed: 1 },
-        ]),
-      ),
-    ).toBe('fine');
+    const alone = { ...NEW, route: '/new', requests: 20, failed: 1 };
+    expect(says(made(10, (minute) => [{ ...OLD, failed: 12 }, NEW, minute === 5 && alone]))).toBe('fine');
   });
 
   test('requests with nothing beside them are held against their route’s baseline', () => {
-    const alternating = (change) =>
-      made(10, (minute) => [
-        OLD,
-        NEW,
-        { ...(minute % 2 ? OLD : NEW), route: '/slow', requests: 60, ms: 400, ...(minute % 2 === 0 && change) },
-      ]);
-    expect(says(alternating({}))).toBe('fine');
-    expect(judged(alternating({ ms: 1900 })).doubt).toMatchObject({
-      reason: 'leaning',
-      estimate: { slice: { route: '/slow', service: 'shop' } },
+    const slow = (minute, ms) => ({
+      ...(minute % 2 ? { ...OLD, ms: 400 } : { ...NEW, ms }),
+      route: '/slow',
+      requests: 6,
     });
+    const alternating = (ms) => made(20, (minute) => [OLD, NEW, slow(minute, ms)]);
+    expect(says(alternating(400))).toBe('fine');
+    expect(judged(alternating(1900)).findings).toContainEqual(
+      expect.objectContaining({ reason: 'unmatched-route', name: '/slow' }),
+    );
   });
 
+  const onRoute = [OLD, NEW].map((side) => ({ ...side, route: '/home' }));
+
   test.each([
-    { route: '_OTHER', failed: 30, successes: 600, word: 'unattributed' },
-    { route: '/none', failed: 30, successes: 0, word: 'unattributed' },
-    { route: '/none', failed: 11, successes: 0, word: 'no-proof' },
-    { route: '/none', failed: 6, successes: 0, word: 'fine' },
+    { route: '', outcome: 'failed', old: 6, own: 30, word: 'worse: errors' },
+    { route: '', outcome: 'failed', old: 0, own: 30, word: 'worse: errors' },
+    { route: '', outcome: 'failed', old: 6, own: 6, word: 'fine' },
+    { route: '/*', outcome: 'rejected', old: 6, own: 60, word: 'worse: rejected' },
+    { route: '_OTHER', outcome: 'failed', old: 6, own: 30, times: 3, word: 'worse: errors' },
   ])(
-    '$failed failures for 6 that have all gone to the route $route are $word',
-    ({ route, failed, successes, word }) => {
-      const lost = (side, count) => ({ ...side, route, requests: count * (successes ? 3 : 1), failed: count });
-      expect(says(made(10, () => [OLD, NEW, lost(OLD, 6), lost(NEW, failed)]))).toBe(word);
+    '$own for $old that are $outcome on the route "$route" are $word',
+    ({ route, outcome, old, own, times = 1, word }) => {
+      const lost = (side, count) => ({ ...side, route, requests: times * count, [outcome]: count });
+      expect(says(made(10, () => [...onRoute, lost(OLD, old), lost(NEW, own)]))).toBe(word);
     },
   );
 
-  test('a route alone proves nothing if the baseline’s failures may have lost theirs', () => {
-    const withFolded = (route, failed) =>
-      made(10, () => [OLD, { ...NEW, failed }, { ...OLD, route, requests: 30, failed: 30 }]);
-    expect(says(withFolded('_OTHER', 30))).toBe('leaning');
-    expect(says(withFolded('_OTHER', 200))).toBe('worse: errors');
-    expect(says(withFolded('/old', 30))).toBe('worse: errors');
+  test('all of its requests may fail before they get a route', () =>
+    expect(says(made(10, () => [onRoute[0], { ...NEW, failed: 600 }]))).toBe('worse: errors'));
+
+  test('the baseline’s failures count if they have lost their route', () => {
+    const folded = { ...OLD, route: '_OTHER', requests: 30, failed: 30 };
+    expect(says(made(10, () => [onRoute[0], { ...onRoute[1], failed: 30 }, folded]))).toBe('no-proof');
+  });
+
+  test('where the histogram has the counts, the cohorts have the other outcomes', () => {
+    const traffic = split(10, { rejected: 60 });
+    const ended = traffic.ended.map((row) => ({ ...row, rejected: 0, hasOutcomes: false }));
+    expect(says({ ...traffic, ended })).toBe('worse: rejected');
+    const beside = made(10, () => [OLD, NEW].flatMap((side) => [side, { ...side, service: 'python', cohorts: [] }]));
+    for (const row of beside.ended) row.hasOutcomes = row.place.service === 'shop';
+    expect(summaryOf(beside).message).toMatch(/Not examined: hangs; rejected requests and failed calls in python\.$/);
   });
 });
 
-describe('fine', () => {
-  test('takes five whole minutes at the present share', () => {
-    expect(judged(split(5)).doubt).toEqual({ reason: 'too-little', isNewShare: false });
-    expect(says(split(6))).toBe('fine');
+describe('to go on', () => {
+  test('takes five whole minutes since the share last rose', () => {
+    expect([says(split(5)), says(split(6))]).toEqual(['too-little', 'fine']);
     const raised = (minutes) => split(minutes, (minute) => minute <= 10 && { requests: 100 });
-    expect(judged(raised(13)).doubt).toEqual({ reason: 'too-little', isNewShare: true });
-    expect(judged(raised(11)).doubt).toEqual({ reason: 'too-little', isNewShare: true });
-    expect(says(raised(16))).toBe('fine');
+    expect([11, 15, 16].map((minutes) => says(raised(minutes)))).toEqual(['too-little', 'too-little', 'fine']);
+    expect(says(split(12, from(11, { requests: 300 })))).toBe('fine');
+    expect(says({ ...split(20), first: 16 })).toBe('fine');
   });
 
-  test('shows the estimates of the present share alone', () => {
-    const raised = split(20, (minute) => minute <= 10 && { requests: 100, failed: 2 }, { failed: 6 });
-    const { verdict, estimates } = judged(raised);
-    expect([verdict, estimates[0].added, estimates[0].slice.strata.length]).toEqual(['fine', 0, 9]);
-  });
+  test.each([
+    { story: 'too few requests to rule out the cap', usual: { requests: 20 }, word: 'too-little' },
+    { story: 'too few requests for a proof', usual: { requests: 100 }, word: 'no-proof' },
+    { story: 'times that vary too much to rule out the cap', usual: { ms: { 4: 599, 40_000: 1 } }, word: 'too-little' },
+  ])('with $story is $word', ({ usual, word }) => expect(says(split(6, {}, usual))).toBe(word));
 
-  test('forgets a sign from an earlier share, but not one from the last minutes', () => {
-    const raised = (minutes) =>
-      split(minutes, (minute) => minute <= 10 && { requests: 100, failed: minute > 8 ? 50 : 0 });
-    expect([says(raised(12)), says(raised(16))]).toEqual(['leaning', 'fine']);
-  });
+  test('with more rejected requests than are tolerated, as by chance, is no proof', () =>
+    expect(says(split(6, { rejected: 190, cohorts: [] }, { rejected: 180, cohorts: [] }))).toBe('no-proof'));
+
+  test.each([
+    { accepted: [], advice: 'wait', message: /^Wait\. No harm was found.*pass --accept no-proof\.$/ },
+    { accepted: ['unchanged'], advice: 'wait', message: /^Wait\./ },
+    { accepted: ['no-proof'], advice: 'go-on', message: /^Go on\. No harm was found.*Not examined: hangs\.$/ },
+  ])('without a proof, under --accept $accepted, is $advice', ({ accepted, advice, message }) =>
+    expect(summaryOf(split(6, {}, { requests: 100 }), { accepted })).toMatchObject({
+      advice,
+      message: expect.stringMatching(message),
+    }),
+  );
 
   test('is for a fix of a baseline that mostly fails, whatever its time', () => {
-    const result = judged(split(6, { failed: 0, ms: 400 }, { failed: 301 }));
-    expect({ verdict: result.verdict, time: estimateOf('time', result) }).toEqual({ verdict: 'fine', time: undefined });
+    expect(says(split(6, { failed: 0, ms: 400 }, { failed: 301 }))).toBe('fine');
     expect(says(split(6, { failed: 0, ms: 400 }, { failed: 300 }))).toBe('worse: time');
   });
 
-  test('is not given while no times can be compared, even with fewer failures', () =>
-    expect(says(split(10, { failed: 0, open: 0, growth: -100 }, { failed: 240 }))).toBe('too-little'));
+  test('is not for two sides that both mostly fail', () =>
+    expect([600, 310, 290].map((failed) => says(split(10, {}, { failed })))).toEqual([
+      'all-failing',
+      'all-failing',
+      'no-proof',
+    ]));
 
-  test('is not for two sides that both fail', () => expect(says(split(10, {}, { failed: 600 }))).toBe('all-failing'));
+  test('is not for two sides that are never served in the same minute', () =>
+    expect(says(made(20, (minute) => [{ ...(minute % 2 ? NEW : OLD), requests: 5 }]))).toBe('too-little'));
 
-  test.each([{ successSeconds: 0 }, { buckets: [] }])('is not given with %j', (dropped) => {
-    const traffic = made(10, () => [OLD, NEW].flatMap((side) => [side, { ...side, route: '/gone', failed: 600 }]));
-    expect(says({ ...traffic, ended: traffic.ended.map((row) => ({ ...row, ...dropped })) })).toBe('no-times');
+  test('takes times', () => {
+    const traffic = split(10);
+    expect(says({ ...traffic, ended: traffic.ended.map((row) => ({ ...row, successSeconds: 0 })) })).toBe('no-times');
+    expect(summaryOf({ ...traffic, times: [] }).message).toMatch(/^Go on\..*Not examined: hangs and the slow tail\.$/);
   });
 
   test.each([
@@ -320,99 +402,23 @@ describe('fine', () => {
     expect(says(made(20, (minute) => [OLD, NEW].filter(({ variant }) => minute <= until[variant])))).toBe(word);
   });
 
+  test.each([
+    { story: 'has fallen silent', requests: 0.1, exports: {}, word: 'stopped' },
+    { story: 'is idle, as it often is', requests: 0.1, exports: { open: 0 }, word: 'too-little' },
+    { story: 'was busy, and is now idle', requests: 600, exports: { open: 0 }, word: 'stopped' },
+  ])('a second service that $story is $word', ({ requests, exports, word }) => {
+    const second = (side, minute) => ({ ...side, ...exports, service: 'b', requests: minute > 10 ? 0 : requests });
+    expect(summaryOf(made(20, (minute) => [OLD, NEW].flatMap((side) => [side, second(side, minute)])))).toMatchObject({
+      reason: word,
+      services: ['b'],
+    });
+  });
+
   test('goes by the window alone', () =>
     expect(says({ ...split(20, (minute) => minute <= 10 && { failed: 600 }), first: 11 })).toBe('fine'));
 });
 
-describe('no-proof', () => {
-  test.each([
-    { story: 'too few requests for a proof', change: {}, usual: { requests: 20 } },
-    {
-      story: 'more errors than are tolerated, as by chance',
-      change: { failed: 2 },
-      usual: { requests: 40, failed: 1 },
-    },
-    {
-      story: 'more rejected requests than are tolerated, as by chance',
-      change: { rejected: 190 },
-      usual: { rejected: 180 },
-    },
-  ])('is for $story, from the fifth whole minute', ({ change, usual }) =>
-    expect([says(split(5, change, usual)), says(split(6, change, usual))]).toEqual(['too-little', 'no-proof']),
-  );
-
-  test('is not for a service that has fallen silent, unlike one that is idle', () => {
-    const traffic = (last) =>
-      made(20, (minute) => [
-        OLD,
-        NEW,
-        ...[OLD, NEW].map((side) => ({ ...side, service: 'b', ...(minute > 10 && last) })),
-      ]);
-    expect(judged(traffic({ requests: 0 }))).toMatchObject({ doubt: { reason: 'stopped' }, services: ['b'] });
-    expect(says(traffic({ requests: 0, open: 0 }))).toBe('fine');
-    const idleUntil = (last, service) =>
-      made(20, (minute) => [
-        ...(service ? [OLD, NEW] : []),
-        ...[OLD, NEW].map((side) => minute <= last && { ...side, service, open: 0, requests: minute > 10 ? 0 : 600 }),
-      ]);
-    expect([idleUntil(19, 'b'), idleUntil(20)].map((one) => says(one))).toEqual(['stopped', 'stopped']);
-  });
-});
-
-describe('slowness that falls', () => {
-  const wordsFor = (ms, minutes, where = (one) => split(one, (minute) => ({ ms: ms(minute) }))) =>
-    Array.from({ length: minutes }, (_, index) => says(where(index + 1))).filter(
-      (word, at, all) => word !== all[at - 1],
-    );
-
-  test.each([
-    { story: 'over three minutes', ms: (minute) => [140, 100, 60][minute - 1] ?? 40 },
-    { story: 'at once, after three', ms: (minute) => (minute <= 3 ? 160 : 40) },
-    { story: 'over eight minutes', ms: (minute) => Math.max(40, 175 - 15 * minute) },
-  ])('$story is never worse, and fine in the end', ({ ms }) =>
-    expect(wordsFor(ms, 14)).toEqual(['leaning', 'too-little', 'fine']),
-  );
-
-  test('is fine five minutes after its last', () => {
-    const traffic = (minutes) => split(minutes, (minute) => ({ ms: minute <= 3 ? 160 : 40 }));
-    expect([says(traffic(7)), says(traffic(8))]).toEqual(['too-little', 'fine']);
-  });
-
-  test('on one route of many, or late in the window, is a warm-up too', () => {
-    const cold = (minute, start) => ({ ms: [900, 400, 100, 60][minute - start] ?? 40 });
-    const others = [OLD, NEW].map((side) => ({ ...side, route: '/other', requests: 600_000 }));
-    expect(says(made(12, (minute) => [OLD, { ...NEW, ...cold(minute, 1) }, ...others]))).toBe('fine');
-    expect(says(split(40, (minute) => cold(minute, 30)))).toBe('fine');
-  });
-
-  test.each([
-    { story: 'and then stays', ms: (minute) => [160, 100][minute - 1] ?? 60 },
-    { story: 'and comes back', ms: (minute) => (minute % 3 === 1 ? 4000 : 40) },
-    { story: 'only after more than ten minutes', ms: (minute) => (minute <= 11 ? 160 : 40) },
-  ])('$story is worse', ({ ms }) => expect(says(split(20, (minute) => ({ ms: ms(minute) })))).toBe('worse: time'));
-
-  test('begins with the first minute that is surely slow, and the one before it', () => {
-    const minutesOf = (name, at) => estimateOf(name, judged(split(20, at))).slice.strata.map(({ minute }) => minute);
-    const at = (minute) => ({ ms: { 2: 47, 6: 300, 7: 200 }[minute] ?? 40 });
-    const without = [2, 3, 4, ...Array.from({ length: 13 }, (_, index) => 8 + index)];
-    expect([minutesOf('time', at), minutesOf('tail', at)]).toEqual([without, without]);
-    expect(minutesOf('errors', at)).toHaveLength(19);
-  });
-
-  test.each([
-    { story: 'by less than is tolerated', ms: [70, 70, 70, 70], then: 62, usual: MANY },
-    { story: 'for one minute of a lasting harm', ms: [50, 50, 50, 90], then: 60, usual: MANY },
-    { story: 'as chance could have it', ms: [130, 130, 130, 130], then: 100, usual: { requests: 8 } },
-  ])('$story is no warm-up', ({ ms, then, usual }) => {
-    const { harm } = judged(split(20, (minute) => ({ ms: ms[minute - 1] ?? then }), usual));
-    expect(harm.slice.strata).toHaveLength(20);
-  });
-
-  test('excuses no errors', () =>
-    expect(says(split(4, (minute) => ({ failed: 150 - 30 * minute })))).toBe('worse: errors'));
-});
-
-describe('environments', () => {
+describe('of several services', () => {
   const both = (production, staging) =>
     made(10, () =>
       Object.entries({ staging, production }).flatMap(([environment, all]) =>
@@ -420,51 +426,41 @@ describe('environments', () => {
       ),
     );
 
-  test('are each cleared by themselves', () => {
-    const result = judged(both([OLD, NEW], [OLD, { ...NEW, cohorts: [''] }].reverse()));
-    expect(result).toMatchObject({ verdict: 'fine', services: ['shopproduction', 'shopstaging'], unit: 'request' });
-    expect(result.estimates).toHaveLength(10);
-    expect(judged(both([OLD, { ...NEW, cohorts: [''] }], [OLD, NEW])).unit).toBe('request');
-    expect(judged(both([OLD, NEW], [NEW]))).toMatchObject({
-      doubt: { reason: 'no-baseline' },
-      services: ['shopstaging'],
-      isOneOfSeveral: true,
-      estimates: [],
+  test('each is cleared by itself, and the claim is that of the weakest', () => {
+    expect(summaryOf(both([OLD, NEW], [OLD, { ...NEW, cohorts: [''] }]))).toMatchObject({
+      verdict: 'fine',
+      services: ['shopproduction', 'shopstaging'],
       unit: 'request',
     });
-    expect(judged(both([NEW], [OLD])).isOneOfSeveral).toBe(false);
-  });
-
-  test('a switch in one makes it a comparison in time', () => {
-    const traffic = made(40, (minute) => [
-      ...[OLD, NEW].map((side) => ({ ...side, environment: 'a', cohorts: [] })),
-      { ...(minute > 30 ? NEW : OLD), environment: 'b' },
-    ]);
-    expect(judged(traffic)).toMatchObject({ verdict: 'fine', switchMinute: 30 });
-  });
-
-  test.each([
-    { story: 'fails', at: (minute) => (minute > 30 ? { ...NEW, failed: 60 } : OLD), word: 'worse: errors' },
-    { story: 'has no past', at: () => NEW, word: 'no-baseline' },
-  ])('in one of them, a split service does not clear a switched one that $story', ({ at, word }) => {
-    const result = judged(made(40, (minute) => [OLD, NEW, { ...at(minute), service: 'switched' }]));
-    expect([wordOf(result), result.services]).toEqual([word, ['switched']]);
+    expect(summaryOf(both([OLD, NEW], [NEW]))).toMatchObject({ reason: 'no-baseline', services: ['shopstaging'] });
   });
 
   test('a lack of proof in one does not hide a doubt in another', () => {
     const few = [OLD, { ...NEW, cohorts: [1] }];
-    expect([both(few, [NEW]), both([NEW], few), both(few, [OLD, NEW])].map((traffic) => says(traffic))).toEqual([
-      'no-baseline',
-      'no-baseline',
-      'no-proof',
-    ]);
+    const all = [both(few, [NEW]), both([NEW], few), both(few, [OLD, NEW])];
+    expect(all.map((traffic) => says(traffic, { accepted: [] }))).toEqual(['no-baseline', 'no-baseline', 'no-proof']);
   });
 
   test('harm in one outranks a doubt in another', () =>
-    expect(judged(both([OLD, { ...NEW, failed: 60 }], [NEW]))).toMatchObject({
+    expect(summaryOf(both([OLD, { ...NEW, failed: 60 }], [NEW]))).toMatchObject({
       verdict: 'worse',
       services: ['shopproduction'],
     }));
+
+  test.each([
+    {
+      story: 'fails',
+      at: (minute) => (minute > 30 ? { ...NEW, failed: 60 } : OLD),
+      reason: 'errors',
+      services: ['switched'],
+    },
+    { story: 'has no past', at: () => NEW, reason: 'no-baseline', services: ['switched'] },
+    { story: 'is harmless', at: (minute) => (minute > 30 ? NEW : OLD), reason: null, comparedWith: 'before' },
+  ])('a split one does not clear a switched one that $story', ({ at, story, ...expected }) =>
+    expect(summaryOf(made(40, (minute) => [OLD, NEW, { ...at(minute), service: 'switched' }])), story).toMatchObject(
+      expected,
+    ),
+  );
 });
 
 test.each([
@@ -474,43 +470,11 @@ test.each([
   { fault: { fault: 'doubled' }, word: 'worse: errors' },
   { fault: { fault: 'overflow', place: placeOf('other') }, word: 'worse: errors' },
   { fault: { fault: 'overflow', minute: 0 }, word: 'worse: errors' },
-])('bad data outranks harm: with $fault it is $word', ({ fault, word }) => {
-  const result = judged({ ...split(10, { failed: 60 }), faults: [{ place: placeOf(), minute: 1, ...fault }] });
-  expect([result.doubt?.reason ?? 'worse: errors', result.services]).toEqual([word, ['shop']]);
-});
-
-describe('a side with no requests is explained', () => {
-  const use = (more) => ({ key: 'Checkout', variants: { old: 1, new: 1 }, notFound: 0, isMeasured: true, ...more });
-  const keys = ['search', 'chekout', 'check', 'out', 'a', 'b', 'c'].map((key) => use({ key }));
-
-  test.each([
-    { flags: [], doubt: { reason: 'no-metrics' } },
-    { flags: keys, doubt: { reason: 'no-flag', name: 'Checkout', near: ['chekout', 'check', 'out', 'search', 'c'] } },
-    { flags: [use({ variants: { '': 1 } })], doubt: { reason: 'unnamed-variants' } },
-    { flags: [use({ variants: {}, notFound: 1 })], doubt: { reason: 'not-found' } },
-    { flags: [use({ variants: {} })], doubt: { reason: 'no-variant', name: 'new', near: [] } },
-    { flags: [use({ isMeasured: false })], doubt: { reason: 'not-measured' } },
-    { flags: [use()], last: 0, doubt: { reason: 'too-early' } },
-    {
-      flags: [use({ variants: { old: 1, nev: 1, _OTHER: 1 } })],
-      doubt: { reason: 'no-variant', name: 'new', near: ['nev', 'old'] },
-    },
-    {
-      flags: [use({ variants: { new: 1 } })],
-      baseline: 'old',
-      doubt: { reason: 'no-variant', name: 'old', near: ['new'] },
-    },
-    { flags: [use({ variants: { '': 1, new: 1 }, notFound: 1 })], doubt: { reason: 'stopped' } },
-    { flags: [use({ isMeasured: false })], served: ['old'], doubt: { reason: 'not-served' } },
-    { flags: [use({ key: 'checkout' })], served: ['old'], doubt: { reason: 'not-served' } },
-    { flags: [use({ key: 'checkout' })], doubt: { reason: 'no-flag', name: 'Checkout', near: ['checkout'] } },
-    { flags: [], served: ['new'], doubt: { reason: 'no-baseline' } },
-  ])('as $doubt.reason: %#', ({ flags, served = [], baseline, last = 1, doubt }) => {
-    expect(diagnose({ flag: 'Checkout', variant: 'new', baseline }, { first: 1, last }, served, flags)).toEqual(doubt);
-  });
-});
+])('bad data shows no harm: with $fault it is $word', ({ fault, word }) =>
+  expect(says({ ...split(10, { failed: 60 }), faults: [{ place: placeOf(), minute: 1, ...fault }] })).toBe(word),
+);
 
 test('the requests from before a split, which are in no cohort, do not keep it from being judged by user', () => {
   const traffic = made(40, (minute) => (minute > 30 ? [OLD, NEW] : [{ ...OLD, cohorts: [''] }]));
-  expect(judged(traffic)).toMatchObject({ verdict: 'fine', unit: 'user' });
+  expect(summaryOf(traffic)).toMatchObject({ verdict: 'fine', unit: 'user' });
 });

@@ -1,100 +1,104 @@
 // What each measure reads from the traffic, and how wide its interval is.
 import { describe, expect, test } from 'vitest';
 import { merge, pool } from '../../../src/cli/verdict/strata.js';
-import { NO_NOISE } from '../../../src/cli/verdict/comparison.js';
-import { estimate } from '../../../src/cli/verdict/estimate.js';
+import { gapOf, gapsOver } from '../../../src/cli/verdict/gaps.js';
 import { varianceByChance } from '../../../src/cli/verdict/interval.js';
 import { ERRORS, MEASURES, TIME } from '../../../src/cli/verdict/measures.js';
 import { goneAfter, stretchesOf } from '../../../src/cli/verdict/shares.js';
-import { slicesOf } from '../../../src/cli/verdict/slices.js';
 import { quantile } from '../../../src/cli/verdict/times.js';
-import { estimateOf, judged, made, NEW, OLD, says, split, USUAL, wordOf } from '../made.js';
+import { presentOf, judged, made, NEW, OLD, says, split, summaryOf, USUAL } from '../made.js';
 
 const near = (number) => expect.closeTo(number, 5);
-const sample = (count, mean, variance = 0, bias = 0) => ({ count, mean, variance, bias });
+const sample = (count, mean, variance = 0) => ({ count, mean, variance });
 const sideOf = ({ variant }) => ({ new: 'variant', old: 'baseline', _MIXED: 'unknown' })[variant];
 const strataOf = (name, traffic, tolerance = {}) =>
   MEASURES.find((one) => one.name === name).strata(traffic, sideOf, { ...USUAL, ...tolerance });
 
-test('samples merge by their counts', () =>
-  expect(merge([sample(1, 8, 4, 2), sample(3, 4, 8, 6)])).toEqual(sample(4, 5, 7, 5)));
+test('samples merge by their counts', () => expect(merge([sample(1, 8, 4), sample(3, 4, 8)])).toEqual(sample(4, 5, 7)));
 
 test('strata pool by their smaller sides', () => {
   // They weigh 5 and 15.
   const { variant, baseline } = pool([
-    { variant: sample(10, 4, 2, 8), baseline: sample(10, 0) },
-    { variant: sample(20, 8, 6, 4), baseline: sample(60, 4) },
+    { variant: sample(10, 4, 2), baseline: sample(10, 0) },
+    { variant: sample(20, 8, 6), baseline: sample(60, 4) },
   ]);
   const uncertainty = 0.25 ** 2 / 10 + 0.75 ** 2 / 20;
   const variance = ((0.25 ** 2 * 2) / 10 + (0.75 ** 2 * 6) / 20) / uncertainty;
-  expect(variant).toEqual(sample(near(1 / uncertainty), 7, near(variance), 5));
+  expect(variant).toEqual(sample(near(1 / uncertainty), 7, near(variance)));
   expect(baseline.mean).toBe(3);
 });
 
-test('a share varies by chance as the mean of its two sides does', () =>
-  expect(varianceByChance(ERRORS, { variant: sample(100, 0.3), baseline: sample(400, 0.1) })).toEqual(
-    near(0.2 * 0.8 * (1 / 100 + 1 / 400)),
-  ));
-
-test.each([
-  { minutes: 3, places: [{}], kinds: 'whole' },
-  { minutes: 8, places: [{}], kinds: 'whole latest' },
-  { minutes: 9, places: [{}, { route: '/b' }], kinds: 'whole latest latest route route' },
-  { minutes: 3, places: [{}, { service: 'b' }], kinds: 'whole service service' },
-  { minutes: 3, last: 9, places: [{}], kinds: 'whole latest' },
-])('no slice is empty or repeats another, for $minutes minutes of $places', ({ minutes, last, places, kinds }) => {
-  const traffic = made(minutes, () => places.flatMap((place) => [OLD, NEW].map((side) => ({ ...side, ...place }))));
-  const slices = slicesOf(strataOf('errors', traffic), last ?? minutes);
-  expect(slices.map(({ kind }) => kind).join(' ')).toBe(kinds);
+test('a share varies by chance at least as the mean of its two sides does', () => {
+  const varianceOf = (own, other) =>
+    varianceByChance(ERRORS, { variant: sample(100, own), baseline: sample(400, other) });
+  expect([varianceOf(0.3, 0.1), varianceOf(1, 0)]).toEqual([near(0.21 / 100 + 0.09 / 400), near(0.25 / 80)]);
 });
 
-describe('an interval', () => {
-  function intervalOf(measure, strata, { tests = 1, noise = NO_NOISE, flags = 1 } = {}) {
-    const comparison = { tolerance: USUAL, flags, noiseOf: () => noise, strataOf: () => [] };
-    return estimate(comparison, measure, { kind: 'whole', strata }, tests);
-  }
+const comparisonOf = (strata, noise = 0, flags = 1) => ({
+  criteria: { tolerance: USUAL, flags },
+  strataOf: () => strata,
+  noiseOf: () => ({ sure: noise, sign: noise < Infinity ? noise : 0 }),
+});
+
+test.each([
+  { minutes: 3, routes: [''], slices: '3' },
+  { minutes: 8, routes: [''], slices: '8 3' },
+  { minutes: 9, routes: ['/a', '/b'], slices: '18 16 6 /a /b' },
+  { minutes: 3, last: 9, routes: [''], slices: '3 2' },
+])('no slice is empty or repeats another, for $minutes minutes of $routes', ({ minutes, last, routes, slices }) => {
+  const traffic = made(minutes, () =>
+    routes.flatMap((route) => [
+      { ...OLD, route },
+      { ...NEW, route, failed: 60 },
+    ]),
+  );
+  const gaps = gapsOver(comparisonOf(strataOf('errors', traffic)), ERRORS, last ?? minutes);
+  expect(gaps.map(({ route, strata }) => route ?? strata.length).join(' ')).toBe(slices);
+});
+
+describe('a gap', () => {
+  const gapIn = (measure, strata, { tests, noise, flags } = {}) =>
+    gapOf(comparisonOf(strata, noise, flags), { measure, strata, tests });
   const one = (variant, baseline) => [{ minute: 1, variant, baseline }];
   /** The standard error is 1, and the weight 1,000. */
   const TIMES = one(sample(2000, 30, 1500), sample(2000, 10, 500));
   const robbins = (size, risk = 0.01) => Math.sqrt((1 + 1 / size) * Math.log((1 + size) / (2 * risk) ** 2));
-  const noise = (standardError, bias = 0) => ({ ...NO_NOISE, standardError, bias });
-
-  const SIGN_OF_TEN = Math.sqrt(4 + 2 * Math.log(10));
+  const among = (z, tests) => Math.sqrt(z ** 2 + 2 * Math.log(tests));
 
   test.each([
-    { given: {}, sure: robbins(2), sign: 2 },
-    { given: { tests: 10 }, sure: robbins(2, 0.001), sign: SIGN_OF_TEN },
-    { given: { noise: noise(1), flags: 1000 }, sure: robbins(2), sign: 2 },
-    { given: { noise: noise(5) }, sure: 14, sign: 10 },
-    { given: { noise: noise(Infinity) }, sure: Infinity, sign: 2 },
-  ])('of a mean, for $given, reaches $sure either way, and $sign for a sign', ({ given, sure, sign }) => {
-    const around = (margin) => ({ low: near(20 - margin), high: near(20 + margin) });
-    expect(intervalOf(TIME, TIMES, given)).toMatchObject({
+    { given: {}, byRequests: robbins(2), byUsers: robbins(2), sign: 2 },
+    { given: { tests: 10 }, byRequests: robbins(2, 0.001), byUsers: robbins(2, 0.001), sign: among(2, 10) },
+    { given: { noise: 5 }, byRequests: robbins(2), byUsers: 14, sign: 10 },
+    { given: { noise: 5, flags: 20 }, byRequests: robbins(2), byUsers: 5 * among(2.8, 20), sign: 10 },
+    { given: { noise: Infinity }, byRequests: robbins(2), byUsers: Infinity, sign: 2 },
+  ])('in a mean, for $given, reaches $byRequests by requests, and $byUsers by users', ({ given, ...margins }) => {
+    const intervals = Object.entries(margins).map(([name, margin]) => [
+      name,
+      { low: near(20 - margin), high: near(20 + margin) },
+    ]);
+    expect(gapIn(TIME, TIMES, given)).toMatchObject({
       base: 10,
       added: 20,
-      bias: 0,
-      ...around(sure),
-      sign: around(sign),
+      tolerated: 1.5,
+      cap: 7.5,
+      ...Object.fromEntries(intervals),
     });
   });
 
-  test('is lowered by the bias only where it must be sure', () => {
-    const strata = one(sample(2000, 30, 1500, 1), sample(2000, 10, 500, 4));
-    const lowered = intervalOf(TIME, strata, { noise: noise(5, 2) });
-    expect(lowered).toMatchObject({ bias: 5, low: near(1), high: near(34), sign: { low: near(10) } });
-    expect(intervalOf(TIME, one(sample(9, 3, 1, 4), sample(9, 1, 1, 1))).bias).toBe(0);
-  });
-
-  test('of a share with no failures reaches as far as none are still likely', () => {
+  test('in a share with no failures reaches as far as none are still likely', () => {
     const reach = (count) => 1 - Math.exp(-(robbins((750 * 0.01) / 5) ** 2) / (2 * count));
-    const interval = intervalOf(ERRORS, one(sample(1000, 0), sample(3000, 0)));
-    expect(interval).toMatchObject({ low: near(-reach(3000)), high: near(reach(1000)) });
+    expect(gapIn(ERRORS, one(sample(1000, 0), sample(3000, 0))).byRequests).toEqual({
+      low: near(-reach(3000)),
+      high: near(reach(1000)),
+    });
   });
 
-  test('of a share with many failures is the normal one', () => {
-    const { low, high } = intervalOf(ERRORS, one(sample(2e6, 0.3), sample(2e6, 0.1)));
+  test('in a share with many failures has the normal interval', () => {
     const margin = robbins((1e6 * 0.2) / 5) * Math.sqrt((0.3 * 0.7 + 0.1 * 0.9) / 2e6);
-    expect({ low, high }).toEqual({ low: near(0.2 - margin), high: near(0.2 + margin) });
+    expect(gapIn(ERRORS, one(sample(2e6, 0.3), sample(2e6, 0.1))).byRequests).toEqual({
+      low: near(0.2 - margin),
+      high: near(0.2 + margin),
+    });
   });
 
   test.each([
@@ -103,8 +107,8 @@ describe('an interval', () => {
     { added: [0, 4, 0, 9, 0, 6], times: (16 + 16 + 36) / 3 / 2 },
   ])('widens $times times in variance if the minutes differ as $added', ({ added, times }) => {
     const strata = added.map((mean, minute) => ({ ...TIMES[0], minute, variant: sample(2000, 10 + mean, 1500) }));
-    const interval = intervalOf(TIME, strata.reverse());
-    expect(interval.high - interval.added).toEqual(near(robbins(12) * Math.sqrt(times / 6)));
+    const gap = gapIn(TIME, strata.reverse());
+    expect(gap.byRequests.high - gap.added).toEqual(near(robbins(12) * Math.sqrt(times / 6)));
   });
 });
 
@@ -128,19 +132,18 @@ describe('time', () => {
     ]);
   });
 
-  test.each([
-    { side: NEW, growth: -61, strata: 0 },
-    { side: OLD, growth: -61, strata: 0 },
-    { side: NEW, growth: -60, strata: 1 },
-    { side: { variant: '_MIXED' }, growth: -61, strata: 1 },
-    { side: { variant: 'third' }, growth: -61, strata: 1 },
-  ])('has $strata strata where the open requests of $side.variant change by $growth', ({ side, growth, strata }) => {
-    expect(
-      strataOf(
-        'time',
-        made(1, () => [OLD, NEW, { ...side, requests: 0, open: 0, growth }]),
-      ),
-    ).toHaveLength(strata);
+  test('varies within a route, and not as the routes differ', () => {
+    const routes = (side) => [2, 60].map((ms) => ({ ...side, route: `/${ms}`, ms }));
+    const [{ baseline }] = strataOf(
+      'time',
+      made(1, () => [OLD, NEW].flatMap(routes)),
+    );
+    expect(baseline.variance / baseline.mean ** 2).toEqual(near(0.09));
+  });
+
+  test('with no buckets, varies by as much as its mean', () => {
+    const [{ baseline }] = strataOf('time', { ...split(1), times: [] });
+    expect(baseline.variance).toEqual(near(0.04 ** 2));
   });
 
   test('has its quantiles from the buckets', () => {
@@ -180,36 +183,27 @@ describe('the tail', () => {
     { tolerance: { slowdownSeconds: 0.075 }, from: 175 },
   ])('of the baseline has what a slowdown within $tolerance would push into it', ({ tolerance, from }) => {
     const likely = (40 / 600) * ((250 - from) / 150) ** 2;
-    expect(tailOf({ 260: 600 }, USUAL_TIMES, tolerance).baseline).toMatchObject({
-      mean: near(likely),
-      bias: near(40 / 600 - likely + 200 / 600),
-    });
+    expect(tailOf(USUAL_TIMES, USUAL_TIMES, tolerance).baseline.mean).toEqual(near(likely));
   });
 
-  test('is worse where a few requests take long, and the rest are quicker', () => {
-    const traffic = split(5, { ms: { 20: 400, 30: 170, 300: 30 } }, { ms: USUAL_TIMES });
-    expect([
-      says(traffic),
-      says(split(9, { ms: { 20: 400, 30: 170, 300: 30 } }, { ms: USUAL_TIMES }), { allowed: ['tail'] }),
-    ]).toEqual(['worse: tail', 'fine']);
+  const tailed = (ms, usual = USUAL_TIMES, criteria?) => says(split(12, { ms }, { ms: usual }), criteria);
+
+  test('is worse where a few requests take long, whether the rest are quicker or not', () => {
+    const quicker = { 20: 400, 30: 170, 300: 30 };
+    expect([tailed(quicker), tailed(quicker, USUAL_TIMES, { allowed: ['tail'] })]).toEqual(['worse: tail', 'fine']);
+    expect(tailed({ 20: 200, 40: 348, 150: 40, 260: 12 })).toBe('worse: tail');
   });
 
-  test('is not worse if what is beyond its bias is tolerated', () =>
+  test('is never worse by an even slowdown within the tolerance, even across a bound', () =>
+    expect(says(split(60, { ms: { 22: 200, 44: 360, 264: 40 } }, { ms: { 20: 200, 40: 360, 240: 40 } }))).toBe('fine'));
+
+  test('is not judged in minutes in which the baseline mostly fails', () =>
     expect(
-      says(
-        split(
-          60,
-          { ms: { 20: 20_000, 40: 35_700, 260: 4300 }, requests: 60_000 },
-          { ms: { 20: 20_000, 40: 36_000, 240: 4000 }, requests: 60_000 },
-        ),
-      ),
-    ).toBe('leaning'));
-
-  test('is never worse by an even slowdown within the tolerance, even across a bound', () => {
-    expect(says(split(60, { ms: { 22: 200, 44: 360, 264: 40 } }, { ms: { 20: 200, 40: 360, 240: 40 } }))).toBe(
-      'leaning',
-    );
-  });
+      strataOf(
+        'tail',
+        split(3, {}, (minute) => minute === 2 && { failed: 301 }),
+      ).map(({ minute }) => minute),
+    ).toEqual([1, 3]));
 });
 
 describe('hangs', () => {
@@ -217,15 +211,11 @@ describe('hangs', () => {
     (each, start = 0) =>
     (minute) => ({ open: start + each * minute, growth: each });
 
-  test('are the growth of the open requests, for each that arrives', () => {
-    const [stratum] = strataOf('hangs', split(1, { open: 300, growth: 200 }, { open: 150 }));
-    // An eighth of a minute's arrivals were under way already.
-    expect(stratum).toMatchObject({
-      route: '',
-      variant: sample(800, 0.25, 2 / 8 + 0.25),
-      baseline: { count: 600, mean: 0, variance: 2 / 8 },
-    });
-    expect(strataOf('hangs', split(1, { open: 9000, growth: -60 }, { open: 9000 }))[0].variant).toEqual(
+  test('are the growth of the open requests beyond those under way, for each that arrives', () => {
+    // An eighth of a minute's arrivals are under way.
+    const [{ variant }] = strataOf('hangs', split(1, { open: 200, growth: 200 }, { open: 75, ms: 7500 }));
+    expect(variant).toEqual(sample(800, near(100 / 800), near(2 / 8 + 0.25)));
+    expect(strataOf('hangs', split(1, { open: 9000, growth: -60 }, { open: 9000, ms: 90_000 }))[0].variant).toEqual(
       sample(600, -0.1, 2.1),
     );
     expect(strataOf('hangs', split(1))).toEqual([]);
@@ -253,12 +243,26 @@ describe('hangs', () => {
       word: 'worse: hangs',
     },
     { story: 'both sides hang alike', change: {}, usual: growing(60), word: 'fine' },
-    { story: 'streams move over', change: growing(100), usual: growing(-50, 5000), word: 'leaning' },
+    { story: 'streams move over', change: growing(50), usual: growing(-50, 5000), word: 'fine' },
+    { story: 'one in 300 hangs', change: growing(2), usual: { open: 0 }, word: 'pile-up' },
+    { story: 'one in 300 hangs on both sides', change: {}, usual: growing(2), word: 'fine' },
+    {
+      story: 'two hang in all',
+      change: (minute) => minute > 10 && growing(1, -10)(minute),
+      usual: { open: 0 },
+      word: 'fine',
+    },
+    {
+      story: 'its open requests only swing',
+      change: (minute) => ({ open: minute % 2 ? 100 : 130, growth: minute % 2 ? -30 : 30 }),
+      usual: { open: 100, requests: 6000 },
+      word: 'fine',
+    },
     {
       story: 'requests of ten minutes fill up',
       change: growing(200),
       usual: { open: 6000, ms: 600_000 },
-      word: 'leaning',
+      word: 'fine',
     },
     {
       story: 'it has more open than slow requests explain',
@@ -268,39 +272,18 @@ describe('hangs', () => {
     },
   ])('where $story, it is $word', ({ change, usual, word }) => expect(says(split(12, change, usual))).toBe(word));
 
-  test('the baseline explains its own open requests at the variant’s share, and the tolerated slowdown', () => {
-    const entries = [
-      { ...OLD, requests: 1200, open: 400, growth: -200, ms: 60_000 },
-      { ...NEW, requests: 300, open: 300, growth: 300 },
-    ];
-    const [{ baseline }] = strataOf(
+  test('are not what the baseline has lost for good, which counts once', () => {
+    const opens = [80, 100, 80, 60];
+    const baseline = (minute) => ({
+      ...OLD,
+      open: opens[minute - 1],
+      growth: opens[minute - 1] - (opens[minute - 2] ?? 100),
+    });
+    const strata = strataOf(
       'hangs',
-      made(1, () => entries),
+      made(4, (minute) => [baseline(minute), { ...NEW, open: 100 }]),
     );
-    // The difference is 300 + 200 / 2. Of that, 300 − 1.15 × 400 / 2 are unexplained.
-    expect(baseline.bias).toEqual(near((400 - 70) / 600));
-  });
-
-  test.each([
-    { story: 'has lost 20', growth: -20, explained: 3 * 20 },
-    { story: 'has gained 20', growth: 20, explained: 20 * (700 / 620) },
-  ])('where the baseline $story, that explains $explained of the variant’s 100', ({ growth, explained }) => {
-    const traffic = split(1, { open: 100, growth: 100 }, { open: 5000, growth, ms: 0 });
-    const [{ variant, baseline }] = strataOf('hangs', traffic);
-    expect(variant.mean - baseline.mean - baseline.bias).toEqual(near((100 - explained) / 700));
-  });
-
-  test('what was unexplained a minute ago does not count again', () => {
-    const traffic = split(1, { open: 300, growth: 0, ms: 60_000 }, { open: 100, growth: -20, ms: 60_000 });
-    const [{ variant, baseline }] = strataOf('hangs', traffic);
-    expect(variant.mean - baseline.mean - baseline.bias).toEqual(near((1.15 * 20) / 600));
-  });
-
-  test('can fall, so their interval is that of a mean and not of a share', () => {
-    const { sign } = estimateOf('hangs', judged(split(10, {}, { open: 9000, growth: -30 })));
-    // Each side has nine minutes of 600 arrivals, whose variance is 2 + 30 / 600.
-    const margin = 2 * Math.sqrt((2 * 2.05) / (9 * 600));
-    expect(sign).toEqual({ low: near(-margin), high: near(margin) });
+    expect(strata.map(({ variant }) => variant.count * variant.mean)).toEqual([-20, 0, 0, -20].map(near));
   });
 });
 
@@ -312,8 +295,8 @@ describe('users', () => {
     { ...side, ...more, ms: mean + ms, cohorts: EVEN.map((cohort) => cohort + 1) },
   ];
   const marginOf = (traffic, name = 'time') => {
-    const { high, added } = estimateOf(name, judged(traffic));
-    return high - added;
+    const { byUsers, added } = presentOf(name, judged(traffic));
+    return byUsers.high - added;
   };
   const jackknife = (ms) => (ms / 1000) ** 2 / 15;
 
@@ -337,19 +320,18 @@ describe('users', () => {
   test('do not differ by what the chance of their routes explains', () => {
     const routes = (side) =>
       uneven(side, 40, 10, { requests: 6 }).map((entry, index) => ({ ...entry, route: `/${index}` }));
-    const variance = jackknife(10) - 0.01 ** 2 / (12 * 29);
-    const { noise } = estimateOf('time', judged(made(30, () => [...routes(OLD), ...routes(NEW)])));
-    expect(noise.standardError ** 2 / variance).toEqual(near(2));
+    const variance = jackknife(10) - 0.01 ** 2 / (12 * 25);
+    expect((marginOf(made(30, () => [...routes(OLD), ...routes(NEW)])) / 2.8) ** 2 / variance).toEqual(near(2));
   });
 
   test.each([
     { mean: 40, word: 'no-proof' },
-    { mean: 48, word: 'no-proof' },
+    { mean: 48, word: 'most-users' },
     { mean: 50, word: 'users-differ' },
     { mean: 60, word: 'worse: time' },
   ])('who differ, and take $mean ms in place of 40, are $word', ({ mean, word }) => {
     const traffic = made(30, () => [...uneven(OLD, 40, 12), ...uneven(NEW, mean, 12)]);
-    expect(judged(traffic).unit).toBe('user');
+    expect(summaryOf(traffic).unit).toBe('user');
     expect([says(traffic), says(traffic, { unit: 'request' })]).toEqual([word, mean === 40 ? 'fine' : 'worse: time']);
   });
 
@@ -371,15 +353,18 @@ describe('users', () => {
 
   test.each([
     { keyed: 12, word: 'worse: errors', unit: 'request' },
-    { keyed: 900, word: 'users-differ', unit: 'user' },
-  ])('of whom three have $keyed requests beside 600 with no key, and all fail, are $word', ({ keyed, word, unit }) => {
-    const sideOf = (side, failing) => [
-      { ...side, cohorts: [''], failed: failing * 600 },
-      { ...side, cohorts: [1, 2, 3], requests: keyed, failed: failing * keyed },
-    ];
-    const result = judged(made(5, () => [...sideOf(OLD, 0), ...sideOf(NEW, 1)]));
-    expect([wordOf(result), result.unit]).toEqual([word, unit]);
-  });
+    { keyed: 900, word: 'few-users', unit: 'user' },
+  ])(
+    'of whom three have $keyed requests beside 600 with no key, and a tenth fail, are $word',
+    ({ keyed, word, unit }) => {
+      const sideOf = (side, failing) => [
+        { ...side, cohorts: [''], failed: failing * 600 },
+        { ...side, cohorts: [1, 2, 3], requests: keyed, failed: failing * keyed },
+      ];
+      const traffic = made(5, () => [...sideOf(OLD, 0), ...sideOf(NEW, 0.1)]);
+      expect([says(traffic), summaryOf(traffic).unit]).toEqual([word, unit]);
+    },
+  );
 
   test.each([[[1, 2, 3]], [EVEN]])('in the cohorts %j count only for their share of the requests', (cohorts) => {
     const sideOf = (side) => [
@@ -392,9 +377,9 @@ describe('users', () => {
   test.each([
     { count: 7, change: {}, word: 'no-proof' },
     { count: 8, change: {}, word: 'fine' },
-    { count: 7, change: { failed: 60 }, word: 'users-differ' },
+    { count: 7, change: { failed: 60 }, word: 'few-users' },
     { count: 8, change: { failed: 60 }, word: 'worse: errors' },
-    { count: 7, change: { open: 60, growth: 60 }, word: 'users-differ' },
+    { count: 7, change: { open: 60, growth: 60 }, word: 'few-users' },
   ])('in $count cohorts, with $change, are $word', ({ count, change, word }) => {
     expect(says(split(10, { cohorts: EVEN.slice(0, count), ...change }, { open: 0 }))).toBe(word);
     if (count === 7)
@@ -402,7 +387,7 @@ describe('users', () => {
   });
 
   test.each([[['']], [[]]])('with the cohorts %j, it judges by requests', (cohorts) =>
-    expect(judged(split(10, {}, { cohorts }))).toMatchObject({ verdict: 'fine', unit: 'request' }),
+    expect(summaryOf(split(10, {}, { cohorts }))).toMatchObject({ verdict: 'fine', unit: 'request' }),
   );
 
   test('with no targeting key are no cohort of their own', () =>
@@ -410,48 +395,31 @@ describe('users', () => {
       'fine',
     ));
 
-  test.each([{ route: '' }, { route: '/export' }])(
-    'one broken client, on the route "$route", is a few users',
-    ({ route }) => {
-      const usual = (side) => [
-        { ...side, requests: 60_000, failed: 600 },
-        { ...side, route: '/export' },
-      ];
-      const broken = { ...NEW, route, requests: route ? 30 : 6000, failed: route ? 30 : 6000, cohorts: [3] };
-      expect(says(made(30, () => [...usual(OLD), ...usual(NEW), broken]))).not.toMatch(/worse/);
-      if (!route)
-        expect(judged(made(30, () => [...usual(OLD), ...usual(NEW), broken])).doubt).toMatchObject({
-          reason: 'few-users',
-          estimate: { noise: { ofFewUsers: expect.closeTo(0.089, 2), bias: 0 } },
-        });
-    },
-  );
-
   test.each([
-    { story: 'fails 9% of all requests', broken: { failed: 6000 }, word: 'few-users' },
-    { story: 'fails 3% of all requests', broken: { failed: 2000 }, word: 'no-proof' },
-    { story: 'fails 9%, where 10% are tolerated', broken: { failed: 6000 }, errors: 0.1, word: 'no-proof' },
-    { story: 'is rejected in 9% of all requests', broken: { rejected: 6000 }, word: 'no-proof' },
-    { story: 'fails 9% of one small service', broken: { failed: 6000 }, others: 6e6, word: 'fine' },
-  ])('where one client $story, it is $word', ({ broken, errors = 0.01, others = 0, word }) => {
+    { route: '', requests: 6000, word: 'few-users' },
+    { route: '/export', requests: 30, word: 'few-users' },
+  ])('one broken client, on the route "$route", is $word', ({ route, requests, word }) => {
     const usual = (side) => [
-      { ...side, requests: 60_000 },
-      { ...side, requests: others, service: 'large' },
+      { ...side, requests: 60_000, failed: 600 },
+      { ...side, route: '/export' },
     ];
-    const traffic = made(10, () => [...usual(OLD), ...usual(NEW), { ...NEW, requests: 6000, cohorts: [3], ...broken }]);
-    expect(says(traffic, { errors })).toBe(word);
+    const broken = { ...NEW, route, requests, failed: requests, cohorts: [3] };
+    expect(says(made(30, () => [...usual(OLD), ...usual(NEW), broken]))).toBe(word);
   });
 
-  test('the few are the two cohorts with most failures beyond the mean, and not with the highest share', () => {
-    const failing = (cohort, requests, failed) => ({ ...NEW, cohorts: [cohort], requests, failed });
-    const own = [failing(8, 10, 10), failing(9, 1000, 500), failing(10, 10, 10), failing(11, 1000, 400)];
-    const { noise } = estimateOf('errors', judged(made(10, () => [OLD, { ...NEW, requests: 7980 }, ...own])));
-    expect(noise.ofFewUsers).toEqual(near((900 - (2000 * 20) / 8000) / 10_000));
+  test('one whose requests fail takes off a sign only what it has added', () => {
+    const signWith = (failed) =>
+      presentOf(
+        'errors',
+        judged(made(10, () => [OLD, { ...NEW, failed: 9 }, { ...NEW, requests: 75, cohorts: [8], failed }])),
+      ).sign.low;
+    expect(signWith(75)).toBeGreaterThanOrEqual(signWith(75 * 0.015));
   });
 
   test('differ in time by their successes alone', () => {
     const failing = (side) => uneven(side, 40, 0).map((entry, index) => ({ ...entry, failed: 200 * index }));
-    expect(estimateOf('time', judged(made(30, () => [OLD, NEW].flatMap(failing)))).noise).toBeUndefined();
+    const { byUsers, byRequests } = presentOf('time', judged(made(30, () => [OLD, NEW].flatMap(failing))));
+    expect(byUsers).toEqual(byRequests);
   });
 
   test('whose requests all fail tell nothing of the time', () => {
@@ -464,19 +432,21 @@ describe('users', () => {
 
   test('of a service with no cohorts are judged by requests, beside one that has them', () => {
     const older = { service: 'older', cohorts: [], requests: 60 };
-    expect(judged(made(10, () => [OLD, NEW, { ...OLD, ...older }, { ...NEW, ...older, failed: 3 }]))).toMatchObject({
+    expect(summaryOf(made(10, () => [OLD, NEW, { ...OLD, ...older }, { ...NEW, ...older, failed: 3 }]))).toMatchObject({
       verdict: 'worse',
       services: ['older'],
       unit: 'request',
     });
-    const calm = made(10, () => [OLD, NEW].flatMap((side) => [side, { ...side, ...older }]));
-    expect(judged(calm)).toMatchObject({ verdict: 'fine', unit: 'request' });
+    const calm = made(10, () => [OLD, NEW].flatMap((side) => [side, { ...side, ...older, requests: 600 }]));
+    expect(summaryOf(calm)).toMatchObject({ verdict: 'fine', unit: 'request' });
   });
 
   test('of one service do not hide the harm of another', () => {
     const other = { service: 'other', requests: 60_000 };
     expect(
-      judged(made(10, () => [OLD, { ...NEW, ms: 50 }, ...uneven(OLD, 40, 30, other), ...uneven(NEW, 40, 30, other)])),
+      summaryOf(
+        made(10, () => [OLD, { ...NEW, ms: 50 }, ...uneven(OLD, 40, 30, other), ...uneven(NEW, 40, 30, other)]),
+      ),
     ).toMatchObject({ verdict: 'worse', services: ['shop'] });
   });
 
@@ -503,12 +473,15 @@ describe('shares', () => {
             { ...OLD, requests: 1000 - own },
           ];
     });
-  const startsOf = (traffic) => stretchesOf(traffic, 'new').map(({ first }) => first);
+  const startsOf = (traffic) =>
+    stretchesOf(traffic, 'new')
+      .map(({ first }) => first)
+      .reverse();
 
-  test('are cut where they change, the latest first', () =>
+  test('are cut where they change, the earliest first', () =>
     expect(stretchesOf(served(100, 110, 500, 520), 'new')).toMatchObject([
-      { first: 3, last: 4, own: 1020, all: 2000 },
       { first: 1, last: 2, own: 210, all: 2000 },
+      { first: 3, last: 4, own: 1020, all: 2000 },
     ]));
 
   test.each([
