@@ -111,6 +111,16 @@ groups:
             {{ $labels.feature_flag_key }}={{ $labels.feature_flag_result_variant }} is worse than {{ $labels.baseline }}.
             The page of watch says how much, and where.
 
+      # The requests leave no doubt of a gap, but a person must look at whether the variant is its cause.
+      - alert: FlagVariantHeld
+        expr: max without (instance, reason, verdict) (feature_flag_rollout_verdict{reason=~"few-users|pile-up|new-flag"}) == 1
+        for: 10m
+        labels: { severity: ticket }
+        annotations:
+          summary: >-
+            {{ $labels.feature_flag_key }}={{ $labels.feature_flag_result_variant }} may be worse than {{ $labels.baseline }}.
+            The page of watch says what to look at.
+
       # Silence is not health. It has no feature_flag_key if no flag has new data.
       - alert: FlagNotJudged
         expr: max without (instance, reason) (feature_flag_rollout_not_judged) == 1
