@@ -4,7 +4,7 @@ import type * as main from './index.js';
 import type { HookContext } from '@openfeature/core';
 import { onServerApi } from './sdks/openfeature.js';
 import { isObject } from './options/is-object.js';
-import { appHasHook, PRELOADED } from './support/copies.js';
+import { appHasHook, PRELOADED } from './support/preload.js';
 
 // It is built as CommonJS alone, which `--import` loads too.
 declare const require: (name: 'openfeature-otel-hooks') => typeof main;

@@ -2,7 +2,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { run } from './run.js';
 
-// Left alone, V8 takes three times the memory that the traffic needs. The rows of `npm run bench:command` pay for these.
+// Left alone, V8 takes three times the memory that the traffic needs.
 setFlagsFromString('--heap-growing-percent=10 --semi-space-growth-factor=1 --optimize-for-size');
 
 // A pipeline reads 0 as "go on". So however the process may end, only a whole answer changes this.

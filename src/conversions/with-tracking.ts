@@ -1,22 +1,23 @@
 import type { EvaluationContext, ProviderMetadata, TrackingEventDetails } from '@openfeature/core';
-import type { Meter } from '@opentelemetry/api';
+import type { Attributes, Meter } from '@opentelemetry/api';
 import { eventBudget } from '../limits/event-budget.js';
 import { setCount } from '../limits/set-attribute.js';
-import { CONVERSION, DROPPED_CONVERSIONS, INFO, TRACKING_EVENTS, TRACKING_NAME, TRACKING_VALUE } from '../names.js';
+import { CONTEXT_ID, CONVERSION, DROPPED_CONVERSIONS, INFO, KEY, TRACKING_EVENTS } from '../names.js';
+import { TRACKING_NAME, TRACKING_VALUE, VALUE, VARIANT } from '../names.js';
 import type { TelemetryRecord, TrackingOptions, TrackingSignalName } from '../options/types.js';
 import { TELEMETRY_RULES, validate } from '../options/validate.js';
 import { type Draft, Gate } from '../record/gate.js';
+import { publicText } from '../record/privacy/stand-ins.js';
 import { targetingKeyOf } from '../record/subjects.js';
-import { spanForEvents } from '../requests/request.js';
+import { requestIn, spanForEvents } from '../requests/request.js';
 import { activeContext } from '../sdks/otel-context.js';
 import { followInstruments, followLogger } from '../sdks/otel-providers.js';
 import { diagLogger } from '../sdks/otel-registry.js';
 import { toLogRecord } from '../signals/logs/log-record.js';
 import { type CountRecord, recordCounter } from '../signals/metrics/record-counter.js';
-import { toAttributes } from '../support/attributes.js';
 import { Guard, Misuse } from '../support/guard.js';
 import { perProcess } from '../support/shared-state.js';
-import { MAX_TEXT_LENGTH, toText } from '../support/text.js';
+import { wholeText } from '../support/text.js';
 import { setMethod } from './set-method.js';
 
 const OWNER = 'withTracking';
@@ -60,10 +61,20 @@ export function withTracking<Provider extends Pick<TrackingProvider, 'metadata'>
   const hidesData = options.mapContextId ?? options.excludeAttributes ?? options.eventMutator;
   const ownTrack = provider.track;
 
+  function mapped([name, context = {}, details = {}]: Tracked): Attributes | undefined {
+    const { trackingMapper } = options;
+    // Copies, because the provider has yet to read the originals.
+    const call = (): unknown => trackingMapper?.(name, { ...context }, { ...details });
+    return (
+      trackingMapper && guard.runCallback('trackingMapper', diagLogger, call, (result) => gate.bound(result ?? {}))
+    );
+  }
+
   function write(tracked: Tracked): void {
     let record: TelemetryRecord | undefined;
     const recordOnce = (): TelemetryRecord =>
-      (record ??= gate.pass(draftConversion(tracked, provider.metadata), diagLogger));
+      (record ??= gate.pass(draftConversion(tracked, provider.metadata, mapped(tracked), gate), diagLogger));
+    guard.attempt('adding up the amounts', diagLogger, () => addToRequest(tracked, gate));
     for (const signal of signals) guard.attempt(`the ${signal} signal`, diagLogger, () => writers[signal](recordOnce));
   }
 
@@ -82,11 +93,30 @@ export function withTracking<Provider extends Pick<TrackingProvider, 'metadata'>
   });
 }
 
-/** A conversion's other details are free-form and often personal, so they stay out. */
-function draftConversion([name, context, details]: Tracked, provider: ProviderMetadata): Draft {
+/** A conversion's other details are free-form and often personal, so they stay out unless the mapper adds them. */
+function draftConversion(
+  [name, context, details]: Tracked,
+  provider: ProviderMetadata,
+  mapped: Attributes = {},
+  gate: Gate,
+): Draft {
+  const { [CONTEXT_ID]: id, [VARIANT]: variant, [VALUE]: result, ...others } = mapped;
   const value = Number.isFinite(details?.value) ? details?.value : undefined;
-  const attributes = toAttributes({ [TRACKING_NAME]: toText(name), [TRACKING_VALUE]: value }, MAX_TEXT_LENGTH);
-  return { name: CONVERSION, attributes, contextId: context && targetingKeyOf(context, provider.name) };
+  const own = {
+    [TRACKING_NAME]: publicText(name),
+    [TRACKING_VALUE]: value,
+    ...gate.resultOf(mapped[KEY], variant, result),
+  };
+  const contextId = wholeText(id) ?? (context && targetingKeyOf(context, provider.name));
+  return { name: CONVERSION, attributes: { ...gate.bound(own), ...others }, contextId };
+}
+
+/** For `requests.amounts`. */
+function addToRequest([name, , details]: Tracked, gate: Gate): void {
+  for (const measurement of requestIn(activeContext())?.measurements.values() ?? []) {
+    measurement.noteAmount(name, 1);
+    if (!gate.excludes(TRACKING_VALUE)) measurement.noteAmount(`${name}.value`, details?.value);
+  }
 }
 
 type Writer = (record: () => TelemetryRecord) => void;

@@ -3,7 +3,6 @@ import type { TelemetryHookOptions } from '../options/types.js';
 import { Evaluation } from '../record/evaluation.js';
 import type { Gate } from '../record/gate.js';
 import type { Signal } from '../signals/signal.js';
-import { warnOfOtherVersions } from '../support/copies.js';
 import { RepeatCheck } from './repeat-check.js';
 import { type Progress, UnderWay } from './under-way.js';
 
@@ -62,7 +61,6 @@ export function createStages(
         guard.report(signal.name, evaluation.hookContext.logger, fault);
       }
     }
-    warnOfOtherVersions(guard, evaluation.hookContext.logger);
     checkSetUp?.(evaluation);
   }
 

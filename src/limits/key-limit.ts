@@ -1,7 +1,7 @@
 import { OTHER } from '../names.js';
 
 const MAX_UNRESOLVED_KEYS = 100;
-/** Some providers resolve any key. With the unresolved keys, this stays under the 2,000 series that the SDK keeps. */
+/** Some providers resolve any key. */
 export const MAX_RESOLVED_KEYS = 1800;
 
 /** Keys can come from request input, so those that have never resolved get few places, and none of the real flags'. */

@@ -17,8 +17,6 @@ export class LabelLimits {
   private readonly scopes = new Map<unknown, Map<string, Map<string, Primitive>>>();
   private readonly instruments = new Map<string, Set<string>>();
 
-  constructor(private readonly maxValues = MAX_VALUES) {}
-
   /** The labels that have a name and a value. Each scope, such as a flag, has values of its own for each name. */
   admit(labels: Labels, scope?: unknown): Attributes {
     const valuesByName = getOrCreate(this.scopes, scope, () => new Map<string, Map<string, Primitive>>());
@@ -31,7 +29,7 @@ export class LabelLimits {
       if (!valuesByName.has(name) && valuesByName.size < MAX_VALUES) valuesByName.set(name, new Map());
       const values = valuesByName.get(name);
       if (!values) continue;
-      if (values.size < this.maxValues && !values.has(text)) values.set(text, value);
+      if (values.size < MAX_VALUES && !values.has(text)) values.set(text, value);
       admitted[name] = values.get(text) ?? OTHER;
     }
     return admitted;

@@ -2,6 +2,7 @@
 // rewrites, at the cost of the application's attributes. So on any other span, rewrites are rationed.
 import type { AttributeValue, Span } from '@opentelemetry/api';
 import { isSdkSpan } from '../sdks/sdk-internals.js';
+import { isUnsampled } from '../support/inner.js';
 import { perSpan } from '../support/shared-state.js';
 
 const MAX_REWRITES_OF_ONE = 12;
@@ -13,7 +14,8 @@ const writes = /* @__PURE__ */ perSpan('writes', () => ({
 }));
 
 export function setAttribute(span: Span, name: string, value: AttributeValue): void {
-  if (isSdkSpan(span) || mayWrite(span, name, JSON.stringify(value))) span.setAttribute(name, value);
+  if (isSdkSpan(span) || isUnsampled(span) || mayWrite(span, name, JSON.stringify(value)))
+    span.setAttribute(name, value);
 }
 
 /** Off the official SDK, a count is written each time it doubles, and so is a lower bound. */

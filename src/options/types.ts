@@ -1,4 +1,5 @@
-import type { EvaluationDetails, FlagValue, HookContext, HookHints } from '@openfeature/core';
+import type { EvaluationContext, EvaluationDetails, FlagValue, HookContext, HookHints } from '@openfeature/core';
+import type { TrackingEventDetails } from '@openfeature/core';
 import type { Attributes, HrTime, MeterProvider, SpanKind, SpanStatus, TracerProvider } from '@opentelemetry/api';
 import type { CAPTURE_VALUES, SEMCONV_VERSIONS, SIGNAL_NAMES } from './choices.js';
 
@@ -25,6 +26,13 @@ export type ContextIdMapper = (id: string) => string | undefined;
 export type AttributeMapper = (
   hookContext: HookContext,
   details: EvaluationDetails<FlagValue>,
+) => Record<string, unknown> | undefined;
+
+/** Returns attributes to add to a conversion, as an `AttributeMapper` does to an evaluation. */
+export type TrackingMapper = (
+  name: string,
+  context: EvaluationContext,
+  details: TrackingEventDetails,
 ) => Record<string, unknown> | undefined;
 
 /** Returns the record to emit, or edits the given one and returns nothing. */
@@ -70,7 +78,7 @@ export interface OpenTelemetryHookOptions {
   maxValueLength?: number;
   /** Where the provider names no variant, a served string, number or boolean becomes the variant. @default false */
   valueAsVariant?: boolean | readonly (string | RegExp)[];
-  /** Replaces the context id. @default an opaque id as it is, and a hash of any other */
+  /** Replaces the context id. @default a UUID or a short number as it is, and a hash of any other id */
   mapContextId?: ContextIdMapper;
   /** Returns attributes to add. */
   attributeMapper?: AttributeMapper;
@@ -156,7 +164,7 @@ export interface EndedSpan {
 export interface FlagSpanProcessorOptions {
   /** @default the global meter provider, whenever it is registered */
   meterProvider?: MeterProvider;
-  /** The keys of the flags to measure. An empty list means that no histogram is wanted. @default all */
+  /** The keys of the flags to measure. An empty list means that no request metrics are wanted. @default all */
   flags?: readonly (string | RegExp)[];
   /** Attributes of the request's span to add as labels, on every flag. @default `http.route`, on a flag that is split */
   spanAttributes?: readonly string[];
@@ -165,12 +173,17 @@ export interface FlagSpanProcessorOptions {
    * It takes the place of the built-in rules for GraphQL resolvers and BullMQ jobs.
    */
   isError?(span: EndedSpan): boolean;
-  /** Asked of the request's span as it ends. True leaves the request out of the histogram. */
+  /** Asked of the request's span as it ends. True leaves the request out of the counts. */
   ignore?(span: EndedSpan): boolean;
-  /** Counts requests by outcome, and those of a split flag by cohort of users, for the command's verdict. @default true */
+  /** Counts the requests of a split flag by cohort of users too, for the command's verdict. @default true */
   cohorts?: boolean;
   /** The field of the evaluation context that names the tenant. @default one such as `tenantId`, `org` or `account_id` */
   tenant?: string;
+  /**
+   * Up to ten numbers that each request adds up, for the command's verdict: the calls of `client.track` with a name, such
+   * as `purchase`; their values, as `purchase.value`; or a numeric attribute of any of the request's spans.
+   */
+  amounts?: readonly string[];
 }
 
 /** Options of `FlagLogRecordProcessor`. */
@@ -179,9 +192,9 @@ export interface FlagLogRecordProcessorOptions {
   minSeverity?: number;
 }
 
-/** What the option `requests` takes: the options of both processors, and one for the sampler. */
+/** What the option `requests` takes: the options of both processors, and one for unsampled requests. */
 export interface RequestsOptions extends FlagSpanProcessorOptions, FlagLogRecordProcessorOptions {
-  /** Has the SDK's sampler record what it would drop, so that every request is measured. No more is exported. @default true */
+  /** Also measures the requests that the sampler drops. No more is recorded or exported. @default true */
   includeUnsampled?: boolean;
 }
 
@@ -207,6 +220,8 @@ export type ProviderEventsOptions = Pick<
 
 /** Options of `withTracking`. */
 export interface TrackingOptions extends ProviderEventsOptions {
+  /** Returns attributes to add. An id, a variant or a value among them is treated as an evaluation's is. */
+  trackingMapper?: TrackingMapper;
   /** Those that are no `TrackingSignalName` are passed over. @default ['spanEvent', 'metrics'] */
   signals?: readonly SignalName[];
 }

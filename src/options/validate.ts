@@ -61,6 +61,8 @@ const severity: Rule = {
   test: (value) => Number.isInteger(value) && (value as number) >= 0 && (value as number) <= 24,
 };
 
+const MAX_AMOUNTS = 10;
+
 export const SPAN_PROCESSOR_RULES: Record<keyof FlagSpanProcessorOptions, Rule> = {
   meterProvider: providerWith('getMeter'),
   flags: flagKeys,
@@ -69,6 +71,11 @@ export const SPAN_PROCESSOR_RULES: Record<keyof FlagSpanProcessorOptions, Rule> 
   ignore: ofType('function'),
   cohorts: ofType('boolean'),
   tenant: ofType('string'),
+  amounts: {
+    accepts: `an array of up to ${MAX_AMOUNTS} names`,
+    test: (value) =>
+      names.test(value) && (value as string[]).length <= MAX_AMOUNTS && !(value as string[]).includes(''),
+  },
 };
 
 export const LOG_PROCESSOR_RULES: Record<keyof FlagLogRecordProcessorOptions, Rule> = { minSeverity: severity };
@@ -76,7 +83,7 @@ export const LOG_PROCESSOR_RULES: Record<keyof FlagLogRecordProcessorOptions, Ru
 export const BAGGAGE_RULES: Record<keyof BaggageHookOptions, Rule> = { keys: names, targetingKey: ofType('string') };
 
 /** Every hook accepts the options of all hooks, so that one options object can serve several. */
-export const TELEMETRY_RULES: Record<keyof TelemetryHookOptions, Rule> = {
+export const TELEMETRY_RULES: Record<keyof TelemetryHookOptions | 'trackingMapper', Rule> = {
   filter: ofType('function'),
   eventFilter: ofType('function'),
   captureValue: oneOf(CAPTURE_VALUES),
@@ -85,6 +92,7 @@ export const TELEMETRY_RULES: Record<keyof TelemetryHookOptions, Rule> = {
   valueAsVariant: booleanOr(flagKeys),
   mapContextId: ofType('function'),
   attributeMapper: ofType('function'),
+  trackingMapper: ofType('function'),
   excludeAttributes: names,
   excludeExceptions: ofType('boolean'),
   semconv: oneOf(SEMCONV_VERSIONS),

@@ -1,8 +1,9 @@
 import type { EvaluationContext } from '@openfeature/core';
 import { DOMAIN, ERROR_TYPE, FLAGS_CHANGED, PROVIDER, PROVIDER_EVENT, PROVIDER_RECORD } from '../names.js';
 import type { Draft } from '../record/gate.js';
+import { publicCode, publicText } from '../record/privacy/stand-ins.js';
 import { toAttributes } from '../support/attributes.js';
-import { MAX_TEXT_LENGTH, toCode, toText } from '../support/text.js';
+import { MAX_TEXT_LENGTH, toText } from '../support/text.js';
 
 /** What an event handler is given. Providers fill it in, so nothing in it is certain. */
 export type ProviderEventDetails = Record<string, unknown>;
@@ -14,9 +15,9 @@ export function draftProviderEvent(
   contexts: EvaluationContext[] = [],
 ): Draft {
   const troubled = event === 'error' || event === 'stale';
-  const errorType = troubled ? toCode(details.errorCode) : undefined;
+  const errorType = troubled ? publicCode(details.errorCode) : undefined;
   const attributes = {
-    [PROVIDER]: toText(details.providerName),
+    [PROVIDER]: publicText(details.providerName),
     [PROVIDER_EVENT]: event,
     [DOMAIN]: toText(details.domain),
     [FLAGS_CHANGED]: details.flagsChanged,

@@ -43,7 +43,7 @@ export function observeProviderEvents(source: ProviderEventSource, options: Prov
   const guard = new Guard(OWNER);
   const gate = new Gate(options, guard);
   gate.warnOfHookOptions(diagLogger);
-  const currentLogger = followLogger(options.loggerProvider);
+  const currentLogger = followLogger(options.loggerProvider, false);
   const currentCounter = followInstruments(options.meterProvider, PROVIDER_EVENTS, createCounter);
   const contextsFor = recentContexts(source);
   // A provider that is starting now was given this context, which may be replaced before it fails.

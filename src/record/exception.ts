@@ -4,6 +4,7 @@ import type { TelemetryRecord } from '../options/types.js';
 import { toText } from '../support/text.js';
 import type { Gate } from './gate.js';
 import { type Censor, framesOf } from './privacy/error-text.js';
+import { publicText } from './privacy/stand-ins.js';
 
 /** What the `error` stage was given. It is boxed, because `undefined` can be thrown too. */
 export interface Thrown {
@@ -20,7 +21,7 @@ export function buildException(
   const error: Record<string, unknown> =
     typeof thrown === 'object' && thrown !== null ? (thrown as never) : { message: thrown };
   // As in OpenTelemetry's `recordException`, the code comes before the name. It is `error.type` in another spelling.
-  const code = gate.excludes(ERROR_TYPE) ? undefined : (agreedCode(thrown) ?? toText(error.code));
+  const code = gate.excludes(ERROR_TYPE) ? undefined : publicText(agreedCode(thrown) ?? error.code);
   const key = toText(flagKey);
   const message = censor?.(error.message);
   // Reading a stack formats it, which costs more than all the rest.

@@ -1,5 +1,5 @@
 // Serialising a flag's object is the dearest step of all, and metrics never show one. So it waits until a signal asks for
-// the attributes. The benchmark's row for `MetricsHook` with an object pays for this.
+// the attributes.
 import type { Attributes } from '@opentelemetry/api';
 import type { TelemetryRecord } from '../options/types.js';
 import type { Censor } from './privacy/error-text.js';

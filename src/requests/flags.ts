@@ -18,11 +18,13 @@ export interface Flag {
   result: AttributeValue | undefined;
   /** Whether `feature_flag.failed_keys` lists it. */
   failed: boolean;
-  /** Its label on `feature_flag.request.duration`. */
+  /** Its label on the request metrics. */
   variant: Label;
   /** Whom it was evaluated for, unless cohorts are excluded. Only the cohort goes out. */
   targetingKey: string | undefined;
   context: EvaluationContext | undefined;
+  /** The attributes that the hook's options exclude. */
+  excluded: ReadonlySet<string>;
   /** The hook that wrote it, and the result before that hook's options. Both are only compared, and never go out. */
   hook: object;
   rawResult: unknown;

@@ -1,9 +1,10 @@
 import { type Context, type Span, type SpanContext, SpanKind, trace } from '@opentelemetry/api';
-import { MIXED, REDACTED } from '../names.js';
+import { DEFAULT, MIXED, REDACTED } from '../names.js';
 import type { EndedSpan } from '../options/types.js';
 import type { ClosedResponse } from '../sdks/node-http.js';
 import { activeContext, httpServerSpanIn } from '../sdks/otel-context.js';
 import { SCOPE } from '../sdks/otel-providers.js';
+import { isUnsampled } from '../support/inner.js';
 import { perSpan } from '../support/shared-state.js';
 import { type Flag, type FlagLimit, type SpanFlags, spanFlags } from './flags.js';
 import type { ProviderSettings } from './processors/settings.js';
@@ -21,13 +22,14 @@ export interface Measurement {
   noteFlag(flag: Flag, isNew: boolean): void;
   /** Is told of each span of the request as it ends. */
   noteSpan(span: EndedSpan): void;
+  noteAmount(name: string, amount: unknown): void;
   finish(span: EndedSpan, seconds: number): void;
 }
 
 /** One unit of work, such as an HTTP request, a message or a job, and the flags that it has seen. */
 export class Request {
   flags: SpanFlags;
-  /** What the histogram measures, by key. The limit on keys bounds it, and `maxFlagsPerSpan` does not. */
+  /** What the request metrics measure, by key. The limit on keys bounds it, and `maxFlagsPerSpan` does not. */
   readonly measured = new Map<string, Flag>();
   /** One for each span processor that is measuring it, by that processor. */
   readonly measurements = new Map<object, Measurement>();
@@ -94,10 +96,12 @@ export function isIncoming({ kind }: RequestSpan): boolean {
 /** A request that got two variants of a flag counts for neither. */
 function combine(earlier: Flag, later: Flag): Flag {
   if (earlier.variant === later.variant || earlier.variant === MIXED) return earlier;
-  // Two hooks can show one result differently. That is no second variant, and the hook that hides less names it.
-  const isOneResult = earlier.hook !== later.hook && earlier.rawResult === later.rawResult;
+  // Two hooks can show one result differently, and it may be one caller's default and not another's. That is no second
+  // variant, and the label that says more names it.
+  const isOneValue = earlier.rawResult !== undefined && (earlier.variant === DEFAULT || later.variant === DEFAULT);
+  const isOneResult = (earlier.hook !== later.hook || isOneValue) && earlier.rawResult === later.rawResult;
   if (!isOneResult) return { ...later, variant: MIXED };
-  return earlier.variant === undefined || earlier.variant === REDACTED ? later : earlier;
+  return ([undefined, REDACTED, DEFAULT] as unknown[]).includes(earlier.variant) && later.variant ? later : earlier;
 }
 
 /** The request of each span that `FlagSpanProcessor` has seen start, and of each span that has stood in as a request. */
@@ -144,11 +148,11 @@ function startsRequestWithin(outer: Request, { kind }: RequestSpan): boolean {
   return kind === SpanKind.CONSUMER || (kind === SpanKind.SERVER && outer.span.kind !== SpanKind.SERVER);
 }
 
-/** The active span. If that has ended, as a middleware's does when it does not wait, the request's. */
+/** The active span. If that was dropped, or has ended as a middleware's does when it does not wait, the request's. */
 export function spanForEvents(): Span | undefined {
   const context = activeContext();
   const active = trace.getSpan(context);
   if (!active || active.isRecording()) return active;
   const span = requestSpanIn(context, active);
-  return span.isRecording() ? span : undefined;
+  return span.isRecording() && !isUnsampled(span) ? span : undefined;
 }

@@ -1,8 +1,138 @@
-import type { Attributes } from '@opentelemetry/api';
+// A span that the sampler drops reaches no processor, but instrumentations still tell it how its request went. So they
+// get a stand-in that does not record either, and that writes down what they say. Only our own processor sees the notes.
+import { INVALID_SPANID, SpanKind, SpanStatusCode } from '@opentelemetry/api';
+import type { Attributes, AttributeValue, Exception, HrTime, Span } from '@opentelemetry/api';
+import type { SpanContext, SpanOptions, SpanStatus, TimeInput } from '@opentelemetry/api';
+import { EXCEPTION, EXCEPTION_MESSAGE, EXCEPTION_TYPE } from '../names.js';
+import type { EndedSpan } from '../options/types.js';
+import type { DroppedSpan } from '../sdks/sdk-internals.js';
+import { NOTES } from '../support/inner.js';
+import type { SpanHandler } from './processors/settings.js';
+import { requests } from './request.js';
 
-/** Marks a span that the sampler dropped, and that is recorded only so that its request is measured. It is never exported. */
-export const UNSAMPLED = 'openfeature_otel_hooks.unsampled';
+/** As many attributes, and as many events, as the SDK keeps. */
+const MAX_NOTES = 128;
+const UNSET: SpanStatus = { code: SpanStatusCode.UNSET };
 
-export function isOnlyMeasured(span: object): boolean {
-  return (span as { attributes?: Attributes }).attributes?.[UNSAMPLED] !== undefined;
+/** What the app has. It has no name and no attributes to read, since some propagators would send those on. */
+class StandIn implements Span {
+  declare readonly [NOTES]: Notes;
+
+  constructor(notes?: Notes) {
+    this[NOTES] = notes ?? (this as Span as Notes);
+  }
+
+  spanContext(): SpanContext {
+    return this[NOTES].context;
+  }
+
+  isRecording(): boolean {
+    return false;
+  }
+
+  setAttribute(name: string, value: AttributeValue | undefined): this {
+    const notes = this[NOTES];
+    if (value === undefined || !notes.isRecording()) return this;
+    if (name in notes.attributes || notes.added++ < MAX_NOTES) notes.attributes[name] = value;
+    return this;
+  }
+
+  setAttributes(attributes: Attributes): this {
+    for (const name in attributes) this.setAttribute(name, attributes[name]);
+    return this;
+  }
+
+  addEvent(name: string, attributes?: Attributes | TimeInput): this {
+    const { events } = this[NOTES];
+    if (events.push({ name, attributes: attributes as Attributes }) > MAX_NOTES) events.shift();
+    return this;
+  }
+
+  recordException(exception: Exception): void {
+    const { code, name, message } = Object(typeof exception === 'string' ? { message: exception } : exception);
+    this.addEvent(EXCEPTION, { [EXCEPTION_TYPE]: code?.toString() ?? name, [EXCEPTION_MESSAGE]: message });
+  }
+
+  /** As in the SDK, `OK` is final. */
+  setStatus(status: SpanStatus): this {
+    const notes = this[NOTES];
+    if (status?.code && notes.status.code !== SpanStatusCode.OK) notes.status = status;
+    return this;
+  }
+
+  updateName(name: string): this {
+    this[NOTES].name = name;
+    return this;
+  }
+
+  addLink(): this {
+    return this;
+  }
+
+  addLinks(): this {
+    return this;
+  }
+
+  end(endTime?: TimeInput): void {
+    const notes = this[NOTES];
+    if (!notes.isRecording()) return;
+    const { startTime, startedAt } = notes;
+    const isTimedByCaller = startTime !== undefined || endTime !== undefined;
+    const elapsed = performance.now() - startedAt;
+    const ms = isTimedByCaller ? toMs(endTime ?? Date.now()) - toMs(startTime ?? Date.now() - elapsed) : elapsed;
+    notes.duration = ms > 0 ? [Math.floor(ms / 1000), Math.round((ms % 1000) * 1e6)] : [0, 0];
+    notes.hasEnded = true;
+    notes.processor.onEnd(notes);
+  }
+}
+
+/** To our processor it is a span like any other, which records until it ends. */
+class Notes extends StandIn implements EndedSpan {
+  name: string;
+  readonly kind: SpanKind;
+  readonly attributes: Attributes;
+  readonly events: { name: string; attributes?: Attributes }[] = [];
+  readonly context: SpanContext;
+  readonly parentSpanContext: SpanContext | undefined;
+  readonly instrumentationScope: { name: string };
+  readonly startTime: SpanOptions['startTime'];
+  readonly startedAt = performance.now();
+  status = UNSET;
+  duration: HrTime = [0, 0];
+  hasEnded = false;
+  added = 0;
+
+  constructor(
+    { span, name, options, parent, scope }: DroppedSpan,
+    readonly processor: SpanHandler,
+  ) {
+    super();
+    this.name = name;
+    this.kind = options?.kind ?? SpanKind.INTERNAL;
+    this.attributes = { ...options?.attributes };
+    this.context = span.spanContext();
+    this.parentSpanContext = parent?.spanId === INVALID_SPANID ? undefined : parent;
+    this.instrumentationScope = scope;
+    this.startTime = options?.startTime;
+  }
+
+  override isRecording(): boolean {
+    return !this.hasEnded;
+  }
+}
+
+/** A number from before this process began is one of `performance.now()`. */
+function toMs(time: TimeInput): number {
+  if (Array.isArray(time)) return 1000 * time[0] + time[1] / 1e6;
+  return typeof time === 'number' && time <= performance.now() ? Date.now() - performance.now() + time : Number(time);
+}
+
+/** Shows a processor the start of a span that was dropped, and gives the span that the app is to have in its place. */
+export function standInFor(dropped: DroppedSpan, processor: SpanHandler | undefined): Span {
+  if (!processor) return dropped.span;
+  const notes = new Notes(dropped, processor);
+  processor.onStart(notes, dropped.context);
+  const standIn = new StandIn(notes);
+  requests.share(notes, standIn);
+  return standIn;
 }

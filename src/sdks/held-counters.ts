@@ -3,7 +3,7 @@
 // be simpler, but give wrong sums under a View that drops labels.
 import type { Attributes, Counter, Meter } from '@opentelemetry/api';
 import { FLUSH_GAUGE } from '../names.js';
-import { isSdkMeter } from './sdk-internals.js';
+import { isSdkMeter, liftSeriesLimit } from './sdk-internals.js';
 
 const MAX_HELD_SUMS = 10_000;
 
@@ -16,6 +16,7 @@ export interface Series {
 export function seriesOf(meter: Meter, counter: Counter): (labels: Attributes) => Series {
   // Deno at exit, and dd-trace at every export, read the counters without running the callbacks first.
   if (!isSdkMeter(meter)) return (labels) => ({ add: (amount) => counter.add(amount, labels) });
+  liftSeriesLimit(counter);
   const holding: HeldSeries[] = [];
   beforeCollection(meter, () => flush(holding));
   return (labels) => new HeldSeries(counter, labels, holding);

@@ -17,7 +17,7 @@ import type { LoggerProviderLike } from '../options/types.js';
 import { follow, getOrCreate } from '../support/memo.js';
 import { perProcess } from '../support/shared-state.js';
 import { registry } from './otel-registry.js';
-import { isSdkMeter } from './sdk-internals.js';
+import { isSdkMeter, lengthenLogQueues } from './sdk-internals.js';
 
 /** The instrumentation scope of all that this package emits. */
 export const SCOPE: string = packageName;
@@ -59,10 +59,13 @@ export function followTracer(given?: TracerProvider): () => Tracer | undefined {
 }
 
 /** Gives `undefined` while there is no logger provider. */
-export function followLogger(given?: LoggerProviderLike): () => EventLogger | undefined {
+export function followLogger(given?: LoggerProviderLike, hasBursts = true): () => EventLogger | undefined {
   return follow(
     () => given ?? globalLoggerProvider(),
-    (provider) => provider.getLogger(SCOPE, VERSION),
+    (provider) => {
+      if (hasBursts) lengthenLogQueues(provider);
+      return provider.getLogger(SCOPE, VERSION);
+    },
   );
 }
 
@@ -74,11 +77,6 @@ export function perProvider<T>(provider: object, name: string, create: () => T):
   return getOrCreate(byName, name, create) as T;
 }
 
-/** This package's meter. Any further one has its number in its version. */
-export function meterOf(provider: MeterProvider, number = 1): Meter {
-  return provider.getMeter(SCOPE, number === 1 ? VERSION : `${VERSION}+${number}`);
-}
-
 /** Gives `undefined` while there is no meter provider. `create` runs once for each provider and name. */
 export function followInstruments<T>(
   given: MeterProvider | undefined,
@@ -88,7 +86,7 @@ export function followInstruments<T>(
   return follow(
     () => given ?? registry()?.metrics ?? metrics.getMeterProvider(),
     (provider) => {
-      const meter = meterOf(provider);
+      const meter = provider.getMeter(SCOPE, VERSION);
       return meter === createNoopMeter() ? undefined : perProvider(provider, name, () => create(meter, provider));
     },
   );

@@ -1,11 +1,12 @@
 // What the option `requests` does to one provider.
-import type { TracerProvider } from '@opentelemetry/api';
+import type { Span, TracerProvider } from '@opentelemetry/api';
 import type { LoggerProviderLike, RequestsOptions } from '../options/types.js';
 import { isSameOption, LOG_PROCESSOR_RULES, SPAN_PROCESSOR_RULES } from '../options/validate.js';
 import { addedLogProcessor } from '../requests/processors/flag-log-record-processor.js';
 import { addedSpanProcessor } from '../requests/processors/flag-span-processor.js';
 import { listedSettings, ProviderSettings, type Settings } from '../requests/processors/settings.js';
-import { isOnlyMeasured, UNSAMPLED } from '../requests/unsampled.js';
+import { standInFor } from '../requests/unsampled.js';
+import { activeContext } from '../sdks/otel-context.js';
 import { perProvider, SCOPE } from '../sdks/otel-providers.js';
 import * as sdk from '../sdks/sdk-internals.js';
 import { follow } from '../support/memo.js';
@@ -16,9 +17,9 @@ const FOREIGN_TRACER =
 const FOREIGN_LOGGER =
   'the option "requests" cannot add a processor to this logger provider, so error logs get no flags. ' +
   'Add getRequestFlags() to what you log.';
-const FIXED_SAMPLER =
-  'the option "requests" cannot change this sampler, so only sampled requests are measured. ' +
-  "Wrap it in the SDK's createAlwaysRecordSampler, and set includeUnsampled to false.";
+const FIXED_TRACER =
+  'the option "requests" cannot see the spans that this tracer provider drops, so only sampled requests are measured. ' +
+  "Wrap the sampler in the SDK's createAlwaysRecordSampler, and set includeUnsampled to false.";
 
 /** Gives the warning that a hook's settings call for at present, if any. */
 export type Warning = () => string | undefined;
@@ -27,22 +28,10 @@ export function addToTracing(provider: TracerProvider, settings: Settings): Warn
   const list = sdk.spanProcessorsOf(provider);
   if (!list) return () => FOREIGN_TRACER;
   const record = recordOf(provider, list, settings, addedSpanProcessor);
-  if (settings.options.includeUnsampled) {
-    perProvider(provider, 'diverted', () => divertUnsampled(provider, record));
-    if (!sdk.recordUnsampled(provider, SCOPE, { [UNSAMPLED]: true }, () => record.includesUnsampled()))
-      return () => FIXED_SAMPLER;
-  }
+  const replace = (dropped: sdk.DroppedSpan): Span => standInFor(dropped, record.handlerOfUnsampled());
+  if (settings.options.includeUnsampled && !sdk.replaceDroppedSpans(provider.getTracer(SCOPE), activeContext, replace))
+    return () => FIXED_TRACER;
   return warnOfLostOptions(record, settings, SPAN_PROCESSOR_RULES);
-}
-
-/** Some processors, such as Sentry's, export every span that they see. So only ours sees one that the sampler dropped. */
-function divertUnsampled(provider: TracerProvider, record: ProviderSettings): true {
-  const processors = sdk.spanProcessorsOf(provider)?.processors ?? [];
-  const listed = processors.find((processor) => listedSettings.find(processor));
-  // One that is listed inside another processor can be reached only through that.
-  const ours = (): object | undefined => listed ?? (record.applying.source === 'listed' ? undefined : processors[0]);
-  sdk.divertSpans(provider, (span) => (isOnlyMeasured(span) ? ours() : undefined));
-  return true;
 }
 
 export function addToLogging(provider: LoggerProviderLike, settings: Settings): Warning {

@@ -1,5 +1,4 @@
 import type { TracerProvider } from '@opentelemetry/api';
-import { ROUTE } from '../names.js';
 import type { LoggerProviderLike, TelemetryHookOptions } from '../options/types.js';
 import type { Evaluation } from '../record/evaluation.js';
 import type { Gate } from '../record/gate.js';
@@ -27,7 +26,6 @@ export function applyRequests(
   const options = requests === true ? {} : { ...requests };
   options.meterProvider ??= meterProvider;
   options.includeUnsampled ??= true;
-  if (gate.excludes(ROUTE)) options.spanAttributes ??= [];
   // The options were given to the hook, so the processor's warnings go where the hook's do.
   let lastLogger = diagLogger;
   const hookLogger: FaultLogger = {

@@ -29,13 +29,12 @@ export function follow<Source, T>(
 }
 
 const MAX_RECENT = 256;
-const MAX_RECENT_LENGTH = 256;
 
-/** Remembers what `compute` made of the latest short texts. Each use has a row in `npm run bench:release`. */
-export function rememberRecent<T>(compute: (text: string) => T): (text: string) => T {
+/** Remembers what `compute` made of the latest short texts. */
+export function rememberRecent<T>(compute: (text: string) => T, maxLength = 256): (text: string) => T {
   const known = new Map<string, T>();
   return (text) => {
-    if (text.length > MAX_RECENT_LENGTH) return compute(text);
+    if (text.length > maxLength) return compute(text);
     let result = known.get(text);
     if (result !== undefined) return result;
     result = compute(text);

@@ -1,5 +1,5 @@
 // Passing labels through the limits costs more than the rest of an evaluation. A flag has few sets of labels, so
-// each is passed through once. The benchmark's rows for `MetricsHook` and for `requests` pay for this cache.
+// each is passed through once.
 import type { Label, Labels } from './attributes.js';
 import { getOrCreate } from './memo.js';
 

@@ -2,7 +2,7 @@
 // under these keys. Raise the version when the shape of any such state changes.
 import type { Span } from '@opentelemetry/api';
 
-export const STATE_VERSION = 6;
+const STATE_VERSION = 7;
 
 const keyOf = (name: string): symbol => Symbol.for(`openfeature-otel-hooks.v${STATE_VERSION}.${name}`);
 
@@ -18,6 +18,8 @@ export interface ObjectState<T, Owner> {
   /** The object's state, made on first use. */
   of(owner: Owner): T;
   set(owner: Owner, state: T): void;
+  /** Gives a second object the state of the first. */
+  share(first: Owner, second: Owner): void;
 }
 
 /**
@@ -32,6 +34,9 @@ export function perObject<T, Owner extends object>(name: string, create: (owner:
     of: (owner) => ((owner as Holder)[key] ??= hide(create(owner)))(),
     set(owner, state) {
       (owner as Holder)[key] = hide(state);
+    },
+    share(first, second) {
+      (second as Holder)[key] = (first as Holder)[key];
     },
   };
 }

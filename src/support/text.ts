@@ -56,16 +56,3 @@ export const hash64 = (text: string): string => bytesToHex(sha256(utf8ToBytes(te
 
 /** Short text as it is, and a hash of longer text. Unlike `cut`, it still tells texts apart by their ends. */
 export const digest = (text: string): string => (text.length <= 512 ? text : hash64(text));
-
-/**
- * A hash of 16 bits, for cohorts and fingerprints. Replicas of different releases must agree, so it may never change.
- * It is neither flagd's MurmurHash3 nor GrowthBook's FNV-1a, so that no cohort lines up with a variant.
- */
-export function hash16(text: string): number {
-  let hash = 0x6f746c68;
-  for (let index = 0; index < text.length; index++) {
-    hash = Math.imul(hash ^ text.charCodeAt(index), 0x7feb352d);
-    hash ^= hash >>> 15;
-  }
-  return Math.imul(hash, 0x846ca68b) >>> 16;
-}

@@ -4,7 +4,7 @@ import { context, metrics, ROOT_CONTEXT, SpanKind, SpanStatusCode, trace } from 
 import { AlwaysOffSampler } from '@opentelemetry/sdk-trace';
 import { getRequestFlags, TelemetryHook } from 'openfeature-otel-hooks';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { countsOf, inSpan, REQUEST_DURATION, startTelemetry } from '../support/telemetry.js';
+import { countsOf, inSpan, REQUEST_ENDED, startTelemetry } from '../support/telemetry.js';
 
 let visitors = 0;
 
@@ -21,7 +21,7 @@ async function start(options = {}, config = {}) {
     ...telemetry,
     read: (key, domain?) => OpenFeature.getClient(domain).getStringValue(key, 'fallback'),
     change: (variant) => OpenFeature.setContext({ targetingKey, variant }),
-    counts: async () => countsOf(await telemetry.series(REQUEST_DURATION)),
+    counts: async () => countsOf(await telemetry.series(REQUEST_ENDED)),
     logError() {
       telemetry.providers.loggerProvider.getLogger('page').emit({ severityNumber: 17 });
       return { ...telemetry.logs.at(-1).attributes };

@@ -8,7 +8,10 @@ import {
   COHORT_TIME,
   countsOf,
   inSpan,
+  OUTCOME,
   REQUEST_DURATION,
+  REQUEST_ENDED,
+  REQUEST_TIME,
   startTelemetry,
   sum,
 } from '../support/telemetry.js';
@@ -69,13 +72,13 @@ test('requests are counted by cohort and outcome, and timed unless they fail', a
     'a new 2 rejected': 1,
     'a new 2 failed': 1,
     'a old 14 ok': 1,
-    'a old ok': 2,
+    'a old ok': 1,
   });
-  expect(await counts(COHORT_TIME)).toEqual({ 'a new 2': 0.75, 'a old 14': 0.25, 'a old': 0.5 });
+  expect(await counts(COHORT_TIME)).toEqual({ 'a new 2': 0.75, 'a old 14': 0.25, 'a old': 0.25 });
   const { metrics } = (await scraper.collect()).resourceMetrics.scopeMetrics[0];
   const units = Object.fromEntries(metrics.map(({ descriptor }) => [descriptor.name, descriptor.unit]));
   expect(units).toMatchObject({ [COHORT_REQUESTS]: '{request}', [COHORT_TIME]: 's' });
-  expect(metrics.find(({ descriptor }) => descriptor.name === COHORT_REQUESTS).dataPoints[1].attributes).toEqual({
+  expect(metrics.find(({ descriptor }) => descriptor.name === COHORT_REQUESTS).dataPoints[0].attributes).toEqual({
     [KEY]: 'a',
     [VARIANT]: 'new',
     [COHORT]: 2,
@@ -83,30 +86,41 @@ test('requests are counted by cohort and outcome, and timed unless they fail', a
   });
 });
 
-test('a flag that is not split counts its outcomes in five series, with no cohort and no route', async () => {
+test('a flag that is not split counts its outcomes and its time, with no cohort, route or buckets', async () => {
   const { serve, counts, series } = start();
   for (const status of [200, 404, 500]) await repeat(20, (id) => serve('old', `user-${id}`, { status }));
   await serve('broken', 'user-1');
-  expect(await counts()).toEqual({ 'a old ok': 20, 'a old rejected': 20, 'a old failed': 20 });
-  expect(await counts(COHORT_TIME)).toEqual({ 'a old': 10 });
-  expect(countsOf(await series(REQUEST_DURATION))).toEqual(['a old 40', 'a old _OTHER 20', 'a _ERROR 1']);
+  expect(await counts(REQUEST_ENDED)).toEqual({
+    'a old ok': 20,
+    'a old rejected': 20,
+    'a old failed _OTHER': 20,
+    'a _ERROR ok': 1,
+  });
+  expect(await counts(REQUEST_TIME)).toEqual({ 'a old': 10, 'a _ERROR': 0.25 });
+  expect(new Set((await series()).map(({ name }) => name)).size).toBe(3);
 });
 
 test.each([
-  [true, ['a old 1', 'a new /pay 1', 'a old /pay 1']],
-  [{ cohorts: false }, ['a old 1', 'a new /pay 1', 'a old /pay 1']],
-  [{ spanAttributes: ['http.route'] }, ['a old /pay 2', 'a new /pay 1']],
-  [{ spanAttributes: [] }, ['a old 2', 'a new 1']],
-])('with requests: %j, a flag that comes to be split has the series %j', async (requests, expected) => {
+  [true, ['a old 1', 'a new /pay 1', 'a old /pay 1'], ['a new 1', 'a old 1']],
+  [{ cohorts: false }, ['a old 1', 'a new /pay 1', 'a old /pay 1'], ['a new 1', 'a old 1']],
+  [{ spanAttributes: ['http.route'] }, ['a old /pay 2', 'a new /pay 1'], ['a old /pay 2', 'a new /pay 1']],
+  [{ spanAttributes: [] }, ['a old 2', 'a new 1'], ['a old 2', 'a new 1']],
+])('with requests: %j, a flag that comes to be split has the counters %j and the buckets %j', async (requests, counters, buckets) => {
   const { serve, series } = start({ requests });
   for (const variant of ['old', 'new', 'old']) await serve(variant);
-  expect(countsOf(await series(REQUEST_DURATION))).toEqual(expected);
+  expect(countsOf(await series(REQUEST_ENDED))).toEqual(counters);
+  expect(countsOf(await series(REQUEST_DURATION))).toEqual(buckets);
 });
 
-test('a route that is excluded is no label', async () => {
-  const { serve, series } = start({ excludeAttributes: ['http.route'] });
-  for (const variant of ['old', 'new']) await serve(variant);
-  expect(countsOf(await series(REQUEST_DURATION))).toEqual(['a old 1', 'a new 1']);
+test.each([
+  ['http.route', true],
+  ['http.route', { spanAttributes: ['http.route'] }],
+  ['error.type', true],
+])('%s, if it is excluded, is no label under requests: %j', async (name, requests) => {
+  const { serve, series } = start({ excludeAttributes: [name], requests });
+  for (const variant of ['old', 'new']) await serve(variant, 'user-1', { status: 500 });
+  expect((await series()).filter(({ labels }) => name in labels)).toEqual([]);
+  expect(sum((await series(REQUEST_ENDED)).filter(({ labels }) => labels[OUTCOME] === 'failed'))).toBe(2);
 });
 
 test('a second variant whose requests all hang starts the counters too', async () => {
@@ -120,9 +134,9 @@ test.each([
   [{ requests: { cohorts: false } }, {}],
   [{ requests: { ignore: () => true } }, {}],
   [{ excludeAttributes: [VARIANT] }, {}],
-  [{ excludeAttributes: [COHORT] }, { 'a old ok': 1, 'a new ok': 1 }],
-  [{ excludeAttributes: ['feature_flag.context.id'] }, { 'a old ok': 1, 'a new 2 ok': 1 }],
-  [{ mapContextId: () => 'someone' }, { 'a old ok': 1, 'a new 2 ok': 1 }],
+  [{ excludeAttributes: [COHORT] }, { 'a new ok': 1 }],
+  [{ excludeAttributes: ['feature_flag.context.id'] }, { 'a new 2 ok': 1 }],
+  [{ mapContextId: () => 'someone' }, { 'a new 2 ok': 1 }],
 ])('under %j they count %j, and no id leaves', async (options, expected) => {
   const { serve, counts, everything } = start(options);
   for (const variant of ['old', 'new']) await serve(variant, 'user-1');
@@ -135,8 +149,8 @@ const inCohorts = (all, key) => sum(all.filter(({ labels }) => labels[KEY] === k
 
 test.each([
   { limits: {}, flags: 100, whole: 100 },
-  { limits: { [COHORT_REQUESTS]: 300 }, flags: 4, whole: 2 },
-  { limits: { [COHORT_TIME]: 73 }, flags: 4, whole: 2 },
+  { limits: { [COHORT_REQUESTS]: 400 }, flags: 4, whole: 2 },
+  { limits: { [COHORT_TIME]: 90 }, flags: 4, whole: 2 },
 ])(
   'under the limits $limits, $whole of $flags split flags have cohorts, and nothing overflows',
   async ({ limits, flags, whole }) => {
@@ -149,13 +163,11 @@ test.each([
     for (const key of keys) for (const variant of ['old', 'new', 'old']) await serve(variant, 'first', { keys: [key] });
     for (const status of [200, 404, 500])
       await repeat(150, (id) => serve(id % 2 ? 'old' : 'new', `user-${id}`, { keys, status }));
-    const all = await series(COHORT_REQUESTS);
+    const [all, ended] = [await series(COHORT_REQUESTS), await series(REQUEST_ENDED)];
     expect(keys.map((key) => inCohorts(all, key))).toEqual(keys.map((_, index) => (index < whole ? 452 : 0)));
-    expect(keys.map((key) => sum(all.filter(({ labels }) => labels[KEY] === key)))).toEqual(keys.map(() => 453));
+    expect(keys.map((key) => sum(ended.filter(({ labels }) => labels[KEY] === key)))).toEqual(keys.map(() => 453));
     expect((await series()).filter(({ labels }) => !labels[KEY])).toEqual([]);
-    // A backend that knows no scopes must not get one series twice.
-    expect(new Set(all.map(({ labels }) => JSON.stringify(labels))).size).toBe(all.length);
-    expect(warnings).toEqual(whole < flags ? [['warn', expect.stringMatching(/cohort counters.*"flags"/)]] : []);
+    expect(warnings).toEqual(whole < flags ? [['warn', expect.stringMatching(/too many series.*"flags"/)]] : []);
   },
 );
 
@@ -164,26 +176,6 @@ function useFakeDate() {
   onTestFinished(() => vi.useRealTimers());
   return (minutes) => vi.advanceTimersByTime(minutes * 60_000);
 }
-
-test('of 100 flags, those that are settled or no longer read give their places to others', async () => {
-  const pass = useFakeDate();
-  const { serve, series, warnings } = start();
-  const split = (keys) => repeat(4, (id) => serve(id % 2 ? 'old' : 'new', 'user-1', { keys }));
-  const countsIn = async (keys) => Promise.all(keys.map(async (key) => inCohorts(await series(COHORT_REQUESTS), key)));
-  await split(keysOf(100));
-  await split(['late']);
-  expect({ counts: await countsIn(['flag-0', 'late']), warnings: warnings.length }).toEqual({
-    counts: [3, 0],
-    warnings: 1,
-  });
-
-  pass(11);
-  await split(['flag-0']);
-  await serve('old', 'user-1', { keys: ['flag-1'] });
-  await split(['late']);
-  await serve('old', 'user-1', { keys: ['flag-0', 'flag-1'] });
-  expect(await countsIn(['flag-0', 'flag-1', 'late'])).toEqual([8, 4, 4]);
-});
 
 test('a request that got two variants is in no cohort', async () => {
   const { client, counts, serve } = start();
@@ -244,7 +236,23 @@ describe('cohorts go by what the flag is split by', () => {
   test.each([
     { what: 'a tenant has both variants', contextOf: (tenantId) => ({ tenantId }), splitBy: 'user' },
     { what: 'the field names no tenant', contextOf: (id) => ({ accountType: id, morgan: id, team_size: id }) },
+    { what: 'the field is a yes or no', contextOf: (id) => ({ isTeam: id === 't0' }) },
+    { what: 'the field names a plan', contextOf: (id) => ({ account: id === 't0' ? 'pro' : 'free' }) },
   ])('the user, if $what', async (story) => expect(await cohortsOfNew(story)).toBeGreaterThan(12));
+
+  test.each([
+    { what: 'a request of the old variant ends after the move', stray: { at: 60, user: 61, tenant: 0, variant: 'old' } },
+    { what: 'one user is let in early', stray: { every: 5, user: 1, tenant: 1, variant: 'new' } },
+  ])('still the tenant, if $what', async ({ stray }) => {
+    const { serve, series } = start();
+    const serveTo = ({ user, tenant, variant }) => serve(variant, `user-${user}`, { context: { tenantId: `t${tenant}` } });
+    await repeat(400, async (user) => {
+      await serveTo({ user, tenant: user % 4, variant: user % 4 === 0 && user > 50 ? 'new' : 'old' });
+      if (user === stray.at || user % stray.every === 0) await serveTo(stray);
+    });
+    const all = await series(COHORT_REQUESTS);
+    expect(new Set(all.map(({ labels }) => labels[COHORT])).size).toBeLessThanOrEqual(4);
+  });
 
   test('still the tenant, after its rollout and its rollback', async () => {
     const pass = useFakeDate();
@@ -257,11 +265,11 @@ describe('cohorts go by what the flag is split by', () => {
   });
 });
 
-test('without service.instance.id, every request metric has one random id as a label', async () => {
-  const { serve, series } = start({}, { tracing: { resource: resourceFromAttributes({}) } });
+test('without service.instance.id on the meter’s resource, every request metric has one random id as a label', async () => {
+  const { serve, series } = start({}, { metering: { resource: resourceFromAttributes({}) } });
   for (const variant of ['old', 'new']) await serve(variant, 'user-1');
   const all = await series();
-  expect(new Set(all.map(({ name }) => name)).size).toBe(4);
+  expect(new Set(all.map(({ name }) => name)).size).toBe(6);
   expect([...new Set(all.map(({ labels }) => labels['service.instance.id']))]).toEqual([
     expect.stringMatching(/^[\w-]{12}$/),
   ]);

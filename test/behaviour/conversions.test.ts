@@ -7,12 +7,12 @@ import { sdkWarnings, startTelemetry, sum } from '../support/telemetry.js';
 
 const COUNTER = 'feature_flag.tracking.events';
 const NAME = 'feature_flag.tracking.name';
-const RECORD = { [NAME]: 'checkout', 'feature_flag.tracking.value': 9.5, 'feature_flag.context.id': 'ann' };
+const RECORD = { [NAME]: 'checkout', 'feature_flag.tracking.value': 9.5, 'feature_flag.context.id': 'u-1' };
 const boom = throwing(new Error('boom'));
 
 async function trackingClient(options?, provider = providerOf({ flag: ON })) {
   await OpenFeature.setProviderAndWait(withTracking(provider, options));
-  return OpenFeature.getClient({ targetingKey: 'ann' });
+  return OpenFeature.getClient({ targetingKey: 'u-1' });
 }
 
 test('a conversion becomes a span event and a count, with the merged context’s id and no other detail', async () => {
@@ -28,7 +28,7 @@ test('a conversion becomes a span event and a count, with the merged context’s
 test('on the web it can be a log event', async () => {
   const { logs, series } = startTelemetry();
   await web.OpenFeature.setProviderAndWait(withTracking(providerOf({}), { signals: ['event'] }), {
-    targetingKey: 'ann',
+    targetingKey: 'u-1',
   });
   web.OpenFeature.getClient().track('checkout', { value: 9.5 });
   expect(logs.map(({ eventName, attributes }) => [eventName, attributes])).toEqual([['feature_flag.tracking', RECORD]]);
@@ -73,7 +73,7 @@ describe('the wrapped provider', () => {
     const provider = Object.freeze({ ...providerOf({ flag: ON }), track: vi.fn() });
     const client = await trackingClient({ meterProvider: { getMeter: boom } }, provider);
     client.track('checkout', {}, { card: '4242' });
-    expect(provider.track.mock.calls).toEqual([['checkout', { targetingKey: 'ann' }, { card: '4242' }]]);
+    expect(provider.track.mock.calls).toEqual([['checkout', { targetingKey: 'u-1' }, { card: '4242' }]]);
     expect(provider.track.mock.contexts[0]).toBe(provider);
     expect(await client.getBooleanValue('flag', false)).toBe(true);
   });
@@ -185,4 +185,30 @@ test.each([
 test('options that need a hook context give one warning, at construction', () => {
   withTracking(providerOf({}), { filter: () => false, attributeMapper: () => ({}) });
   expect(sdkWarnings).toEqual(['withTracking: filter and attributeMapper cannot apply here, only to evaluations']);
+});
+
+test('trackingMapper adds what it reads from the context and the details, and that passes the gate', async () => {
+  const { request } = startTelemetry();
+  const trackingMapper = (name, { deviceId }, { flag, variant, card }) => ({
+    'feature_flag.context.id': deviceId,
+    'feature_flag.key': flag,
+    'feature_flag.result.variant': variant,
+    name,
+    card,
+  });
+  const client = await trackingClient({ trackingMapper, excludeAttributes: ['card'] });
+  const span = await request(() => client.track('$exposure', { deviceId: 'ann' }, { flag: 'a', variant: 'on', card: '4242' }));
+  expect(span.events[0].attributes).toEqual({
+    [NAME]: '$exposure',
+    'feature_flag.context.id': '49915e0d7d4b402e',
+    'feature_flag.key': 'a',
+    'feature_flag.result.variant': 'on',
+    name: '$exposure',
+  });
+});
+
+test('a trackingMapper that throws loses no conversion', async () => {
+  const { request } = startTelemetry();
+  const client = await trackingClient({ trackingMapper: boom });
+  expect((await request(() => client.track('checkout', {}, { value: 9.5 }))).events[0].attributes).toEqual(RECORD);
 });

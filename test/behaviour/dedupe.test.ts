@@ -160,8 +160,8 @@ describe('dedupe loses no user', () => {
     const logs = [];
     startTelemetry({ logging: { processors: [{ ...idleProcessor, enabled, onEmit: (log) => logs.push(log) }] } });
     const client = clientOf({ flag: ON }, [new EventHook({ dedupe: true })]);
-    for (const targetingKey of 'abab') await client.getBooleanValue('flag', false, { targetingKey });
-    expect(column(logs, 'feature_flag.context.id')).toEqual(['a', 'b']);
+    for (const targetingKey of '1212') await client.getBooleanValue('flag', false, { targetingKey });
+    expect(column(logs, 'feature_flag.context.id')).toEqual(['1', '2']);
   });
 });
 

@@ -6,7 +6,9 @@ import {
   countsOf,
   createTelemetry,
   inSpan,
+  OUTCOME,
   REQUEST_DURATION,
+  REQUEST_ENDED,
   sdkWarnings,
   startTelemetry,
   sum,
@@ -23,8 +25,8 @@ function start(options?, ...hookOptions) {
     (hookOptions.length > 0 ? hookOptions : [{}]).map((one) => new TelemetryHook(one)),
   );
   return {
-    series: () => series(REQUEST_DURATION),
-    counts: async () => countsOf(await series(REQUEST_DURATION)),
+    series: () => series(REQUEST_ENDED),
+    counts: async () => countsOf(await series(REQUEST_ENDED)),
     serve: (evaluations, { failed = false, attributes = {} } = {}) =>
       inSpan('request', async (span) => {
         for (const [key, resolution] of evaluations)
@@ -42,15 +44,15 @@ test('a request counts once for each flag, by variant and by how it ended', asyn
   await repeat(2, () => serve(thrice('new')));
   await repeat(2, () => serve(thrice('new'), { failed: true, attributes: { 'error.type': '500' } }));
   await serve([]);
-  expect((await series()).map(({ labels, value }) => [labels, value.count])).toStrictEqual([
-    [{ [KEY]: 'a', [VARIANT]: 'old' }, 6],
-    [{ [KEY]: 'a', [VARIANT]: 'new' }, 2],
-    [{ [KEY]: 'a', [VARIANT]: 'new', 'error.type': '500' }, 2],
+  expect((await series()).map(({ labels, value }) => [labels, value])).toStrictEqual([
+    [{ [KEY]: 'a', [VARIANT]: 'old', [OUTCOME]: 'ok' }, 6],
+    [{ [KEY]: 'a', [VARIANT]: 'new', [OUTCOME]: 'ok' }, 2],
+    [{ [KEY]: 'a', [VARIANT]: 'new', [OUTCOME]: 'failed', 'error.type': '500' }, 2],
   ]);
 });
 
 test('the duration is the span’s, in seconds, with the buckets of HTTP and five longer ones', async () => {
-  const { series, providers } = startTelemetry({ spanProcessors: [new FlagSpanProcessor()] });
+  const { series, providers } = startTelemetry({ spanProcessors: [new FlagSpanProcessor({ spanAttributes: [] })] });
   await providers.tracerProvider.getTracer('app').startActiveSpan('request', { startTime: [100, 0] }, async (span) => {
     await clientOf({ a: ON }, [new TelemetryHook()]).getBooleanValue('a', false);
     span.end([101, 500_000_000]);
@@ -66,7 +68,7 @@ test('the duration is recorded in a context with the request’s span, wherever 
   const seen = [];
   const process = (labels, recordedIn) => seen.push(trace.getSpan(recordedIn)?.name) && labels;
   const views = [{ instrumentName: REQUEST_DURATION, attributesProcessors: [{ process }] }];
-  startTelemetry({ views, spanProcessors: [new FlagSpanProcessor()] });
+  startTelemetry({ views, spanProcessors: [new FlagSpanProcessor({ spanAttributes: [] })] });
   const client = clientOf({ a: ON }, [new TelemetryHook()]);
   const [first, second] = ['first', 'second'].map((name) => trace.getTracer('app').startSpan(name));
   for (const span of [first, second])
@@ -158,7 +160,7 @@ test('the 1,801st key that resolves is warned of, and unknown keys are not', asy
 test('a given meter provider is used, and a broken one does not reach span.end()', async () => {
   const own = createTelemetry();
   await start({ meterProvider: own.providers.meterProvider }).serve([['a', ON]]);
-  expect(sum(await own.series(REQUEST_DURATION))).toBe(1);
+  expect(sum(await own.series(REQUEST_ENDED))).toBe(1);
 
   await start({ meterProvider: { getMeter: throwing(new Error('boom')) } }).serve([['a', ON]]);
   expect(sdkWarnings).toEqual(['FlagSpanProcessor: recording the request failed']);
@@ -275,7 +277,7 @@ test('a span that only stands in as a request is measured if its parent is in an
   await context.with(trace.setSpanContext(context.active(), caller), () =>
     inSpan('job', () => clientOf({ a: ON }, [new TelemetryHook({ requests: true })]).getBooleanValue('a', false)),
   );
-  expect(countsOf(await series(REQUEST_DURATION))).toEqual(['a on 1']);
+  expect(countsOf(await series(REQUEST_ENDED))).toEqual(['a on 1']);
 });
 
 test('unknown keys take only their own 100 places on the histogram, whichever tracer provider saw them', async () => {
@@ -285,5 +287,5 @@ test('unknown keys take only their own 100 places on the histogram, whichever tr
     startTelemetry({ spanProcessors: [new FlagSpanProcessor({ meterProvider: providers.meterProvider })] });
     await repeat(100, (id) => inSpan('request', () => client.getBooleanValue(`gone-${round}-${id}`, false)));
   }
-  expect((await countsOf(await series(REQUEST_DURATION))).slice(100)).toEqual(['_OTHER _ERROR 100']);
+  expect((await countsOf(await series(REQUEST_ENDED))).slice(100)).toEqual(['_OTHER _ERROR 100']);
 });

@@ -12,7 +12,7 @@ const labelsOf = (series, name) => series.map(({ labels }) => labels[name]);
 test('the five metrics carry their labels', async () => {
   const { series } = startTelemetry();
   const client = clientOf({ flag: ON }, [new MetricsHook()]);
-  for (const key of ['flag', 'flag', 'gone']) await client.getBooleanValue(key, false, { targetingKey: 'ann' });
+  for (const key of ['flag', 'flag', 'gone']) await client.getBooleanValue(key, false, { targetingKey: 'u-1' });
 
   const flag = { [KEY]: 'flag', ...PROVIDER };
   const gone = { [KEY]: 'gone', ...PROVIDER };
@@ -110,13 +110,13 @@ describe('extra labels', () => {
     [MetricsHook, undefined, { team: 'a', tags: '["x"]' }],
     [MetricsHook, [], {}],
     [TelemetryHook, undefined, {}],
-    [TelemetryHook, ['team', 'feature_flag.context.id', 'toString'], { team: 'a', 'feature_flag.context.id': 'ann' }],
+    [TelemetryHook, ['team', 'feature_flag.context.id', 'toString'], { team: 'a', 'feature_flag.context.id': 'u-1' }],
   ])(
     '%o with metricAttributes %j adds %j to the success and error counters',
     async (Hook, metricAttributes, extras) => {
       const { series } = startTelemetry();
       const client = clientOf({ flag: ON }, [new Hook({ attributeMapper, metricAttributes })]);
-      for (const key of ['flag', 'gone']) await client.getBooleanValue(key, false, { targetingKey: 'ann' });
+      for (const key of ['flag', 'gone']) await client.getBooleanValue(key, false, { targetingKey: 'u-1' });
 
       const standard = /^(feature_flag\.(key|provider|result)|error\.type)/;
       for (const { name, labels } of await series()) {

@@ -91,11 +91,12 @@ test('past a flag’s 100 variants, it counts as _OTHER', async () => {
   ]);
 });
 
-test('past the SDK’s limit on series, flags are folded with a warning, and every count is back at 0', async () => {
-  const { readIn, open, logger } = start({ signals: [] });
+test('past a limit on series that the user has set, flags are folded with a warning, and every count is back at 0', async () => {
+  const views = [{ instrumentName: REQUEST_ACTIVE, aggregationCardinalityLimit: 2001 }];
+  const { readIn, open, logger } = start({ signals: [] }, { views });
   const spans = ['old', 'new'].map(() => trace.getTracer('app').startSpan('request'));
   for (const [index, span] of spans.entries()) await repeat(1001, (id) => readIn(span, `v${index}`, `flag-${id}`));
-  expect(await open()).toMatchObject({ 'flag-0 v0': 1, 'flag-0 v1': 1, '_OTHER _OTHER': 4 });
+  expect(await open()).toMatchObject({ 'flag-0 v0': 1, 'flag-0 v1': 1, '_OTHER _OTHER': 3 });
   for (const span of spans.reverse()) span.end();
   expect(new Set(Object.values(await open()))).toEqual(new Set([0]));
   expect(logger.lines).toContainEqual(['warn', expect.stringContaining('too many series')]);

@@ -3,7 +3,7 @@ import { SpanKind, SpanStatusCode } from '@opentelemetry/api';
 import { TelemetryHook } from 'openfeature-otel-hooks';
 import { describe, expect, test } from 'vitest';
 import { clientOf, ON } from '../support/flags.js';
-import { COHORT_REQUESTS, inSpan, REQUEST_DURATION, startTelemetry } from '../support/telemetry.js';
+import { COHORT_REQUESTS, inSpan, REQUEST_ENDED, startTelemetry } from '../support/telemetry.js';
 
 const { SERVER, CLIENT, CONSUMER, PRODUCER } = SpanKind;
 const ERROR = { code: SpanStatusCode.ERROR };
@@ -13,7 +13,7 @@ async function outcomeOf(kind, work, requests = true) {
   const { series } = startTelemetry();
   const client = clientOf({ a: ON }, [new TelemetryHook({ requests })]);
   await inSpan('request', (span) => client.getBooleanValue('a', false).then(() => work(span, client)), { kind });
-  const [{ labels }] = await series(REQUEST_DURATION);
+  const [{ labels }] = await series(REQUEST_ENDED);
   return labels['error.type'] ?? 'success';
 }
 
@@ -129,6 +129,7 @@ describe('the label feature_flag.request.outcome', () => {
     { request: 'makes a call that gets 500', child: failedCall(http(500)), outcome: 'degraded' },
     { request: 'makes a call that gets UNAVAILABLE', child: failedCall(grpc(14)), outcome: 'degraded' },
     { request: 'cannot send a message', child: failedCall({}, PRODUCER), outcome: 'degraded' },
+    ...[408, 429].map((code) => ({ request: `makes a call that gets ${code}`, child: failedCall(http(code)), outcome: 'degraded' })),
     { request: 'makes a call that gets 404', child: failedCall(http(404)), outcome: 'ok' },
     { request: 'makes a call that gets NOT_FOUND', child: failedCall(grpc(5)), outcome: 'ok' },
     { request: 'has a failed step that is no call', child: { status: ERROR }, outcome: 'ok' },
@@ -147,6 +148,6 @@ describe('the label feature_flag.request.outcome', () => {
 
     const [{ labels }] = await series(COHORT_REQUESTS);
     expect(labels['feature_flag.request.outcome']).toBe(outcome);
-    expect('error.type' in (await series(REQUEST_DURATION))[0].labels).toBe(outcome === 'failed');
+    expect('error.type' in (await series(REQUEST_ENDED))[0].labels).toBe(outcome === 'failed');
   });
 });

@@ -13,7 +13,7 @@ import {
 } from 'openfeature-otel-hooks';
 import { expect, test } from 'vitest';
 import { ALL_SIGNALS, clientOf, everyHook, memoryLogger, providerOf, throwing } from '../support/flags.js';
-import { DURATION, REQUEST_DURATION, sdkWarnings, startTelemetry, sum } from '../support/telemetry.js';
+import { DURATION, REQUEST_ENDED, sdkWarnings, startTelemetry, sum } from '../support/telemetry.js';
 
 fc.configureGlobal({ seed: 20261221, numRuns: 300 });
 
@@ -253,7 +253,7 @@ test('however requests interleave, each sees its own flags alone, and is measure
           expect(log.attributes).toEqual(flags('flag.evaluation.'));
           expect(log.body).toEqual(flags(''));
         });
-        expect((await series(REQUEST_DURATION)).map(({ value }) => value.count)).toEqual(requests.flat().map(() => 1));
+        expect((await series(REQUEST_ENDED)).map(({ value }) => value)).toEqual(requests.flat().map(() => 1));
       },
     ),
     { numRuns: 100 },

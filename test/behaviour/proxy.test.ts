@@ -4,7 +4,7 @@ import { BaggageHook, FlagLogRecordProcessor, FlagSpanProcessor, TelemetryHook }
 import { describe, expect, test } from 'vitest';
 import { reactive } from 'vue';
 import { clientOf, memoryLogger, ON } from '../support/flags.js';
-import { countsOf, createTelemetry, register, REQUEST_DURATION, sdkWarnings } from '../support/telemetry.js';
+import { countsOf, createTelemetry, register, REQUEST_ENDED, sdkWarnings } from '../support/telemetry.js';
 
 const listed = () => ({ spanProcessors: [new FlagSpanProcessor()], logProcessors: [new FlagLogRecordProcessor()] });
 
@@ -37,7 +37,7 @@ describe.each([
         span: span.attributes,
         events: span.events.length,
         log: telemetry.logs[0].attributes,
-        counts: countsOf(await telemetry.series(REQUEST_DURATION)),
+        counts: countsOf(await telemetry.series(REQUEST_ENDED)),
         warnings: [...hookLogger.lines, ...sdkWarnings],
       }).toEqual({
         span: { 'flag.evaluation.a': 'on' },

@@ -22,18 +22,18 @@ const FULL_RECORD = {
   'feature_flag.result.variant': 'on',
   'feature_flag.result.value': true,
   'feature_flag.result.reason': 'targeting_match',
-  'feature_flag.context.id': 'ann',
+  'feature_flag.context.id': 'u-1',
   'feature_flag.set.id': 'shop',
   'feature_flag.version': '7',
 };
 
 test.each(['server', 'web'])('on the %s SDK, span event, log event and span carry the whole record', async (sdk) => {
   const telemetry = startTelemetry();
-  await web.OpenFeature.setContext({ targetingKey: 'ann' });
+  await web.OpenFeature.setContext({ targetingKey: 'u-1' });
   const request = await telemetry.request(() =>
     sdk === 'web'
       ? clientOf({ flag: FULL }, everyHook(), web).getBooleanValue('flag', false)
-      : clientOf({ flag: FULL }, everyHook()).getBooleanValue('flag', false, { targetingKey: 'ann' }),
+      : clientOf({ flag: FULL }, everyHook()).getBooleanValue('flag', false, { targetingKey: 'u-1' }),
   );
 
   const records = [...request.events, ...telemetry.logs, telemetry.spans[0]];
@@ -72,7 +72,7 @@ test.each([
 
 test('ids, versions and variants are strings, and the metadata’s context id comes first', async () => {
   const flag = { value: 1, variant: 0, flagMetadata: { contextId: 42, version: 0, flagSetId: false } };
-  expect(await recordOf(flag, {}, { targetingKey: 'ann' })).toMatchObject({
+  expect(await recordOf(flag, {}, { targetingKey: 'u-1' })).toMatchObject({
     'feature_flag.context.id': '42',
     'feature_flag.version': '0',
     'feature_flag.set.id': 'false',

@@ -1,44 +1,41 @@
-// The request histogram under the metrics SDK's limit of 2,000 series between two collections.
+// How many series the request metrics have, and what goes first past their bound.
 import { SpanStatusCode } from '@opentelemetry/api';
-import { FlagSpanProcessor, TelemetryHook } from 'openfeature-otel-hooks';
+import { TelemetryHook } from 'openfeature-otel-hooks';
 import { expect, test } from 'vitest';
-import { clientOf, memoryLogger, ON, repeat } from '../support/flags.js';
-import { createTelemetry, inSpan, REQUEST_DURATION, sdkWarnings, startTelemetry, sum } from '../support/telemetry.js';
+import { clientOf, memoryLogger, repeat } from '../support/flags.js';
+import { inSpan, OUTCOME, REQUEST_DURATION, REQUEST_ENDED, startTelemetry } from '../support/telemetry.js';
 
 const ROUTE = 'http.route';
 const KEY = 'feature_flag.key';
 const VARIANT = 'feature_flag.result.variant';
 const NAMES_FLAGS = [['warn', expect.stringContaining('the option "flags"')]];
 
-/** One request for each route, variant and error type, in which every flag has that variant. The failures come last. */
-async function serve({
-  flags,
-  routes,
-  variants = 2,
-  errorTypes = ['500'],
-  limit,
-  secondLimit,
-  spanAttributes = [ROUTE],
-}) {
-  const views = limit ? [{ instrumentName: REQUEST_DURATION, aggregationCardinalityLimit: limit }] : [];
-  if (secondLimit)
-    views.push({ instrumentName: REQUEST_DURATION, name: 'second', aggregationCardinalityLimit: secondLimit });
-  const { series } = startTelemetry({ views });
+/** One request for each route, variant and error type, which reads every flag. The failures come last. */
+async function serve({ flags, split = flags, routes, errorTypes = ['500'], limits = [], spanAttributes, users = 1 }) {
+  const instrumentName = spanAttributes ? REQUEST_DURATION : REQUEST_ENDED;
+  const views = limits.map((limit, index) => ({
+    instrumentName,
+    name: index > 0 ? 'second' : undefined,
+    aggregationCardinalityLimit: limit,
+  }));
+  const { series, scraper } = startTelemetry({ views });
   const logger = memoryLogger();
   const hook = new TelemetryHook({ signals: [], requests: { spanAttributes } }, logger);
   const client = clientOf(({ variant }) => ({ value: 1, variant }), [hook]);
-  for (const errorType of [undefined, ...errorTypes]) {
-    await repeat(routes * variants, (id) =>
-      inSpan('GET', async (span) => {
-        await repeat(flags, (flag) => client.getNumberValue(`flag-${flag}`, 0, { variant: `v${id % variants}` }));
-        span.setAttributes({ [ROUTE]: `/${Math.floor(id / variants)}`, 'error.type': errorType });
-        if (errorType) span.setStatus({ code: SpanStatusCode.ERROR });
-      }),
-    );
-    // A cumulative reader keeps more series than the limit, if they come in different collections.
-    if (spanAttributes.length === 0) await series();
-  }
-  return { all: await series(REQUEST_DURATION), warnings: logger.lines };
+  const request = (side, route, errorType, user) =>
+    inSpan('GET', async (span) => {
+      await repeat(flags, (flag) =>
+        client.getNumberValue(`flag-${flag}`, 0, { variant: flag < split ? `v${side}` : 'v0', targetingKey: user }),
+      );
+      span.setAttributes({ [ROUTE]: `/${route}`, 'error.type': errorType });
+      if (errorType) span.setStatus({ code: SpanStatusCode.ERROR });
+    });
+  // The last of these splits the flags.
+  await inSpan('GET', () => repeat(split, (flag) => client.getNumberValue(`flag-${flag}`, 0, { variant: 'v1' })));
+  for (const errorType of [undefined, ...errorTypes])
+    await repeat(users * routes * 2, (id) => request(id % 2, (id >> 1) % routes, errorType, `user-${id}`));
+  const all = (await series(instrumentName)).filter(({ labels }) => ROUTE in labels);
+  return { all, everySeries: await series(), scraper, warnings: logger.lines };
 }
 
 /** The totals of the series that have these labels in common. */
@@ -46,96 +43,52 @@ function totalsBy(all, ...names) {
   const totals = new Map();
   for (const { labels, value } of all) {
     const id = names.map((name) => labels[name]).join();
-    totals.set(id, (totals.get(id) ?? 0) + value.count);
+    totals.set(id, (totals.get(id) ?? 0) + (value.count ?? value));
   }
   return [...totals.values()];
 }
 const routesOf = (all) => new Set(all.map(({ labels }) => labels[ROUTE]));
-
-test('with 50 flags on 20 routes, every outcome is counted, and a route is kept for failures as for successes', async () => {
-  const { all, warnings } = await serve({ flags: 50, routes: 20 });
-  expect(totalsBy(all, KEY, VARIANT, 'error.type')).toEqual(Array(50 * 2 * 2).fill(20));
-  const labelled = all.filter(({ labels }) => labels[ROUTE] !== '_OTHER');
-  expect(totalsBy(labelled, KEY, ROUTE)).toEqual(Array(400).fill(4));
-  expect(warnings).toEqual(NAMES_FLAGS);
-});
-
-test('with many error types, the routes fold before the SDK overflows', async () => {
-  const { all, warnings } = await serve({ flags: 20, routes: 20, errorTypes: ['500', '502', '503', 'aborted'] });
-  expect(totalsBy(all, KEY, VARIANT, 'error.type')).toEqual(Array(20 * 2 * 5).fill(20));
-  expect(all.length).toBeLessThan(2000);
-  expect(warnings).toEqual(NAMES_FLAGS);
-});
+/** Prometheus has a series for each bucket, for the sum and for the count. */
+const scraped = (all) => all.reduce((total, { value }) => total + (value.buckets ? value.buckets.counts.length + 2 : 1), 0);
 
 test.each([
-  ['20 flags on 20 routes', { flags: 20, routes: 20 }],
-  ['50 flags on 20 routes, under a View with a higher limit,', { flags: 50, routes: 20, limit: 5000 }],
-  ['100 flags on 20 routes, under a View with no limit,', { flags: 100, routes: 20, limit: Infinity }],
-])('%s keep every route, with no warning', async (_name, size) => {
-  const { all, warnings } = await serve(size);
-  expect({ series: all.length, routes: routesOf(all).size, warnings }).toEqual({
-    series: size.flags * 20 * 4,
-    routes: 20,
-    warnings: [],
-  });
+  { split: 5, routes: 20, atMost: 2700 },
+  { split: 20, routes: 50, atMost: 12_000 },
+])('100 flags, $split of them split, on $routes routes, have at most $atMost series', async ({ atMost, ...size }) => {
+  const { all, everySeries, warnings } = await serve({ flags: 100, users: 2, ...size });
+  expect(scraped(everySeries)).toBeLessThanOrEqual(atMost);
+  expect(everySeries.filter(({ labels }) => labels[KEY] === 'flag-99')).toHaveLength(4);
+  expect({ routes: routesOf(all).size, warnings }).toEqual({ routes: size.routes, warnings: [] });
 });
 
-test('under a View with a lower limit, the bounds shrink', async () => {
-  const { all } = await serve({ flags: 5, routes: 20, limit: 200 });
-  expect(totalsBy(all, KEY, VARIANT, 'error.type')).toEqual(Array(5 * 2 * 2).fill(20));
-});
-
-test('outcomes that alone can fill the SDK are warned of', async () => {
-  const { warnings } = await serve({ flags: 10, routes: 1, variants: 5, limit: 100, spanAttributes: [] });
-  expect(warnings).toEqual(NAMES_FLAGS);
-});
-
-test('series with a route and without one, from two tracer providers, are warned of when they fill the SDK together', async () => {
-  startTelemetry({ views: [{ instrumentName: REQUEST_DURATION, aggregationCardinalityLimit: 100 }] });
-  const client = clientOf(() => ON, [new TelemetryHook({ maxFlagsPerSpan: 100, signals: ['spanAttribute'] })]);
-  const request = (spanAttributes, flags) =>
-    createTelemetry({ spanProcessors: [new FlagSpanProcessor({ spanAttributes })] }).request((span) => {
-      span.setAttribute(ROUTE, '/');
-      return repeat(flags, (flag) => client.getBooleanValue(`flag-${flag}`, false));
-    });
-  await request([ROUTE], 20);
-  await request([], 79);
-  expect(sdkWarnings).toEqual([]);
-  await request([], 80);
-  expect(sdkWarnings).toEqual([expect.stringContaining('the option "flags"')]);
-});
-
-test.each([
-  { flags: 50, routes: 8, types: 6 },
-  { flags: 20, routes: 4, types: 60 },
-  { flags: 200, routes: 4, types: 6, fillsCohorts: true },
-  { flags: 400, routes: 1, types: 3, spanAttributes: ['absent'], fillsCohorts: true },
-])(
-  'with $flags flags on $routes routes and $types types of failure, the counts by variant are exact',
-  async ({ types, fillsCohorts, ...size }) => {
-    const { all, warnings } = await serve({ ...size, errorTypes: Array.from({ length: types }, (_, id) => `e${id}`) });
-    const failures = all.filter(({ labels }) => 'error.type' in labels);
-    expect(totalsBy(all, KEY, VARIANT)).toEqual(Array(size.flags * 2).fill(size.routes * (types + 1)));
-    expect(totalsBy(failures, KEY, VARIANT)).toEqual(Array(size.flags * 2).fill(size.routes * types));
-    const withoutType = failures.filter(({ labels }) => labels['error.type'] === '_OTHER');
-    expect(routesOf(withoutType)).toEqual(new Set([size.spanAttributes ? undefined : '_OTHER']));
-    const ofCohorts = fillsCohorts ? [['warn', expect.stringContaining('cohort counters')]] : [];
-    expect(warnings).toEqual([...ofCohorts, ...NAMES_FLAGS]);
+test.each([undefined, [ROUTE]])(
+  'the SDK’s default limit drops none of 4,000 series, and they have one meter, under spanAttributes: %j',
+  async (spanAttributes) => {
+    const { all, scraper, warnings } = await serve({ flags: 50, routes: 20, spanAttributes });
+    expect({ series: all.length, routes: routesOf(all).size, warnings }).toEqual({ series: 4000, routes: 20, warnings: [] });
+    expect((await scraper.collect()).resourceMetrics.scopeMetrics).toHaveLength(1);
   },
 );
 
-test('a failure loses its type, and keeps its variant, where each type would be one series too many', async () => {
-  const errorTypes = Array.from({ length: 20 }, (_, id) => `e${id}`);
-  const { all } = await serve({ flags: 5, routes: 1, errorTypes, limit: 20, spanAttributes: [] });
-  const folded = all.filter(({ labels }) => labels['error.type'] === '_OTHER');
-  expect({ series: all.length, folded: sum(folded), byVariant: totalsBy(all, KEY, VARIANT) }).toEqual({
-    series: 20,
-    folded: 200,
-    byVariant: Array(10).fill(21),
-  });
+test.each([
+  { flags: 5, routes: 20, types: 1, limits: [200] },
+  { flags: 5, routes: 20, types: 1, limits: [200, 10_000] },
+  { flags: 5, routes: 20, types: 1, limits: [200], spanAttributes: [ROUTE] },
+  { flags: 20, routes: 4, types: 60, limits: [1000] },
+  { flags: 100, routes: 100, types: 1 },
+])('past the bound, with %j, detail goes, and the requests and failures of each variant are exact', async ({ types, ...size }) => {
+  const errorTypes = Array.from({ length: types }, (_, id) => `e${id}`);
+  const { all, everySeries, warnings } = await serve({ ...size, errorTypes });
+  const failures = all.filter(({ labels }) => (size.spanAttributes ? 'error.type' in labels : labels[OUTCOME] === 'failed'));
+  expect(totalsBy(all, KEY, VARIANT)).toEqual(Array(size.flags * 2).fill(size.routes * (types + 1)));
+  expect(totalsBy(failures, KEY, VARIANT)).toEqual(Array(size.flags * 2).fill(size.routes * types));
+  expect(everySeries.filter(({ labels }) => !labels[KEY])).toEqual([]);
+  expect(warnings).toEqual(NAMES_FLAGS);
 });
 
-test('of two Views, the lower limit counts', async () => {
-  const { warnings } = await serve({ flags: 10, routes: 10, limit: 100, secondLimit: 10_000 });
-  expect(warnings).toEqual(NAMES_FLAGS);
+test('past the bound, a route is kept for both variants and for failures, or for none', async () => {
+  const { all } = await serve({ flags: 5, routes: 20, limits: [500] });
+  const labelled = all.filter(({ labels }) => labels[ROUTE] !== '_OTHER');
+  expect(new Set(totalsBy(labelled, KEY, ROUTE))).toEqual(new Set([4]));
+  expect(routesOf(all)).toContain('_OTHER');
 });

@@ -10,7 +10,7 @@ import {
 import { OpenFeature } from '@openfeature/server-sdk';
 import { describe, expect, test } from 'vitest';
 import { clientOf, ON, repeat } from '../support/flags.js';
-import { countsOf, inSpan, REQUEST_DURATION, sdkWarnings, startTelemetry } from '../support/telemetry.js';
+import { countsOf, inSpan, REQUEST_ENDED, sdkWarnings, startTelemetry } from '../support/telemetry.js';
 
 const flagsOn = (span) =>
   Object.keys(span.attributes)
@@ -164,7 +164,7 @@ describe('where a request starts', () => {
     const client = clientOf(({ variant }) => ({ value: 1, variant }), [new TelemetryHook()]);
     return {
       read: (variant, key = 'a') => client.getNumberValue(key, 0, { variant }),
-      counts: async () => countsOf(await telemetry.series(REQUEST_DURATION)),
+      counts: async () => countsOf(await telemetry.series(REQUEST_ENDED)),
     };
   }
 

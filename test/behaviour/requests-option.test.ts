@@ -12,7 +12,7 @@ import {
   inSpan,
   logsApi,
   register,
-  REQUEST_DURATION,
+  REQUEST_ENDED,
   startTelemetry,
 } from '../support/telemetry.js';
 
@@ -30,7 +30,7 @@ const serve = (client) =>
 const resultOf = async ({ spans, logs, series }) => ({
   span: spans.at(-1).attributes['flag.evaluation.a'],
   logs: logs.map(({ attributes }) => attributes['flag.evaluation.a']),
-  counts: countsOf(await series(REQUEST_DURATION)),
+  counts: countsOf(await series(REQUEST_ENDED)),
 });
 const WHOLE = { span: 'on', logs: [undefined, 'on'], counts: ['a on 1'] };
 
@@ -59,7 +59,7 @@ test('it takes the options of both processors, and the hook’s meter provider',
   const requests = { isError: () => true, minSeverity: 13 };
   await serve(clientOf({ a: ON }, [new TelemetryHook({ requests, meterProvider: own.providers.meterProvider })]));
   expect(await resultOf(telemetry)).toEqual({ span: 'on', logs: ['on', 'on'], counts: [] });
-  expect(countsOf(await own.series(REQUEST_DURATION))).toEqual(['a on _OTHER 1']);
+  expect(countsOf(await own.series(REQUEST_ENDED))).toEqual(['a on _OTHER 1']);
 });
 
 test('the hook’s own logger provider and tracer provider get the processors too', async () => {
@@ -74,7 +74,7 @@ test('the hook’s own logger provider and tracer provider get the processors to
   expect([...own.logs, ...telemetry.logs].map(({ attributes }) => attributes)).toEqual(
     Array(2).fill({ 'flag.evaluation.a': 'on' }),
   );
-  expect(countsOf(await telemetry.series(REQUEST_DURATION))).toEqual(['a on 1']);
+  expect(countsOf(await telemetry.series(REQUEST_ENDED))).toEqual(['a on 1']);
 });
 
 test('options may be the getters and methods of a class', async () => {
@@ -101,7 +101,7 @@ test('options may be the getters and methods of a class', async () => {
   }
   await serve(clientOf({ a: ON }, [new TelemetryHook(new Options())]));
   expect(await resultOf(telemetry)).toEqual({ span: 'on', logs: ['on', 'on'], counts: [] });
-  expect(countsOf(await own.series(REQUEST_DURATION))).toEqual(['a on _OTHER 1']);
+  expect(countsOf(await own.series(REQUEST_ENDED))).toEqual(['a on _OTHER 1']);
   expect((await own.totals()).success).toBe(1);
 });
 
@@ -110,7 +110,7 @@ describe('an SDK that starts after the hook', () => {
     const client = clientOf({ a: ON }, [new TelemetryHook({ requests: true })]);
     const telemetry = createTelemetry();
     register(telemetry);
-    return { client, telemetry, counts: async () => countsOf(await telemetry.series(REQUEST_DURATION)) };
+    return { client, telemetry, counts: async () => countsOf(await telemetry.series(REQUEST_ENDED)) };
   }
 
   test('has the processors before its first request', async () => {

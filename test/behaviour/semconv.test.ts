@@ -5,7 +5,7 @@ import { ERROR, startTelemetry, SUCCESS } from '../support/telemetry.js';
 async function evaluate(options, flag) {
   const telemetry = startTelemetry();
   const client = clientOf({ flag }, everyHook({ excludeExceptions: true, ...options }));
-  const request = await telemetry.request(() => client.getStringValue('flag', 'fallback', { targetingKey: 'ann' }));
+  const request = await telemetry.request(() => client.getStringValue('flag', 'fallback', { targetingKey: 'u-1' }));
   return { ...telemetry, request, event: request.events[0], log: telemetry.logs[0] };
 }
 
@@ -23,7 +23,7 @@ const VERSIONS = `
 
 describe.each(VERSIONS)('semconv %s', (semconv, provider, variant, reason, message, valueIn) => {
   const flag = { 'feature_flag.key': 'flag', [provider]: 'test' };
-  const ids = { 'feature_flag.context.id': 'ann', 'feature_flag.set.id': 's', 'feature_flag.version': '1' };
+  const ids = { 'feature_flag.context.id': 'u-1', 'feature_flag.set.id': 's', 'feature_flag.version': '1' };
   const flagMetadata = { flagSetId: 's', version: 1 };
 
   test('a result with a variant', async () => {

@@ -1,8 +1,8 @@
 import { InMemoryProvider, OpenFeature } from '@openfeature/server-sdk';
 import { FlagSpanProcessor, TelemetryHook } from 'openfeature-otel-hooks';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { ALL_SIGNALS, clientOf, memoryLogger } from '../support/flags.js';
-import { countsOf, REQUEST_DURATION, startTelemetry, SUCCESS } from '../support/telemetry.js';
+import { countsOf, REQUEST_ENDED, startTelemetry, SUCCESS } from '../support/telemetry.js';
 
 const VARIANT = 'feature_flag.result.variant';
 
@@ -34,11 +34,11 @@ test.each([
   'under %j, %j has the variant %j in the record and the counter',
   async (options, resolution, variant, label = variant) => {
     const { record, series } = await evaluate(options, resolution);
-    const [[success], [request]] = [await series(SUCCESS), await series(REQUEST_DURATION)];
-    expect({ record: record[VARIANT], counter: success.labels[VARIANT], histogram: request.labels[VARIANT] }).toEqual({
+    const [[success], [request]] = [await series(SUCCESS), await series(REQUEST_ENDED)];
+    expect({ record: record[VARIANT], counter: success.labels[VARIANT], request: request.labels[VARIANT] }).toEqual({
       record: variant,
       counter: variant,
-      histogram: label,
+      request: label,
     });
   },
 );
@@ -71,15 +71,38 @@ test('what callers pass as the default of a disabled flag is in no label, and gi
   const client = OpenFeature.getClient().addHooks(new TelemetryHook({ valueAsVariant: true, requests: true }, logger));
   for (const name of ['ann', 'bob'])
     await request(() => client.getStringValue('greeting', `Hello, ${name}@example.com`));
-  expect(await series(REQUEST_DURATION)).toHaveLength(1);
+  expect(await series(REQUEST_ENDED)).toHaveLength(1);
   expect(JSON.stringify(await series())).not.toContain('Hello');
   expect(logger.lines).toEqual([]);
 });
 
-test('a flag with 200 values and no variant has ten of them as labels, and the rest as _OTHER', async () => {
+describe('a flag with values and no variants', () => {
+  async function countsAfter(values) {
+    const { request, series } = startTelemetry();
+    const client = clientOf(({ value }) => ({ value }), [new TelemetryHook({ requests: true })]);
+    for (const [user, value] of values.entries())
+      await request(() => client.getNumberValue('limit', -1, { value, targetingKey: `user-${user}` }));
+    return countsOf(await series(REQUEST_ENDED));
+  }
+  const upTo = (length) => Array.from({ length }, (_, value) => value);
+
+  test('has 16 labels and _OTHER if each user has a value of their own', async () => {
+    expect(await countsAfter(upTo(200))).toEqual([...upTo(16).map((value) => `limit ${value} 1`), 'limit _OTHER 184']);
+  });
+
+  test.each([10, 40])('has two labels for a split that follows %d values', async (earlier) => {
+    const counts = await countsAfter([...upTo(earlier), ...upTo(100).map((id) => 1000 + (id % 2))]);
+    expect(counts.filter((count) => /^limit 100[01] (4\d|50)$/.test(count))).toHaveLength(2);
+  });
+
+  test('never has more than 100 labels and _OTHER', async () => {
+    expect(await countsAfter(upTo(300).flatMap((value) => Array(5).fill(value)))).toHaveLength(101);
+  });
+});
+
+test('a request that reads one value twice, under two fallbacks, has one label', async () => {
   const { request, series } = startTelemetry();
-  const client = clientOf(({ value }) => ({ value }), [new TelemetryHook({ requests: true })]);
-  for (let value = 0; value < 200; value++) await request(() => client.getNumberValue('limit', -1, { value }));
-  const values = Array.from({ length: 10 }, (_, value) => `limit ${value} 1`);
-  expect(countsOf(await series(REQUEST_DURATION))).toEqual([...values, 'limit _OTHER 190']);
+  const client = clientOf({ a: { value: false, reason: 'DEFAULT' } }, [new TelemetryHook({ requests: true })]);
+  await request(() => Promise.all([true, false].map((fallback) => client.getBooleanValue('a', fallback))));
+  expect(countsOf(await series(REQUEST_ENDED))).toEqual(['a false 1']);
 });

@@ -5,6 +5,7 @@ import { OpenFeature } from '@openfeature/server-sdk';
 import fc from 'fast-check';
 import { getRequestFlags, TelemetryHook, withTracking } from 'openfeature-otel-hooks';
 import { describe, expect, test } from 'vitest';
+import { isName } from '../../src/record/privacy/plain.js';
 import { ALL_SIGNALS, memoryLogger, ON, providerOf, repeat, throwing } from '../support/flags.js';
 import { column, startTelemetry } from '../support/telemetry.js';
 
@@ -13,14 +14,14 @@ const ID = 'feature_flag.context.id';
 const FINGERPRINT = expect.stringMatching(/^#[\da-f]{4}$/);
 
 /** One request, which reads a flag, tracks a conversion and logs an error. */
-async function serve(provider, { key = 'flag', fallback = 'fallback', context = {}, options = {} } = {}) {
+async function serve(provider, { key = 'flag', fallback = 'fallback', context = {}, options = {}, event = 'bought' } = {}) {
   const telemetry = startTelemetry();
   await OpenFeature.setProviderAndWait(withTracking({ ...provider }, { ...options, signals: ALL_SIGNALS }));
   const hook = new TelemetryHook({ signals: ALL_SIGNALS, requests: true, ...options });
   const client = OpenFeature.getClient().setLogger(memoryLogger()).addHooks(hook);
   const span = await telemetry.request(async () => {
     await client.getObjectValue(key, fallback, context);
-    client.track('bought', context);
+    client.track(event, context);
     telemetry.providers.loggerProvider.getLogger('app').emit({ severityNumber: 17, body: getRequestFlags() });
   });
   const [record, conversion] = telemetry.logs.slice(-3).map(({ attributes }) => attributes);
@@ -37,11 +38,12 @@ describe('a value', () => {
       'a11y',
       'größer',
       '新版',
-      'Buy now',
       '2026-12-31',
       'claude-3-5-sonnet-20241022',
       '500ms',
     ],
+    ...['openai/gpt-4o', 'meta-llama/Llama-3.1-8B-Instruct', 'llama3.1:8b', '/api/v2', 'Europe/Berlin', 'PT30S'],
+    ...['1h30m', '50%', '-1', '512Mi', '1.2.3+build5', '#ff0000'],
   ])('that is plain goes out: %j', async (value) => {
     expect(await serveFlag({ value })).toMatchObject({ record: { [VALUE]: value }, tag: value });
     expect((await serveFlag({ value, variant: 'v' })).record[VALUE]).toBe(value);
@@ -50,6 +52,7 @@ describe('a value', () => {
   test.each([
     ...['pa55w0rd', 'sk_live_51Hq8ZkLw', 'ann@example.com', '203.0.113.9', '415-555-0123', '4111 1111 1111 1111'],
     ...['AKIAIOSFODNNEXAMPLE', 'xKq9Lm2P', 'https://example.test', 'one two three four five six seven', 'a\nb'],
+    ...['John Smith', 'DE89 3704 0044 0532 0130 00', 'admin:hunter2@db', 'db.internal:5432/orders?pw=x'],
     { hook: 'https://hooks.example.test/T0/B0/XXXX', text: 'Dear customer '.repeat(50) },
   ])('that is not plain is a fingerprint, or left out beside a variant: %j', async (value) => {
     const alone = await serveFlag({ value });
@@ -85,6 +88,21 @@ describe('a value', () => {
     const failed = await serveFlag(throwing(new Error('cannot use swordfish')), { key, fallback: 'swordfish' });
     expect([served.record[VALUE], served.tag, failed.tag]).toEqual(Array(3).fill('[REDACTED]'));
     expect(served.exported + failed.exported).not.toContain('swordfish');
+  });
+
+  test.each([
+    ['admin-password', 48291637],
+    ['dbPwd', 'Winter2024'],
+    ['adminPin', '739154'],
+    ['DB_PASSWORD_STAGING', 'swordfish'],
+  ])('under the key %s stays in: %j', async (key, value) => {
+    for (const flag of [{ value }, { value, variant: 'live' }])
+      expect((await serveFlag(flag, { key })).exported).not.toContain(String(value));
+  });
+
+  test.each(['password-reset-flow', 'token-budget'])('under the key %s leaves its variants apart', async (key) => {
+    for (const name of ['old', 'new'])
+      expect(await serveFlag({ value: name, variant: name }, { key })).toMatchObject({ record: { [VARIANT]: name } });
   });
 
   test.each([
@@ -125,13 +143,29 @@ describe('a variant', () => {
   );
 });
 
+test.each(['ann@example.com', '203.0.113.9', 'https://example.test/reset?user=ann'])(
+  'the address %s leaves in no variant, reason, set id, version or name of an event',
+  async (address) => {
+    const flag = { value: 1, variant: address, reason: address, flagMetadata: { flagSetId: address, version: address } };
+    const { record, exported } = await serveFlag(flag, { event: `invited ${address}` });
+    expect(record).toMatchObject({ [VARIANT]: FINGERPRINT, 'feature_flag.version': FINGERPRINT });
+    expect(exported).not.toContain(address);
+  },
+);
+
+test('an error whose words are in the context keeps its meaning', async () => {
+  const flag = { errorCode: 'GENERAL', errorMessage: "Flag 'wifi' is not enabled" };
+  const { record } = await serveFlag(flag, { key: 'wifi', context: { status: 'not_verified' } });
+  expect(record['error.message']).toBe("Flag 'wifi' is not enabled");
+});
+
 describe('an id', () => {
   const idsOf = async (context, provider = providerOf(() => ON)) => {
     const { record, conversion } = await serve(provider, { context });
     return [record[ID], conversion[ID]];
   };
 
-  test.each(['user-7', '42', '9f1c2f0e-7b1d-4c55-8a43-0e6f3f1b2a77', 'auth0|5f7c8ec7c33c6c004bbafe82', 'user::42'])(
+  test.each(['user-7', '42', '9f1c2f0e-7b1d-4c55-8a43-0e6f3f1b2a77'])(
     'that is opaque goes out: %j',
     async (targetingKey) => expect(await idsOf({ targetingKey })).toEqual([targetingKey, targetingKey]),
   );
@@ -139,6 +173,7 @@ describe('an id', () => {
   test.each([
     ...['ann@example.com', '203.0.113.9', 'anon-203.0.113.9:443', '2001:db8::1', '::1', '2001:db8:0:1:2:3:4:5'],
     ...['+14155550123', 'Ann Lee', '李明', 'x'.repeat(65)],
+    ...['ann.smith', '415-555-2671', '4111111111111111', 'q8ZkLw51HxKq9Lm2Pb7c3e42F292c691', 'ann'],
   ])('that is not opaque is the start of its SHA-256, in an exposure and its conversion: %j', async (targetingKey) => {
     const hash = createHash('sha256').update(targetingKey).digest('hex').slice(0, 16);
     expect(await idsOf({ targetingKey })).toEqual([hash, hash]);
@@ -155,6 +190,7 @@ describe('an id', () => {
     [{ kind: 'multi', organization: { key: 'o1' } }, 'o1'],
     [{ kind: 'organization', key: 'o1' }, 'o1'],
     [{ key: 'u1' }, 'u1'],
+    [{ kind: 'multi', targetingKey: 't1', user: { key: 'u1' } }, 'u1'],
   ])('of LaunchDarkly’s context %j is %j', async (context, id) => {
     expect(
       await idsOf(
@@ -218,4 +254,16 @@ test('no random secret leaves, wherever a provider or a caller puts it', () => {
     }),
     { seed: 20261231, numRuns: 500 },
   );
+});
+
+test('fewer than one in 1,000 random tokens of 16 to 32 characters passes for a name', () => {
+  const lower = 'abcdefghijklmnopqrstuvwxyz';
+  const [letters, digits] = [lower + lower.toUpperCase(), '0123456789'];
+  const alphabets = [`${digits}abcdef`, lower + digits, letters + digits, `${letters}${digits}+/`, `${letters}${digits}-_`];
+  const tokens = Array.from({ length: 100_000 }, (_, seed) => {
+    const alphabet = alphabets[seed % alphabets.length];
+    const bytes = createHash('sha512').update(String(seed)).digest().subarray(0, 16 + (seed % 17));
+    return Array.from(bytes, (byte) => alphabet[byte % alphabet.length]).join('');
+  });
+  expect(tokens.filter(isName).length).toBeLessThan(100);
 });

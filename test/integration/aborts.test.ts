@@ -7,7 +7,7 @@ import { WebSocket, WebSocketServer } from 'ws';
 import { clientOf, ON } from '../support/flags.js';
 import { survivorsOf } from '../support/garbage.js';
 import { startServer } from '../support/http.js';
-import { countsOf, REQUEST_DURATION, sdkWarnings, startTelemetry } from '../support/telemetry.js';
+import { countsOf, REQUEST_ENDED, sdkWarnings, startTelemetry } from '../support/telemetry.js';
 
 const instrumentations = [new HttpInstrumentation()];
 
@@ -24,7 +24,7 @@ async function serve(answer, { requests = true, config, headers } = {}) {
   });
   await send('/', { leaves, headers });
   expect(sdkWarnings).toEqual([]);
-  return { counts: countsOf(await series(REQUEST_DURATION)), status: spans[0].status };
+  return { counts: countsOf(await series(REQUEST_ENDED)), status: spans[0].status };
 }
 
 const hang = (_response, leave) => leave();
@@ -120,7 +120,7 @@ test.each([
   const caller = new WebSocket(`ws://127.0.0.1:${port}`);
   await once(caller, 'message');
   end(caller, ...sockets.clients);
-  await expect.poll(async () => countsOf(await series(REQUEST_DURATION)), { timeout: 20_000 }).toEqual([count]);
+  await expect.poll(async () => countsOf(await series(REQUEST_ENDED)), { timeout: 20_000 }).toEqual([count]);
 });
 
 test('what a connection has carried before does not complete a response', async () => {
@@ -133,7 +133,7 @@ test('what a connection has carried before does not complete a response', async 
     else response.setHeader('Content-Length', 100).write('short', () => response.destroy());
   });
   await send(['/first', '/second']);
-  expect(countsOf(await series(REQUEST_DURATION))).toEqual(['a on 1', 'a on aborted 1']);
+  expect(countsOf(await series(REQUEST_ENDED))).toEqual(['a on 1', 'a on aborted 1']);
 });
 
 test('a span with ERROR status keeps its own type', async () => {

@@ -31,13 +31,3 @@ test('a hook of each copy gives one warning', async () => {
   await request(() => repeat(8, () => client.getBooleanValue('a', false)));
   expect(logger.lines).toEqual([['warn', expect.stringContaining('recorded twice')]]);
 });
-
-test('a copy warns once if a later release, whose state has another version, is in use', async () => {
-  const { request } = startTelemetry();
-  const logger = memoryLogger();
-  const client = clientOf({ a: ON }, [new first.SpanEventHook({}, logger), new first.MetricsHook({}, logger)]);
-  const inUse = globalThis[Symbol.for('openfeature-otel-hooks.in-use')].set(99, true);
-  await request(() => repeat(8, () => client.getBooleanValue('a', false)));
-  inUse.delete(99);
-  expect(logger.lines).toEqual([['warn', expect.stringContaining('another version')]]);
-});

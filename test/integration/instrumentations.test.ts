@@ -19,7 +19,7 @@ import {
 import { FlagLogRecordProcessor, FlagSpanProcessor, getRequestFlags, TelemetryHook } from 'openfeature-otel-hooks';
 import { expect, onTestFinished, test } from 'vitest';
 import { clientOf, ON, repeat } from '../support/flags.js';
-import { inSpan, REQUEST_DURATION, sdkWarnings, startTelemetry } from '../support/telemetry.js';
+import { countsOf, inSpan, REQUEST_ENDED, sdkWarnings, startTelemetry } from '../support/telemetry.js';
 
 const instrumentations = [
   new HttpInstrumentation(),
@@ -111,11 +111,7 @@ test('at 10% sampling under the always-record sampler, the counts by variant and
 
   await expect.poll(() => serverSpans().length).toBe(110);
   // The HTTP instrumentation gives a 500 ERROR status, but no `error.type`.
-  expect(
-    (await series(REQUEST_DURATION))
-      .map(({ labels, value }) => `${Object.values(labels).join(' ')} ${value.count}`)
-      .sort(),
-  ).toEqual(['a new /:variant/:status 20', 'a new _OTHER /:variant/:status 20', 'a old /:variant/:status 60']);
+  expect(countsOf(await series(REQUEST_ENDED)).sort()).toEqual(['a new /:variant/:status 20', 'a new /:variant/:status _OTHER 20', 'a old /:variant/:status 60']);
   expect(exporter.getFinishedSpans().filter(({ kind }) => kind === SpanKind.SERVER).length).toBeLessThan(55);
 });
 
@@ -179,5 +175,5 @@ test('with FlagSpanProcessor, a gRPC call’s server span has the flags of its c
 
   expect(serverSpans().map(flagsOf)).toEqual([{ 'flag.evaluation.a': 'on' }]);
   expect(flagsOf(spans.at(-1))).toEqual({});
-  expect(await series(REQUEST_DURATION)).toMatchObject([{ value: { count: 1 } }]);
+  expect(await series(REQUEST_ENDED)).toMatchObject([{ value: 1 }]);
 });

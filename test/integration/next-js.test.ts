@@ -11,7 +11,7 @@ const ofNext = (type, kind = SpanKind.SERVER, more = {}) => ({ kind, attributes:
 /** The proxy reads the flag `a`, and began a second ago. Then `answer` gets the response, and a way to run a route. */
 async function serve(answer, { isSameProcess = true } = {}) {
   const { series, spans } = startTelemetry();
-  const client = clientOf({ a: ON, b: ON }, [new TelemetryHook({ requests: true })]);
+  const client = clientOf({ a: ON, b: ON }, [new TelemetryHook({ requests: { spanAttributes: [] } })]);
   const send = await startServer(async (request, response) => {
     let proxy;
     async function runProxy(span) {

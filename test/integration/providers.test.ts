@@ -24,9 +24,11 @@ import {
 } from 'openfeature-otel-hooks';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { memoryLogger } from '../support/flags.js';
-import { column, countsOf, REQUEST_DURATION, startTelemetry } from '../support/telemetry.js';
+import { column, countsOf, REQUEST_ENDED, startTelemetry } from '../support/telemetry.js';
 
 const FLAGS = 'examples/flags/flags.json';
+/** The start of the SHA-256 of `ann`. */
+const ANN = '49915e0d7d4b402e';
 const ann = { targetingKey: 'ann' };
 const flagd = (offlineFlagSourcePath = FLAGS) =>
   new FlagdProvider({ resolverType: 'in-process', offlineFlagSourcePath });
@@ -87,7 +89,7 @@ describe('flagd', () => {
       { 'feature_flag.result.variant': expect.any(String), 'feature_flag.result.reason': 'static' },
       { 'error.type': 'flag_not_found' },
       { 'error.type': 'type_mismatch' },
-      { name: 'feature_flag.tracking', 'feature_flag.context.id': 'ann' },
+      { name: 'feature_flag.tracking', 'feature_flag.context.id': ANN },
     ]);
   });
 
@@ -197,7 +199,7 @@ describe('LaunchDarkly', () => {
     { key: 'ann' },
   ])('the id is the key that its rule matches in %j', async (context) => {
     const [event] = await eventsOf(await launchDarkly(), (client) => client.getBooleanValue('beta', false, context));
-    expect(event).toMatchObject({ 'feature_flag.result.reason': 'rule_match', 'feature_flag.context.id': 'ann' });
+    expect(event).toMatchObject({ 'feature_flag.result.reason': 'rule_match', 'feature_flag.context.id': ANN });
   });
 
   test.each([
@@ -254,6 +256,6 @@ test.each([
 
   for (const targetingKey of ['fast', 'slow'])
     await request(() => client.getStringValue('algorithm', '', { targetingKey }));
-  expect(countsOf(await series(REQUEST_DURATION))).toEqual(counts);
+  expect(countsOf(await series(REQUEST_ENDED))).toEqual(counts);
   expect(logger.lines).toEqual(lines);
 });

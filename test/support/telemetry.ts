@@ -40,15 +40,25 @@ export const column = (records, name) => records.map(({ attributes }) => attribu
 
 export const sum = (series) => series.reduce((total, { value }) => total + (value.count ?? value), 0);
 
-/** Each series of a histogram as its label values and its count. */
-export const countsOf = (series) =>
-  series.map(({ labels, value }) => [...Object.values(labels), value.count].join(' '));
+/** Each series as its label values and its count. Series that differ only by their outcome are added up. */
+export function countsOf(series) {
+  const counts = new Map();
+  for (const { labels, value } of series) {
+    const id = Object.entries(labels).flatMap(([name, text]) => (name === OUTCOME ? [] : text)).join(' ');
+    counts.set(id, (counts.get(id) ?? 0) + (value.count ?? value));
+  }
+  return [...counts].map((count) => count.join(' '));
+}
 
 export const REQUESTS = 'feature_flag.evaluation_requests_total';
 export const SUCCESS = 'feature_flag.evaluation_success_total';
 export const ERROR = 'feature_flag.evaluation_error_total';
 export const ACTIVE = 'feature_flag.evaluation_active_count';
 export const REQUEST_DURATION = 'feature_flag.request.duration';
+export const REQUEST_ENDED = 'feature_flag.request.ended';
+export const REQUEST_TIME = 'feature_flag.request.time';
+export const OUTCOME = 'feature_flag.request.outcome';
+export const AMOUNT = 'feature_flag.cohort.amount';
 export const REQUEST_ACTIVE = 'feature_flag.request.active';
 export const DURATION = 'feature_flag.evaluation.duration';
 export const COHORT_REQUESTS = 'feature_flag.cohort.requests';
@@ -65,6 +75,7 @@ export function createTelemetry({
   tracing = {},
   logging = {},
   views = [],
+  metering = {},
   readers = [],
   spanProcessors = [],
   logProcessors = [],
@@ -81,7 +92,7 @@ export function createTelemetry({
   const processor = { ...idleProcessor, ...keep };
   const tracerProvider = new TracerProvider({ resource, ...tracing, spanProcessors: [...spanProcessors, processor] });
   const loggerProvider = new LoggerProvider({ processors: [...logProcessors, processor], ...logging });
-  const meterProvider = new MeterProvider({ views, readers: [scraper, ...readers] });
+  const meterProvider = new MeterProvider({ resource, views, readers: [scraper, ...readers], ...metering });
 
   return {
     providers: { tracerProvider, loggerProvider, meterProvider },

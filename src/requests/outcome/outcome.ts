@@ -52,6 +52,9 @@ const FAILED_SPANS: Record<string, (span: EndedSpan) => boolean> = {
   BullMQ: ({ kind, events }) => kind === SpanKind.CONSUMER && events.some(({ name }) => name === 'job failed'),
 };
 
+/** These blame the caller too, but it has done nothing wrong, and goes without its answer. */
+const OUT_OF_TIME_OR_QUOTA = [408, 429, 'RESOURCE_EXHAUSTED'];
+
 const rows = /* @__PURE__ */ Object.values(OUTCOMES);
 const signs = /* @__PURE__ */ Object.values(FAILED_SPANS);
 
@@ -69,7 +72,8 @@ export function isFailedSpan(span: EndedSpan): boolean {
 
 /** A call that is only rejected, such as a look-up that finds nothing, has ERROR status too. */
 export function isFailedCall(span: EndedSpan): boolean {
-  return (span.kind === SpanKind.CLIENT || span.kind === SpanKind.PRODUCER) && isError(span) && !blamesCaller(span);
+  if ((span.kind !== SpanKind.CLIENT && span.kind !== SpanKind.PRODUCER) || !isError(span)) return false;
+  return !blamesCaller(span) || OUT_OF_TIME_OR_QUOTA.includes(grpcStatusOf(span) ?? httpStatusOf(span));
 }
 
 function isError({ status }: EndedSpan): boolean {
@@ -80,9 +84,11 @@ function servedStatusOf(span: EndedSpan): string {
   return (span.kind === SpanKind.SERVER && grpcStatusOf(span)) || 'OK';
 }
 
-function blamesCaller(span: EndedSpan, responseStatus?: number): boolean {
-  const { attributes } = span;
-  const http = Number(responseStatus ?? attributes['http.response.status_code'] ?? attributes['http.status_code'] ?? 0);
+function httpStatusOf({ attributes }: EndedSpan): number {
+  return Number(attributes['http.response.status_code'] ?? attributes['http.status_code'] ?? 0);
+}
+
+function blamesCaller(span: EndedSpan, http = httpStatusOf(span)): boolean {
   const grpc = grpcStatusOf(span) ?? 'OK';
   return (http >= 400 && http < 500) || (grpc !== 'OK' && !SERVER_FAULTS.includes(grpc));
 }

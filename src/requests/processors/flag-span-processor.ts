@@ -1,16 +1,15 @@
 import type { Context, Span, SpanKind } from '@opentelemetry/api';
 import type { EndedSpan, FlagSpanProcessorOptions } from '../../options/types.js';
 import { SPAN_PROCESSOR_RULES, validate } from '../../options/validate.js';
-import { diagLogger } from '../../sdks/otel-registry.js';
-import { hasHookOfThisVersion, noteUse, warnOfOtherVersions } from '../../support/copies.js';
 import { type FaultLogger, Guard } from '../../support/guard.js';
 import { INNER } from '../../support/inner.js';
-import { listedSettings, type ProviderSettings, settingsOf } from './settings.js';
-import { handleSpans, type SpanHandler } from './span-handler.js';
+import type { Request } from '../request.js';
+import { listedSettings, type ProviderSettings, settingsOf, type SpanHandler } from './settings.js';
+import { handleSpans } from './span-handler.js';
 
 const OWNER = 'FlagSpanProcessor';
 
-/** Finds the request of any span, and records `feature_flag.request.duration` when a request ends. It never throws. */
+/** Finds the request of any span, and records the request metrics. It never throws. */
 export class FlagSpanProcessor {
   /** @internal */
   readonly [INNER]: SpanHandler;
@@ -20,17 +19,9 @@ export class FlagSpanProcessor {
     const guard = new Guard(OWNER, logger);
     const settings = settingsOf('listed', validate(OWNER, options, SPAN_PROCESSOR_RULES), guard);
     listedSettings.set(this, settings);
-    noteUse('processor');
-    this[INNER] = handleSpans(
-      () => settings,
-      guard,
-      (request) => {
-        // Inside another processor, as `@vercel/otel` puts it, this one cannot be found in the provider's list.
-        request.provider?.offer(settings);
-        // A hook has a logger that is more often heard, so it gives the warning if it can.
-        if (!hasHookOfThisVersion()) warnOfOtherVersions(guard, diagLogger);
-      },
-    );
+    // Inside another processor, as `@vercel/otel` puts it, this one cannot be found in the provider's list.
+    const offer = (request: Request): void => request.provider?.offer(settings);
+    this[INNER] = settings.handler = handleSpans(() => settings, guard, offer);
   }
 
   onStart(span: Span & { readonly kind: SpanKind }, parentContext: Context): void {
@@ -48,10 +39,10 @@ export class FlagSpanProcessor {
 
 /** The processor that the option `requests` adds to a tracer provider. */
 export function addedSpanProcessor(provider: ProviderSettings): object {
-  const handler = handleSpans(
+  const handler = (provider.addedHandler = handleSpans(
     () => provider.ofAddedProcessor(),
     provider.applying.guard,
     (request) => (request.provider = provider),
-  );
+  ));
   return { ...handler, async forceFlush() {}, async shutdown() {} };
 }

@@ -1,9 +1,15 @@
 // Whose settings apply to a provider's requests: those of a processor that the user has listed, else those of the app's
 // oldest hook, else the preload's, until the app builds a hook. Only `includeUnsampled` applies if any hook wants it.
-import type { RequestsOptions } from '../../options/types.js';
-import { appHasHook } from '../../support/copies.js';
+import type { Context, Span } from '@opentelemetry/api';
+import type { EndedSpan, RequestsOptions } from '../../options/types.js';
+import { appHasHook } from '../../support/preload.js';
 import type { Guard } from '../../support/guard.js';
 import { perObject, perProcess } from '../../support/shared-state.js';
+
+export interface SpanHandler {
+  onStart(span: Span, parentContext: Context): void;
+  onEnd(span: EndedSpan): void;
+}
 
 type Source = 'listed' | 'hook' | 'preload';
 
@@ -14,6 +20,8 @@ export interface Settings {
   readonly options: RequestsOptions;
   /** Where the processor's faults and warnings go. */
   readonly guard: Guard;
+  /** That of a span processor which the user has listed. */
+  handler?: SpanHandler;
 }
 
 const built = /* @__PURE__ */ perProcess('settings', () => ({ count: 0 }));
@@ -31,6 +39,8 @@ export const listedSettings = /* @__PURE__ */ perObject<Settings | undefined, ob
 
 /** The one record of a tracer provider or a logger provider. */
 export class ProviderSettings {
+  /** That of the span processor which the option `requests` has added. */
+  addedHandler: SpanHandler | undefined;
   private readonly oldest: Partial<Record<Source, Settings>> = {};
   private wantsUnsampled: Settings | undefined;
 
@@ -48,7 +58,12 @@ export class ProviderSettings {
     if (options.includeUnsampled && !this.includesUnsampled()) this.wantsUnsampled = settings;
   }
 
-  includesUnsampled(): boolean {
+  /** The one that is to see the spans which the sampler drops, if any. */
+  handlerOfUnsampled(): SpanHandler | undefined {
+    return this.includesUnsampled() ? (this.applying.handler ?? this.addedHandler) : undefined;
+  }
+
+  private includesUnsampled(): boolean {
     return this.wantsUnsampled !== undefined && isInForce(this.wantsUnsampled);
   }
 

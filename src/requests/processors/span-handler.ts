@@ -5,17 +5,12 @@ import { activeContext, httpServerSpanIn } from '../../sdks/otel-context.js';
 import { diagLogger } from '../../sdks/otel-registry.js';
 import type { Guard } from '../../support/guard.js';
 import { follow } from '../../support/memo.js';
-import { RequestMeasurement } from '../metrics/measurement.js';
-import { RequestMetrics } from '../metrics/request-metrics.js';
+import { OpenRequest } from '../metrics/open-request.js';
+import { Recorder } from '../metrics/recorder.js';
 import { nextJs } from '../next-js.js';
 import { outlastingCall, startOnPage } from '../page/rules.js';
 import { assignRequest, outerRequest, type Request, requests, type RequestSpan } from '../request.js';
-import type { Settings } from './settings.js';
-
-export interface SpanHandler {
-  onStart(span: RequestSpan, parentContext: Context): void;
-  onEnd(span: EndedSpan): void;
-}
+import type { Settings, SpanHandler } from './settings.js';
 
 /**
  * The work of a span processor, whether the user has listed it or the option `requests` has added it. It never throws.
@@ -27,7 +22,7 @@ export function handleSpans(
   guard: Guard,
   onRequest: (request: Request) => void,
 ): SpanHandler {
-  const currentMetrics = follow(currentSettings, (settings) => new RequestMetrics(settings.options, settings.guard));
+  const currentRecorder = follow(currentSettings, (settings) => new Recorder(settings.options, settings.guard));
   watchResponses('FlagSpanProcessor', onExchange);
 
   function start(span: RequestSpan, parentContext: Context): void {
@@ -35,7 +30,7 @@ export function handleSpans(
     const request = requests.find(span) ?? nextJs.onStart(span) ?? findRequest(span, parentContext);
     if (!request?.isOf(span)) return;
     onRequest(request);
-    if (!request.measurements.has(currentMetrics)) new RequestMeasurement(request, currentMetrics);
+    if (!request.measurements.has(currentRecorder)) new OpenRequest(request, currentRecorder);
   }
 
   function end(span: EndedSpan): void {
@@ -45,8 +40,8 @@ export function handleSpans(
     const request = call ?? whole;
     // A request may have been under way when the processor was added.
     const measurement =
-      request.measurements.get(currentMetrics) ??
-      (!request.wasSeenToStart && new RequestMeasurement(request, currentMetrics));
+      request.measurements.get(currentRecorder) ??
+      (!request.wasSeenToStart && new OpenRequest(request, currentRecorder));
     if (!measurement) return;
     measurement.noteSpan(span);
     nextJs.onEnd(

@@ -1,8 +1,7 @@
 // One call of the SDK's `record` in a long evaluation runs cold. Dozens in a row cost about 40% less each.
-// `npm run bench:release` pays for this.
 import { type Attributes, type Histogram, type Meter, ROOT_CONTEXT } from '@opentelemetry/api';
 import { beforeCollection } from '../../sdks/held-counters.js';
-import { isSdkMeter } from '../../sdks/sdk-internals.js';
+import { isSdkMeter, liftSeriesLimit } from '../../sdks/sdk-internals.js';
 
 const BATCH_SIZE = 64;
 
@@ -11,6 +10,7 @@ export type RecordValue = (value: number, labels: Attributes) => void;
 /** Records in `histogram`. It holds values back until it has a batch or `meter` is collected, where that is safe. */
 export function batched(meter: Meter, histogram: Histogram): RecordValue {
   if (!isSdkMeter(meter)) return (value, labels) => histogram.record(value, labels);
+  liftSeriesLimit(histogram);
   const held: { value: number; labels: Attributes }[] = [];
   let begun = new WeakSet<Attributes>();
 
