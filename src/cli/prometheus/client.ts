@@ -1,3 +1,4 @@
+import { globalAgent } from 'node:http';
 import { retry } from 'es-toolkit';
 import type { Arguments } from '../arguments.js';
 import { NoReply } from '../faults.js';
@@ -159,6 +160,7 @@ export class Prometheus {
     }
     const quoted = (words: string | undefined): string => (words ? `: ${quote(words, url, sent)}` : '');
     const reply = reader?.json as Reply | null | undefined;
+    if (status === 407) throw this.fault('cannot be reached: a proxy asks for a login with 407. Check HTTP_PROXY');
     if (status === 401 || status === 403)
       throw this.fault(
         `refused access with ${status}${quoted(reader?.words())}. Check the URL’s password, or --header`,
@@ -178,8 +180,12 @@ export class Prometheus {
   }
 
   private fault(what: string, status?: number, retryAfter?: string): NoReply {
+    const { origin, protocol } = this.server.url;
+    // With no tunnel, nothing tells a proxy's own refusal from one that it passes on.
+    const { proxyEnv } = (globalAgent as { options?: { proxyEnv?: NodeJS.ProcessEnv } }).options ?? {};
+    const isProxied = protocol === 'http:' && (proxyEnv?.http_proxy ?? proxyEnv?.HTTP_PROXY);
     return new NoReply(
-      `${this.server.url.origin} ${what}${/[.?]$/.test(what) ? '' : '.'}`,
+      `${origin}${isProxied ? ', or the proxy in HTTP_PROXY,' : ''} ${what}${/[.?]$/.test(what) ? '' : '.'}`,
       status,
       secondsUntil(retryAfter),
     );

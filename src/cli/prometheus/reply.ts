@@ -1,8 +1,12 @@
 // A large reply takes ten times its size once it is parsed. So its series are handed on one by one, and not kept.
-import { JSONParser, TokenizerError, TokenParserError } from '@streamparser/json';
+import { JSONParser, TokenizerError, TokenParserError, TokenType } from '@streamparser/json';
+import { Broken } from './download.js';
 
 /** Enough for the words of a refusal, also in a page. */
 const MAX_START_LENGTH = 65_536;
+/** What is held at once: one series, or a list of names. A hundred megabytes of heap take this much in any shape. */
+const MAX_HELD = { tokens: 1_000_000, bytes: 16 * 2 ** 20, depth: 32 };
+const NO_ANSWER = 'sent JSON that is too deep or too long to be a Prometheus API’s answer. Check the URL';
 
 export class ReplyReader {
   /** The reply, without the series that were handed on. It stays `undefined` unless the reply is whole JSON. */
@@ -10,17 +14,26 @@ export class ReplyReader {
   /** How the reply begins, as text. */
   start = '';
   private parser: JSONParser | undefined;
+  private readonly held = { tokens: 0, bytes: 0, depth: 0 };
 
   constructor(onSeries: ((series: unknown) => void) | undefined) {
+    const { held } = this;
     this.parser = new JSONParser({ paths: onSeries ? ['$.data.result.*', '$'] : ['$'], stringBufferSize: 0 });
     this.parser.onValue = ({ value, parent }) => {
       if (parent === undefined) this.json = value;
       else onSeries?.(Array.isArray(parent) ? parent.pop() : value);
+      held.tokens = held.bytes = 0;
+    };
+    this.parser.onToken = ({ token }) => {
+      if (token === TokenType.LEFT_BRACKET || token === TokenType.LEFT_BRACE) held.depth++;
+      else if (token === TokenType.RIGHT_BRACKET || token === TokenType.RIGHT_BRACE) held.depth--;
+      if (++held.tokens > MAX_HELD.tokens || held.depth > MAX_HELD.depth) throw new Broken(NO_ANSWER);
     };
   }
 
   take(piece: Buffer): void {
     if (this.start.length < MAX_START_LENGTH) this.start += piece.toString();
+    if (this.parser && (this.held.bytes += piece.length) > MAX_HELD.bytes) throw new Broken(NO_ANSWER);
     try {
       this.parser?.write(piece);
     } catch (error) {
