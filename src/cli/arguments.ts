@@ -38,7 +38,7 @@ const ALLOWABLE: string[] = MEASURES.filter(({ isAllowable }) => isAllowable).ma
 type Typed = Partial<
   Record<'variant' | 'baseline' | 'wait' | 'html' | 'listen' | 'since' | 'until' | 'url' | 'timeout', string> &
     Record<'maxAddedErrors' | 'maxSlowdown' | 'unit' | 'traces', string> &
-    Record<'accept' | 'allow' | 'header' | 'match', string[]> & { json: boolean }
+    Record<'accept' | 'allow' | 'header' | 'match' | 'maxDrop' | 'maxRise', string[]> & { json: boolean }
 >;
 
 const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
@@ -80,6 +80,8 @@ function createProgram(write: (text: string) => void): Command {
     command
       .option('--max-added-errors <share>', "that may fail, hang and so on, on top of the baseline's. By default 1%")
       .option('--max-slowdown <share>', 'or a time, such as 20ms. By default 15% or 1 ms, whichever is more')
+      .option('--max-drop <amount=share>', 'such as purchase=10%, for an amount in requests.amounts', repeated)
+      .option('--max-rise <amount=share>', 'such as gen_ai.usage.output_tokens=20%', repeated)
       .option('--allow <measures>', `that may get worse: any of ${ALLOWABLE.join(', ')}`, repeated)
       .option('--unit <unit>', 'what the flag is split by: user or request. By default user, if there are cohorts')
       .option(
@@ -89,7 +91,20 @@ function createProgram(write: (text: string) => void): Command {
   for (const command of [check, scan, flags])
     command.option('--until <time>', 'a duration ago, or an ISO time').option('--json', 'print one JSON object');
   for (const command of [check, scan]) command.option('--html <file>', 'also write the page');
+  for (const command of [program, ...program.commands]) refuseMistakes(command);
   return program.addHelpText('after', () => `\n${check.configureHelp({}).helpInformation()}`);
+}
+
+/** Commander would let the last of two values win, and take the next option for a value that an empty variable has left out. */
+function refuseMistakes(command: Command): void {
+  for (const option of command.options.filter(({ required }) => required)) {
+    const { long, parseArg } = option;
+    option.argParser((value, earlier: unknown) => {
+      demand(!/^--[a-z]/.test(value), `${long} has a missing value.`);
+      demand(parseArg || earlier === undefined, `${long} is given twice.`);
+      return parseArg ? repeated(value, earlier as string[]) : value;
+    });
+  }
 }
 
 /** Gives text in place of arguments if that is all that was asked for. */
@@ -102,6 +117,7 @@ export function readArguments(args: string[], env: NodeJS.ProcessEnv): Arguments
   try {
     program.parse(args, { from: 'user' });
   } catch (error) {
+    if (error instanceof WrongArguments) throw error;
     if (!(error instanceof CommanderError) || error.exitCode !== 0) throw new WrongArguments(mistakeIn(error, chosen));
     // These exit with 0, which a pipeline would read as "go on". A mistyped -H is enough for that.
     const isAlone = args.length === (program.commands.some((one) => one.name() === args[0]) ? 2 : 1);
@@ -200,5 +216,6 @@ function criteriaOf(typed: Typed): Criteria {
   const allowed = read.choicesOf('--allow', typed.allow, ALLOWABLE);
   const { unit = 'user' } = typed;
   demand(unit === 'user' || unit === 'request', '--unit must be user or request.');
-  return { tolerance: { errors, slowdown, slowdownSeconds, allowed }, unit };
+  const amounts = [...read.limitsOf('drop', typed.maxDrop), ...read.limitsOf('rise', typed.maxRise)];
+  return { tolerance: { errors, slowdown, slowdownSeconds, allowed, amounts }, unit };
 }

@@ -27,6 +27,14 @@ export interface Tolerance {
   slowdownSeconds: number;
   /** The measures that may get worse. */
   allowed: string[];
+  amounts: Limit[];
+}
+
+/** An amount of the user's, and the share of the baseline's by which it may `drop` or `rise`. */
+export interface Limit {
+  name: string;
+  change: 'drop' | 'rise';
+  share: number;
 }
 
 /** How to judge any flag. */
@@ -88,6 +96,12 @@ export interface Cohort extends Counts {
   cohort: string;
 }
 
+/** What the requests added up under one name. */
+export interface Amount extends Row {
+  name: string;
+  byCohort: Map<string, number>;
+}
+
 /** How many successes took between two times, in seconds. */
 export interface Bucket {
   range: { from: number; to: number };
@@ -125,10 +139,11 @@ export interface Rows {
   times: Times[];
   open: Open[];
   cohorts: Cohort[];
+  amounts: Amount[];
   faults: Fault[];
 }
 
-export const NO_ROWS: Rows = { ended: [], times: [], open: [], cohorts: [], faults: [] };
+export const NO_ROWS: Rows = { ended: [], times: [], open: [], cohorts: [], amounts: [], faults: [] };
 
 /** The window is from the minute `first` to `last`. Rows from before it show how the service was before a step. */
 export interface Traffic extends Rows {
@@ -179,6 +194,7 @@ export function only<Some extends Rows>(rows: Some, isKept: (row: Pick<Row, 'pla
     times: rows.times.filter(isKept),
     open: rows.open.filter(isKept),
     cohorts: rows.cohorts.filter(isKept),
+    amounts: rows.amounts.filter(isKept),
     faults: rows.faults.filter(isKept),
   };
 }
@@ -189,6 +205,7 @@ export function joined(earlier: Rows, later: Rows): Rows {
     times: earlier.times.concat(later.times),
     open: earlier.open.concat(later.open),
     cohorts: earlier.cohorts.concat(later.cohorts),
+    amounts: earlier.amounts.concat(later.amounts),
     faults: earlier.faults.concat(later.faults),
   };
 }

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { legacyHookDecode } from '@exodus/bytes/encoding-lite.js';
 import { WrongArguments } from './faults.js';
-import type { Matcher } from './types.js';
+import type { Limit, Matcher } from './types.js';
 
 export type Header = [name: string, value: string];
 
@@ -103,6 +103,21 @@ export function timeOf(option: string, given: string): { at: number } | { ago: n
 /** The sign is demanded, since 0.5 could mean either 0.5% or 50%. */
 export function shareOf(given: string): number | undefined {
   return /^\s*\d*\.?\d+\s*%\s*$/.test(given) ? parseFloat(given) / 100 : undefined;
+}
+
+export function limitsOf(change: Limit['change'], given: string[] = []): Limit[] {
+  const limits = given.map((text) => {
+    const [, name = '', percent = ''] = /^(.+)=(.*)$/s.exec(text) ?? [];
+    const share = shareOf(percent);
+    const range = change === 'drop' ? 'above 0 and under 100' : 'above 0';
+    demand(
+      name.trim() && share && (change === 'rise' || share < 1),
+      `--max-${change} must be an amount and a percentage ${range}, such as purchase=10%.`,
+    );
+    return { name: name.trim(), change, share };
+  });
+  demand(new Set(limits.map(({ name }) => name)).size === limits.length, `--max-${change} names an amount twice.`);
+  return limits;
 }
 
 /** Lists with commas, of an option that may be repeated. */

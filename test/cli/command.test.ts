@@ -7,6 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { fingerprintOfText } from '../../src/names.js';
 import { command } from '../support/command.js';
 import { CHECK, COUNT, failing, json, series, startBackend } from './backend.js';
 import { against, builtAgainst, inProcess } from './run.js';
@@ -20,6 +21,35 @@ function expectOneLine({ code, stdout, stderr }, text) {
   // As it is, and in the header that it becomes.
   for (const secret of ['s3cr3t', btoa(`ann:${SECRET}`).slice(0, 12)]) expect(stderr).not.toContain(secret);
 }
+
+function flood(response, start, piece) {
+  const more = () => response.destroyed || response.write(piece.repeat(Math.ceil(2 ** 20 / piece.length)), more);
+  response.write(start, more);
+}
+
+test.each([
+  ['', '['],
+  ['[', '[1],'],
+  ['{"status":"success","data":{"result":[', '{"metric":{"a":"b"},"values":[[1,"1"]]},'],
+])('under a heap of 128 MB, %s and then %s without end, in place of names, is refused', async (start, piece) => {
+  const { host, close } = await startBackend(series([]), (response) => flood(response, start, piece));
+  onTestFinished(close);
+  const result = await command([...CHECK, '--url', `http://${host}`], { NODE_OPTIONS: '--max-old-space-size=128' });
+  expectOneLine(result, 'too deep or too long');
+});
+
+test.each([
+  [['--html', '--json'], '--html has a missing value'],
+  [['--variant', 'old'], '--variant is given twice'],
+  [['--url', 'http://127.0.0.1:1'], '--url is given twice'],
+  ...['purchase', 'purchase=10', '=10%', 'purchase=100%'].map((text) => [['--max-drop', text], 'such as purchase=10%']),
+  [['--max-rise', 'a=1%', '--max-rise', 'a=2%'], 'names an amount twice'],
+])('%j gets a message', async (args, message) => {
+  expect(await against(series([]), [...CHECK, ...args])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining(message),
+  });
+});
 
 test.each([['--help'], ['-h'], ['check', '--help'], ['watch', '-h']])('%s %s gives the usage', async (...args) => {
   expect(await inProcess(args)).toMatchObject({
@@ -91,8 +121,7 @@ describe.concurrent('one line, with no verdict and no password, comes of', () =>
     )(response);
 
   function endless(response) {
-    const more = () => response.destroyed || response.write(Buffer.alloc(2 ** 20, 'a'), more);
-    response.write('{"status":"success","data":{"result":[{"metric":{"a":"', more);
+    flood(response, '{"status":"success","data":{"result":[{"metric":{"a":"', 'a');
   }
 
   const WITH_TOKEN = [...CHECK, '--header', 'X-Token: Bearer s3cr3t-token'];
@@ -109,8 +138,10 @@ describe.concurrent('one line, with no verdict and no password, comes of', () =>
   );
 
   test.each([
-    ['a reply with no end', endless, 'over 128 MB. Ask for less, with --match'],
-    ['a refusal with no end', (response) => endless(response.writeHead(500)), 'over 128 MB'],
+    ['a reply with no end', endless, 'too long'],
+    ['a refusal with no end', (response) => endless(response.writeHead(500)), 'too long'],
+    ['a page with no end', (response) => flood(response, '<html>', ' '), 'over 128 MB. Ask for less, with --match'],
+    ['a proxy that wants a login', (response) => response.writeHead(407).end(), 'a proxy asks for a login'],
     ['an error that is an object', json({ error: { code: 400, message: 'Bad query' } }, 400), '400: Bad query.'],
     ['a list of errors', json([{ error: { message: 'No such project' } }], 404), '404: No such project.'],
     ['an error in plain text', (response) => response.writeHead(401).end('no org id\n'), '401: no org id.'],
@@ -300,13 +331,34 @@ describe.concurrent('there is a verdict', () => {
       args: ['--until', time],
       gives: { until: expect.stringMatching(/^2020-01-01T10:00:00.12\dZ$/) },
     })),
-    { args: ['--variant', 'NEW'], gives: { variant: 'new' } },
   ])('with $args', async ({ args, gives }) => {
     expect(JSON.parse((await against(WORSE, [...CHECK, '--json', ...args])).stdout)).toMatchObject({
       verdict: 'worse',
       ...gives,
     });
   });
+});
+
+test('each request names its sender, and asks for no cached answer', async () => {
+  const { requests } = await against(series([]));
+  for (const { headers } of requests)
+    expect(headers).toMatchObject({
+      'cache-control': 'no-store',
+      'user-agent': expect.stringMatching(/^openfeature-otel-hooks\/\d/),
+    });
+});
+
+test.each([
+  ['a:b', '#f18c', { code: 2 }],
+  ['{ "model": "large" }', fingerprintOfText('{"model":"large"}'), { code: 2 }],
+  [
+    'NEW',
+    'new',
+    { code: 3, stdout: expect.stringContaining('a variant NEW. Check its name, or raise its share. The nearest: new') },
+  ],
+])('--variant %s, where the label is %s', async (variant, label, expected) => {
+  const args = ['check', 'checkout', '--variant', variant, '--baseline', 'old'];
+  expect(await against(failing({ old: 6, [label]: 60 }), args)).toMatchObject(expected);
 });
 
 test('a password and a Host header are sent as they are', async () => {

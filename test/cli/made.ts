@@ -5,7 +5,7 @@ import { only } from '../../src/cli/types.js';
 import { judge } from '../../src/cli/verdict/verdict.js';
 import { BOUNDS } from '../simulator/traffic.js';
 
-export const USUAL = { errors: 0.01, slowdown: 0.15, slowdownSeconds: 0.001, allowed: [] };
+export const USUAL = { errors: 0.01, slowdown: 0.15, slowdownSeconds: 0.001, allowed: [], amounts: [] };
 const COHORTS = Array.from({ length: 8 }, (_, cohort) => cohort);
 
 export const placeOf = (name = 'shop', environment = '') => ({
@@ -25,7 +25,7 @@ function rangeOf(seconds) {
  * each time. Its requests are spread evenly over its `cohorts`: by default 8, or `['']` if they have no targeting key.
  */
 export function made(last, entriesIn, first = 1) {
-  const traffic = { first, last, ended: [], times: [], open: [], cohorts: [], faults: [] };
+  const traffic = { first, last, ended: [], times: [], open: [], cohorts: [], amounts: [], faults: [] };
   for (let minute = Math.min(1, first); minute <= last; minute++) {
     for (const entry of entriesIn(minute).filter(Boolean)) {
       const { variant, requests = 600, failed = 0, rejected = 0, degraded = 0, ms = 40, route = '' } = entry;
@@ -111,7 +111,7 @@ export function pastOf(traffic, hasOlderFlags = false) {
           const minute = blockOf(row.minute);
           return { ...row, minute, ...('count' in row && minute !== row.minute && { count: 0 }) };
         });
-    const kinds = ['ended', 'times', 'open', 'cohorts'].map((kind) => [kind, inBlocks(traffic[kind])]);
+    const kinds = ['ended', 'times', 'open', 'cohorts', 'amounts'].map((kind) => [kind, inBlocks(traffic[kind])]);
     return { ...traffic, ...Object.fromEntries(kinds), first, hasOlderFlags };
   }
   const around = async (at) => only(traffic, ({ minute }) => minute > at - 70 && minute <= at + 20);

@@ -7,7 +7,7 @@ import { BOUNDS, traffic } from '../simulator/traffic.js';
 import { listOf, pastOf, USUAL } from '../cli/made.js';
 
 const REPLICAS = 2;
-const KINDS = ['ended', 'times', 'open', 'cohorts'];
+const KINDS = ['ended', 'times', 'open', 'cohorts', 'amounts'];
 const RANGES = [...BOUNDS, Infinity].map((to, index) => ({ from: BOUNDS[index - 1] ?? 0, to }));
 
 function entryOf(map, id, create) {
@@ -21,6 +21,7 @@ class Ledger {
   ended = new Map();
   times = new Map();
   cohorts = new Map();
+  amounts = new Map();
   /** By variant: how the open requests change, by minute. */
   changes = new Map();
   counts = new Map();
@@ -36,7 +37,7 @@ class Ledger {
     changes.set(to, (changes.get(to) ?? 0) - 1);
   }
 
-  end(minute, variant, route, { failed, seconds, cohort, outcome }) {
+  end(minute, variant, route, { failed, seconds, cohort, outcome, amounts = {} }) {
     const rowIn = (rows, id, create) =>
       entryOf(
         entryOf(rows, minute, () => new Map()),
@@ -55,6 +56,10 @@ class Ledger {
     const row = rowIn(this.ended, own, () => ({ ...counts(), route: own, hasOutcomes: true }));
     count(row);
     row.failures = [{ type: '500', count: row.failed }];
+    for (const [name, amount] of Object.entries(amounts)) {
+      const { byCohort } = rowIn(this.amounts, name, () => ({ name, byCohort: new Map() }));
+      byCohort.set(isSplit ? cohort : '', (byCohort.get(isSplit ? cohort : '') ?? 0) + amount);
+    }
     if (!isSplit) return;
     count(rowIn(this.cohorts, cohort, () => ({ ...counts(), cohort })));
     if (failed) return;
@@ -63,8 +68,8 @@ class Ledger {
   }
 
   take(minute) {
-    const all = [this.ended, this.times, this.cohorts];
-    const [ended, times, cohorts] = all.map((rows) => [...(rows.get(minute)?.values() ?? [])]);
+    const all = [this.ended, this.times, this.cohorts, this.amounts];
+    const [ended, times, cohorts, amounts] = all.map((rows) => [...(rows.get(minute)?.values() ?? [])]);
     for (const rows of all) rows.delete(minute);
     for (const row of times) row.buckets = row.buckets.filter(({ count }) => count);
     const open = [...this.changes].map(([variant, changes]) => {
@@ -72,7 +77,7 @@ class Ledger {
       this.counts.set(variant, (this.counts.get(variant) ?? 0) + growth);
       return { place: this.place, variant, minute, count: this.counts.get(variant), growth };
     });
-    return { ended, times, open, cohorts: cohorts.filter(({ variant }) => /^[a-z]/.test(variant)) };
+    return { ended, times, open, amounts, cohorts: cohorts.filter(({ variant }) => /^[a-z]/.test(variant)) };
   }
 }
 
@@ -203,7 +208,7 @@ export async function* scansOf({ asksFrom = 1, asksEach = 1, ...scenario }, seed
   }
 }
 
-const noRows = () => ({ ended: [], times: [], open: [], cohorts: [], faults: [] });
+const noRows = () => ({ ended: [], times: [], open: [], cohorts: [], amounts: [], faults: [] });
 
 /** Such as `checkout=new`. */
 export const namedIn = ({ results }, reasons = ['worse']) =>

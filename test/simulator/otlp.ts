@@ -22,12 +22,16 @@ class Replica {
   successes = new Map();
   cohorts = new Map();
   cohortTimes = new Map();
+  ended = new Map();
+  times = new Map();
+  amounts = new Map();
 
-  constructor(resource, isNative) {
-    Object.assign(this, { resource, isNative });
+  /** With `hasOnlyHistogram`, it has the series of 0.7.0. */
+  constructor(resource, isNative, hasOnlyHistogram) {
+    Object.assign(this, { resource, isNative, hasOnlyHistogram });
   }
 
-  serve({ flag, variant, route, failed, seconds, overflows, cohort, outcome }) {
+  serve({ flag, variant, route, failed, seconds, overflows, cohort, outcome, amounts = {} }) {
     const labels = { 'feature_flag.key': flag, 'feature_flag.result.variant': variant };
     entryOf(this.successes, labels, { asInt: 0 }).asInt++;
     entryOf(this.open, labels, { asInt: 0 }).asInt += +(seconds === Infinity);
@@ -35,10 +39,21 @@ class Replica {
     const ofCohort = { ...labels, 'feature_flag.cohort': cohort };
     entryOf(this.cohorts, { ...ofCohort, 'feature_flag.request.outcome': outcome }, { asInt: 0 }).asInt++;
     if (!failed) entryOf(this.cohortTimes, ofCohort, { asDouble: 0 }).asDouble += seconds;
-    const all = overflows
-      ? { 'otel.metric.overflow': true }
-      : { ...labels, 'http.route': route, 'error.type': failed && '500' };
-    const point = entryOf(this.durations, all, { count: 0, sum: 0, buckets: {} });
+    for (const [name, amount] of Object.entries(amounts))
+      entryOf(this.amounts, { ...ofCohort, 'feature_flag.amount.name': name }, { asDouble: 0 }).asDouble += amount;
+    const unlessOver = (more) => (overflows ? { 'otel.metric.overflow': true } : { ...labels, ...more });
+    const ofRoute = { 'http.route': route };
+    const ofType = { 'error.type': failed && '500' };
+    if (!this.hasOnlyHistogram) {
+      entryOf(this.ended, unlessOver({ ...ofRoute, ...ofType, 'feature_flag.request.outcome': outcome }), { asInt: 0 })
+        .asInt++;
+      if (!failed) entryOf(this.times, unlessOver(ofRoute), { asDouble: 0 }).asDouble += seconds;
+    }
+    const point = entryOf(this.durations, unlessOver({ ...(this.hasOnlyHistogram && ofRoute), ...ofType }), {
+      count: 0,
+      sum: 0,
+      buckets: {},
+    });
     const index = this.isNative
       ? Math.ceil(Math.log2(seconds) * 2 ** SCALE) - 1
       : BOUNDS.filter((bound) => bound < seconds).length;
@@ -70,7 +85,10 @@ class Replica {
       { name: 'feature_flag.request.active', unit: '{request}', sum: pointsAt(seconds, [...this.open.values()]) },
       { name: 'feature_flag.cohort.requests', unit: '{request}', sum: sumsAt(seconds, [...this.cohorts.values()]) },
       { name: 'feature_flag.cohort.time', unit: 's', sum: sumsAt(seconds, [...this.cohortTimes.values()]) },
-    ];
+      { name: 'feature_flag.request.ended', unit: '{request}', sum: sumsAt(seconds, [...this.ended.values()]) },
+      { name: 'feature_flag.request.time', unit: 's', sum: sumsAt(seconds, [...this.times.values()]) },
+      { name: 'feature_flag.cohort.amount', sum: sumsAt(seconds, [...this.amounts.values()]) },
+    ].filter(({ sum }) => sum?.dataPoints.length !== 0);
     return resourceMetrics(this.resource, [
       counter('success', seconds, [...this.successes.values()]),
       ...(isMeasured ? measured : []),
@@ -101,7 +119,7 @@ export function missesOf(flag, count, seconds) {
 /**
  * Yields `{ at, exports, served }` at each export. `at` is in seconds from `start`, and `served` has the requests since the last.
  * Beside those of `traffic`, a scenario has a `flag`, and may have `service`, `environment`, `replicas`, `exportSeconds`,
- * `isNative`, `isMeasured`, `sharesOneId`, `takesTurns`, `resource`, `overflowsIf(request)`, `restartsAt`, the minute at which a replica restarts,
+ * `isNative`, `olderReplicas`, `isMeasured`, `sharesOneId`, `takesTurns`, `resource`, `overflowsIf(request)`, `restartsAt`, the minute at which a replica restarts,
  * and `restartsInTurns`, with which another does so each minute.
  */
 export function* otlpOf(scenario, start, seed = 1) {
@@ -115,6 +133,7 @@ export function* otlpOf(scenario, start, seed = 1) {
         ...scenario.resource,
       },
       scenario.isNative,
+      id < scenario.olderReplicas,
     );
   const replicas = Array.from({ length: scenario.replicas ?? 2 }, (_, id) => create(id));
   let at = exportSeconds - 7;

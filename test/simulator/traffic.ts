@@ -24,7 +24,7 @@ export function randomFrom(seed) {
  * - `users` is their number. If `differ`, they are log-normal in how often they call, how long it takes and how often it
  *   fails, so that of 200 the busiest makes about a tenth of the requests. With `hasCohorts: false` they have no targeting key.
  * - `shape({ isNew, minute, random, has, user })` may give a request's `errorRate`, `addedErrors`, `slowdown`, `spread`,
- *   `outcome` and `route`. `has(key)` says whether the user has that flag `on`.
+ *   `outcome`, `route` and `amounts`. `has(key)` says whether the user has that flag `on`.
  * - With `visit`, 20 users are active at a time. Each stays for so many requests on average, and a few for very many.
  * - With `hasLongTail`, each time is also multiplied by a Pareto factor of shape 1.5, up to 1,000.
  * - `sharedKey` is the share of the requests that come under one targeting key, such as `anonymous`.
@@ -89,7 +89,16 @@ export function* traffic(scenario, seed) {
     const failed = random() < errorRate * user.fragility + addedErrors;
     const tail = hasLongTail ? Math.min(1000, (1 - random()) ** (-1 / 1.5)) : 1;
     const seconds = 0.04 * slowdown * user.pace * drift * tail * Math.exp(spread * normal());
-    return { at, flags, cohort: user.cohort, route, outcome: failed ? 'failed' : outcome, failed, seconds };
+    return {
+      at,
+      flags,
+      cohort: user.cohort,
+      route,
+      outcome: failed ? 'failed' : outcome,
+      failed,
+      seconds,
+      amounts: shaped.amounts,
+    };
   }
 
   const gap = (second) => -Math.log(1 - random()) / (perSecond.call ? perSecond(second / 60) : perSecond);

@@ -86,7 +86,7 @@ export function causesIn(day: Day, sides: Sides, isRollout: boolean): (gap: Gap)
         measure.goesWith && !(change && change.sign.low > 0) && gapOfUsers([measure.goesWith, { from, to }]);
       return isLevel || isLevelLikeOther ? pool(between) : undefined;
     },
-    { getCacheKey: ([measure, { from }]) => `${from.last} ${measure.name}` },
+    { getCacheKey: ([measure, { from }]) => `${from.last} ${measure.limit?.change} ${measure.name}` },
   ) as (key: [Measure, Step]) => Pair | undefined;
 
   /** A variant that was served alone had no gap to grow. So this asks whether most of the gap is new to the variant itself. */
@@ -120,7 +120,9 @@ export function causesIn(day: Day, sides: Sides, isRollout: boolean): (gap: Gap)
       return { after: ownStart - 1, excuse: isRollout ? undefined : day.hasOlderFlags ? 'new-flag' : 'no-past' };
     return isRollout || hasWorsened(gap) ? {} : { excuse: 'always' };
   }
-  return memoize(causeOf, { getCacheKey: ({ measure, route }: Gap) => JSON.stringify([measure.name, route]) });
+  return memoize(causeOf, {
+    getCacheKey: ({ measure, route }: Gap) => JSON.stringify([measure.name, measure.limit, route]),
+  });
 }
 
 /** The minute after which the gap is most clearly larger than up to it. */

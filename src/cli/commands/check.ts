@@ -1,4 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { attempt } from 'es-toolkit';
+import { fingerprintOfText } from '../../names.js';
 import { type Arguments, LAG_SECONDS } from '../arguments.js';
 import { blame } from '../blame/blame.js';
 import { NoReply, WrongArguments } from '../faults.js';
@@ -11,7 +13,7 @@ import { readFlags } from '../prometheus/flags.js';
 import { LOOKBACK_SECONDS } from '../prometheus/metric.js';
 import { findMetrics } from '../prometheus/metrics.js';
 import { History } from '../prometheus/history.js';
-import { readReaders } from '../prometheus/measured.js';
+import { readAmountNames, readReaders } from '../prometheus/measured.js';
 import {
   inWindow,
   isVariant,
@@ -23,6 +25,7 @@ import {
   type Sides,
   type Traffic,
 } from '../types.js';
+import { MIN_MINUTES } from '../verdict/constants.js';
 import { judge, type Result, resultOf } from '../verdict/verdict.js';
 import { diagnose } from './absence.js';
 import { answerOf, readTraffic, writePage } from './answer.js';
@@ -45,10 +48,12 @@ async function ask(prometheus: Prometheus, asked: Arguments, scope: Scope): Prom
   const metrics = await findMetrics(prometheus, scope);
   const history = new History(prometheus, asked.flag, scope.since);
   let traffic = await readTraffic(history, metrics, scope, asked.variant);
-  const variant = asStored(asked.variant, traffic);
+  const variant = asStored(asked.variant, traffic, asked.url);
   if (variant !== asked.variant) traffic = await readTraffic(history, metrics, scope, variant);
   const baseline =
-    asked.baseline === undefined ? baselineOf(asked.flag, variant, traffic) : asStored(asked.baseline, traffic);
+    asked.baseline === undefined
+      ? baselineOf(asked.flag, variant, traffic)
+      : asStored(asked.baseline, traffic, asked.url);
   const { flag, tolerance, unit, accepted } = asked;
   const question = { flag, variant, baseline, tolerance, unit, accepted };
   const served = labelsIn(inWindow(traffic));
@@ -62,7 +67,15 @@ async function ask(prometheus: Prometheus, asked: Arguments, scope: Scope): Prom
     const measured = servicesOf(servedIn(traffic));
     const readers =
       result.findings[0].reason === 'worse' ? [] : await readReaders(prometheus, metrics, scope, flag, variant);
-    return { ...result, unmeasured: readers.filter((service) => !measured.includes(service)) };
+    // One service may track an amount, and the others not. With too few minutes, none has been compared yet.
+    const trials = [...result.trials.values()].filter(({ presentAfter }) => traffic.last - presentAfter >= MIN_MINUTES);
+    const compared = trials.flatMap(({ present }) => present.map(({ measure }) => measure.limit));
+    const lacking = trials.length > 0 ? tolerance.amounts.filter((limit) => !compared.includes(limit)) : [];
+    const near = lacking.length > 0 ? await readAmountNames(prometheus, metrics, scope) : [];
+    return resultOf({ ...result, unmeasured: readers.filter((service) => !measured.includes(service)) }, [
+      ...result.findings,
+      ...lacking.map(({ name }) => ({ reason: 'no-amount' as const, name, near })),
+    ]);
   }
   // The evaluation metrics tell why a side has no requests, and know names that a short window has not seen.
   async function diagnosed(): Promise<Result> {
@@ -82,10 +95,15 @@ async function ask(prometheus: Prometheus, asked: Arguments, scope: Scope): Prom
   );
 }
 
-/** Azure Monitor gives every label in lower case. */
-function asStored(name: string, traffic: Traffic): string {
-  const variants = labelsIn(traffic);
-  return !variants.includes(name) && variants.includes(name.toLowerCase()) ? name.toLowerCase() : name;
+/** A value that is not plain has its fingerprint as its label. And Azure Monitor gives every label in lower case. */
+function asStored(name: string, traffic: Traffic, { hostname }: URL): string {
+  const spellings = [name, fingerprintOfText(name), fingerprintOfText(compactJson(name))];
+  if (hostname.endsWith('.monitor.azure.com')) spellings.push(name.toLowerCase());
+  return spellings.find((label) => labelsIn(traffic).includes(label)) ?? name;
+}
+
+function compactJson(text: string): string {
+  return attempt(() => JSON.stringify(JSON.parse(text)))[1] ?? text;
 }
 
 /** The one other variant in the window. If there is none, the one that was served last before it. */

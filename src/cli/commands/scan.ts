@@ -7,7 +7,7 @@ import { hasFlags, type Overview, type Report, worstFirst } from '../print/repor
 import { describeScan } from '../print/scan.js';
 import type { Prometheus } from '../prometheus/client.js';
 import { History } from '../prometheus/history.js';
-import { readMeasured, readSwitched } from '../prometheus/measured.js';
+import { readAmountNames, readMeasured, readSwitched } from '../prometheus/measured.js';
 import { findMetrics, type Metrics } from '../prometheus/metrics.js';
 import { NO_ROWS, type Scope } from '../types.js';
 import { HELD, type Reason } from '../verdict/findings.js';
@@ -15,7 +15,16 @@ import { type Result, resultOf } from '../verdict/verdict.js';
 import { answerOf, minutesOf, readTraffic, writePage } from './answer.js';
 
 /** The reasons for which a flag's counts cannot be read or trusted. */
-const NOT_JUDGED: Reason[] = ['unreadable', 'overflow', 'resets', 'environments', 'unattributed', 'no-times', 'hidden'];
+const NOT_JUDGED: Reason[] = [
+  'unreadable',
+  'no-amount',
+  'overflow',
+  'resets',
+  'environments',
+  'unattributed',
+  'no-times',
+  'hidden',
+];
 /** Those at which a person must look. */
 const UNSETTLED: Reason[] = [...HELD, 'no-past'];
 
@@ -51,8 +60,14 @@ export async function judgeAll(
   const criteria = { tolerance: args.tolerance, unit: args.unit, flags: split.length };
   const reports: Report[] = [];
 
+  // Most flags are not read where an amount is tracked. But an amount that no flag has is a mistake.
+  const near = args.tolerance.amounts.length > 0 ? await readAmountNames(prometheus, metrics, scope) : [];
+  const lacking = args.tolerance.amounts.flatMap(({ name }) =>
+    near.includes(name) ? [] : { reason: 'no-amount' as const, name, near },
+  );
+
   function add(result: Result): void {
-    const report = answerOf(result, origin, metrics, scope, args);
+    const report = answerOf(resultOf(result, [...result.findings, ...lacking]), origin, metrics, scope, args);
     const { services } = report.summary;
     const { reason } = report.finding;
     // A flag that is no longer read has stopped too, but its service still exports.

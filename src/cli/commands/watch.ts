@@ -110,7 +110,7 @@ const PATHS = new Map([
   ['/metrics', { type: 'text/plain; version=0.0.4; charset=utf-8', render: renderMetrics }],
 ]);
 
-function serve(current: () => Overview): Server {
+export function serve(current: () => Overview): Server {
   return createServer(({ method, url = '' }, response) => {
     const path = PATHS.get(url.replace(/\?.*/s, ''));
     if (!path) response.writeHead(404).end();

@@ -2,7 +2,9 @@ import type { Figures } from './figures.js';
 import type { Report } from './report.js';
 import { count, duration, percent, plural, table } from './text.js';
 
-export const HEADINGS = ['variant', 'requests', 'failed', 'open', 'mean', 'p95'];
+const HEADINGS = ['variant', 'requests', 'failed', 'open', 'mean', 'p95'];
+
+export const headingsOf = ({ table }: Report): string[] => [...HEADINGS, ...Object.keys(table.rows[0]?.amounts ?? {})];
 
 function p95Of({ p95FromSeconds: from, p95Seconds: to }: Figures): string {
   if (from === null || to === null) return '-';
@@ -21,13 +23,16 @@ export function rowsOf({ summary, table }: Report): string[][] {
     row.open === null ? '-' : count(row.open),
     duration(row.meanSeconds),
     p95Of(row),
+    ...Object.values(row.amounts).map((total) => (total < 100 ? String(Number(total.toPrecision(3))) : count(total))),
   ]);
 }
 
 export function describeCheck(report: Report): string[] {
   const { headline, method, summary } = report;
   const rows = rowsOf(report);
-  const figures = rows.length > 0 ? [`${report.table.caption}:`, ...table('lrrrrr', [HEADINGS, ...rows]), ''] : [];
+  const headings = headingsOf(report);
+  const lines = table('l'.padEnd(headings.length, 'r'), [headings, ...rows]);
+  const figures = rows.length > 0 ? [`${report.table.caption}:`, ...lines, ''] : [];
   const warnings = summary.warnings.map((warning) => `Warning: ${warning}`);
   return [
     headline,

@@ -1,5 +1,5 @@
 // What an answer that finds no harm rules out, and what it has not looked at.
-import { maxBy } from 'es-toolkit';
+import { maxBy, uniq } from 'es-toolkit';
 import { groupsOf } from '../lists.js';
 import type { Gap } from '../verdict/gaps.js';
 import { measuresOf } from '../verdict/measures.js';
@@ -36,19 +36,22 @@ export function describeLimits(result: Result): string {
 }
 
 /** Names each measure that was examined, and each that some service has no data on. */
-export function describeExamined({ question, trials, unmeasured = [] }: Result): string {
+export function describeExamined({ question, trials, traffic, unmeasured = [] }: Result): string {
   const services = [...trials.keys()];
   const measures = measuresOf(question.tolerance).map((measure) => ({
     noun: wordsOf(measure).noun,
     lacking: services.filter((service) => !trials.get(service)?.present.some((gap) => gap.measure === measure)),
   }));
-  const nounsOf = (some: typeof measures): string => list(some.map(({ noun }) => noun));
+  const nounsOf = (some: typeof measures): string => list(uniq(some.map(({ noun }) => noun)));
   const left = groupsOf(measures, ({ lacking }) => lacking.join()).flatMap((same) => {
     const { lacking } = same[0];
     return lacking.length > 0
       ? `${nounsOf(same)}${lacking.length < services.length ? ` in ${some(lacking)}` : ''}`
       : [];
   });
+  const judged = question.tolerance.amounts.map(({ name }) => name);
+  const listed = uniq(traffic.amounts.map(({ name }) => name)).filter((name) => !judged.includes(name));
+  if (listed.length > 0) left.push(`${list(listed.sort())}, for which no --max-drop or --max-rise is given`);
   if (unmeasured.length > 0) left.push(`the requests of ${some(unmeasured)}, which reads the flag but measures none`);
   const examined = `Examined: ${nounsOf(measures.filter(({ lacking }) => lacking.length < services.length))}.`;
   return left.length > 0 ? `${examined} Not examined: ${left.join('; ')}.` : examined;

@@ -1,4 +1,4 @@
-import { sumBy, uniq } from 'es-toolkit';
+import { sum, sumBy, uniq } from 'es-toolkit';
 import { type Counts, isVariant, type Row, type Sides, type Traffic } from '../types.js';
 import { isBefore } from '../verdict/before.js';
 import { byMinute, onRoute } from '../verdict/strata.js';
@@ -14,6 +14,8 @@ export interface Figures {
   /** The bounds of the bucket that holds the p95. Past the last bound, both are that. */
   p95FromSeconds: number | null;
   p95Seconds: number | null;
+  /** The total of each amount, on all routes. */
+  amounts: Record<string, number>;
 }
 
 /** Which requests a table counts. With a `step`, those from before it take the baseline's place. */
@@ -54,6 +56,7 @@ export function figuresOf(
   // Neither the open requests nor the buckets have a route.
   const open = route === undefined ? traffic.open.filter(({ minute }) => minute === last) : [];
   const times = route === undefined ? traffic.times : [];
+  const names = uniq(traffic.amounts.map(({ name }) => name)).sort();
   const labels = uniq([...ended, ...open].flatMap((row) => labelOf(row) ?? []));
   const sides = uniq([baseline, variant]).filter((name) => labels.includes(name));
   return uniq([...sides, ...labels.filter((label) => !isVariant(label))]).map((label) => {
@@ -72,6 +75,12 @@ export function figuresOf(
       meanSeconds,
       p95FromSeconds: p95?.from ?? null,
       p95Seconds: p95 ? (p95.to === Infinity ? p95.from : p95.to) : null,
+      amounts: Object.fromEntries(
+        names.map((name) => [
+          name,
+          sumBy(own(traffic.amounts), (row) => (row.name === name ? sum([...row.byCohort.values()]) : 0)),
+        ]),
+      ),
     };
   });
 }

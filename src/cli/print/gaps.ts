@@ -69,7 +69,16 @@ const WORDS: Record<string, MeasureWords> = {
   },
 };
 
-export const wordsOf = ({ name }: Measure): MeasureWords => WORDS[name] as MeasureWords;
+export function wordsOf({ name, limit }: Measure): MeasureWords {
+  if (!limit) return WORDS[name] as MeasureWords;
+  return {
+    verb: `have ${limit.change === 'drop' ? 'less' : 'more'} of ${name}`,
+    noun: name,
+    option: `a wider --max-${limit.change}`,
+    change: `a ${limit.change} in ${name}`,
+    harm: ({ times, range }) => `has ${times} as much ${name} per request ${range}`,
+  };
+}
 
 /** Such as "a slowdown of over 20.0%". */
 export function limitOf({ measure, base }: Gap, amount: number): string {

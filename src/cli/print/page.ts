@@ -1,5 +1,5 @@
 // The verdicts as one HTML file, with no script and nothing to fetch.
-import { HEADINGS, rowsOf } from './check.js';
+import { headingsOf, rowsOf } from './check.js';
 import { plotsOf } from './plots.js';
 import { ADVICE, type Overview, type Report } from './report.js';
 import { describeOthers, isHealthy, isQuiet, verdictOf, withoutMirrors } from './scan.js';
@@ -125,7 +125,7 @@ function sectionOf(report: Report, hasAnchor: boolean): string {
   const figures = rowsOf(report).map((row) => row.map(text));
   return `<section${hasAnchor ? ` id="${anchorOf(report)}"` : ''}><h2 class="${kind}">${text(headline)}</h2>
 ${paragraph(`${todo} ${report.text}`.trim())}${link}${notes.join('')}
-<div class="scrolls">${tableOf('figures', HEADINGS, figures, `${table.caption}, as in the text above`)}</div>
+<div class="scrolls">${tableOf('figures', headingsOf(report).map(text), figures, `${table.caption}, as in the text above`)}</div>
 ${plotsOf(report)}</section>`;
 }
 

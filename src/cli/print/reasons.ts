@@ -123,6 +123,11 @@ export function wordsFor(result: Result, clockAt: (minute: number) => string): W
     'no-history': () => [
       `Everyone has ${variant} now, and there is too little data from before the switch to compare with: that takes ${BEFORE_MINUTES.least} minutes. Put some users back on ${baseline}.`,
     ],
+    'no-amount': () => [
+      near.includes(String(name))
+        ? `The amount ${name} is counted, but not in the requests that have ${baseline} of ${flag}. Read the flag in the requests that track it.`
+        : `No amount ${name} is counted. Check its name, and that requests.amounts lists it. Counted are: ${near.join(', ') || 'none'}.`,
+    ],
     'no-metrics': () => [NO_METRICS, WHERE],
     'no-flag': () => [`No flag ${name} has been evaluated. ${nearest}`, WHERE],
     'no-variant': () => [`Nobody has been given a variant ${name}. Check its name, or raise its share. ${nearest}`],

@@ -1,7 +1,7 @@
 // All that is shown of a verdict, in any form. It keeps none of the traffic.
 import { uniq } from 'es-toolkit';
 import { groupsOf, highest, lowest } from '../lists.js';
-import { inServices, inWindow, type Matcher, servedIn, servicesOf } from '../types.js';
+import { inServices, inWindow, type Limit, type Matcher, servedIn, servicesOf } from '../types.js';
 import { type Advice, adviceOf, ALL_REASONS, type Finding } from '../verdict/findings.js';
 import type { Gap } from '../verdict/gaps.js';
 import { isRise, shareIn, stepsOf, stretchesOf } from '../verdict/shares.js';
@@ -10,7 +10,7 @@ import { widestGaps } from './evidence.js';
 import { type Figures, figuresOf, type Point, pointsOf, type Span } from './figures.js';
 import { wordsFor } from './reasons.js';
 import { clock, iso, list, percent, plural, some } from './text.js';
-import { linkTo, searchOf } from './traces.js';
+import { isZipkin, linkTo, searchOf } from './traces.js';
 
 /** What `--json` prints. docs/verdicts.md has each field. */
 export interface Summary {
@@ -33,7 +33,7 @@ export interface Summary {
   since: string;
   until: string;
   minutes: number;
-  tolerances: { addedErrors: number; slowdown: number; slowdownSeconds: number; allowed: string[] };
+  tolerances: { addedErrors: number; slowdown: number; slowdownSeconds: number; allowed: string[]; amounts: Limit[] };
   measures: object[];
   variants: Figures[];
 }
@@ -121,7 +121,7 @@ export function reportOf(result: Result, origin: number, narrowing: Matcher[] = 
   const measures = [...decisive, ...widestGaps(result, services).filter(({ measure }) => measure !== gap?.measure)].map(
     (one) => ({
       name: one.measure.name,
-      baseline: one.base,
+      baseline: Math.abs(one.base),
       added: one.added,
       ...one.byUsers,
       tolerated: one.tolerated,
@@ -172,6 +172,7 @@ export function reportOf(result: Result, origin: number, narrowing: Matcher[] = 
       slowdown: tolerance.slowdown,
       slowdownSeconds: tolerance.slowdownSeconds,
       allowed: tolerance.allowed,
+      amounts: tolerance.amounts,
     },
     measures,
     variants: figuresOf(traffic, question, whole),
@@ -199,7 +200,7 @@ export function reportOf(result: Result, origin: number, narrowing: Matcher[] = 
     headline: headlineOf(summary) + scope,
     scope,
     text,
-    evidence: `Its ${search?.onlyFailed ? 'failed ' : search?.minSeconds ? 'slow ' : ''}requests`,
+    evidence: `Its ${search?.onlyFailed ? 'failed ' : search?.minSeconds && traces && isZipkin(traces) ? 'slow ' : ''}requests`,
     method: methodOf(summary, question.unit, present && shareIn(present)),
     table: { caption, rows, isInTime: step !== undefined },
     places: groupsOf(served, ({ place }) => place.service).map(([{ place }]) => place.labels),

@@ -48,19 +48,22 @@ export function searchOf(result: Result, origin: number): Search | undefined {
   };
 }
 
+export const isZipkin = ({ pathname }: URL): boolean => /\/zipkin(\/search)?\/*$/.test(pathname);
+
 /** Of the address that the user gave, it keeps no user, password or query. */
-export function linkTo({ origin, pathname }: URL, search: Search): string {
+export function linkTo(page: URL, search: Search): string {
   const { place, flag, variant, route, since, until, onlyFailed, failureType = '', minSeconds } = search;
-  const base = origin + pathname.replace(/(\/search)?\/*$/, '');
+  const base = page.origin + page.pathname.replace(/(\/search)?\/*$/, '');
   // The label `job` has the service's namespace before its name.
   const service = place.labels.service_name ?? place.labels.job?.replace(/^[^/]*\//, '') ?? '';
   // The tag of a caller's default has its value, which no label tells.
   const tags = variant === DEFAULT ? [] : [[FLAG_PREFIX + flag, variant]];
-  if (route && route !== OTHER) tags.push([ROUTE, route]);
+  // Jaeger on Elasticsearch takes a value for a regular expression, and its other stores know no escapes.
+  if (route && route !== OTHER && (isZipkin(page) || !/[[\](){}?+*|"\\#@&<>~]/.test(route))) tags.push([ROUTE, route]);
   const micros = minSeconds && String(Math.round(1e6 * minSeconds));
   const times = (perSecond: number): string[] => [since, until].map((time) => String(Math.round(time * perSecond)));
 
-  if (base.endsWith('/zipkin')) {
+  if (isZipkin(page)) {
     const [startTs = '', endTs = ''] = times(1e3);
     // Zipkin has no escapes, so a name that it would read as more terms is left out.
     const terms = tags.filter(([name = '', value]) => !name.includes('=') && !`${name}=${value} `.includes(' and '));
@@ -73,5 +76,6 @@ export function linkTo({ origin, pathname }: URL, search: Search): string {
   const failure = /^\d{3}$/.test(failureType) ? [ERROR_TYPE, failureType] : ['error', 'true'];
   const json = JSON.stringify(Object.fromEntries(onlyFailed ? [...tags, failure] : tags));
   const query = { service, tags: json, lookback: 'custom', start, end, limit: LIMIT };
-  return `${base}/search?${new URLSearchParams({ ...query, ...(micros && { minDuration: `${micros}us` }) })}`;
+  // Jaeger on Cassandra refuses a least duration beside tags.
+  return `${base}/search?${new URLSearchParams(query)}`;
 }

@@ -1,6 +1,6 @@
 // Reads the counters of the requests that have ended.
-import { COHORT, OUTCOME, ROUTE } from '../../names.js';
-import type { Cohort, Counts, Ended, Row } from '../types.js';
+import { AMOUNT_NAME, COHORT, ERROR_TYPE, OUTCOME, ROUTE } from '../../names.js';
+import type { Amount, Cohort, Counts, Ended, Row } from '../types.js';
 import type { Metric } from './metric.js';
 import { type Minutes, numberOf, Table } from './minutes.js';
 
@@ -38,6 +38,27 @@ function addOutcome(row: Counts, count: number, outcome: string): void {
 export function addRequests(row: Ended, count: number, type: string, outcome = type && 'failed'): void {
   addOutcome(row, count, outcome);
   if (type && count > 0) row.failures = row.failures.concat({ type, count });
+}
+
+export async function readEnded(minutes: Minutes, metric: Metric, times: Metric[]): Promise<Ended[]> {
+  const table = endedTable(minutes, true);
+  const counts = minutes.gains(metric, [ROUTE, OUTCOME, ERROR_TYPE], (series) => {
+    const rowAt = table.rowsOf(metric, series);
+    const [type, outcome] = [metric.labelOf(series, ERROR_TYPE), metric.labelOf(series, OUTCOME)];
+    for (const [at, count] of series.values ?? []) addRequests(rowAt(at), numberOf(count), type, outcome);
+  });
+  await Promise.all([counts, table.add(times, 'successSeconds')]);
+  return table.rows().filter(({ requests }) => requests > 0);
+}
+
+export async function readAmounts(minutes: Minutes, metric: Metric): Promise<Amount[]> {
+  const table = new Table<Amount>(minutes, AMOUNT_NAME, (row, name) => ({ ...row, name, byCohort: new Map() }));
+  await minutes.gains(metric, [AMOUNT_NAME, COHORT], (series) => {
+    const rowAt = table.rowsOf(metric, series);
+    const cohort = metric.labelOf(series, COHORT);
+    for (const [at, gain] of series.values ?? []) rowAt(at).byCohort.set(cohort, numberOf(gain));
+  });
+  return table.rows();
 }
 
 export async function readCohorts(minutes: Minutes, metric: Metric, times: Metric[]): Promise<Cohort[]> {

@@ -8,7 +8,7 @@ import { type Minutes, numberOf, Table } from './minutes.js';
 
 export async function readHistogram(minutes: Minutes, metric: Metric): Promise<Ended[]> {
   const table = endedTable(minutes, false);
-  const counts = minutes.gains(metric, [ROUTE, ERROR_TYPE], (series) => {
+  await minutes.gains(metric, [ROUTE, ERROR_TYPE], (series) => {
     const rowAt = table.rowsOf(metric, series);
     const type = metric.labelOf(series, ERROR_TYPE);
     for (const [time, count] of series.values ?? []) addRequests(rowAt(time), numberOf(count), type);
@@ -17,8 +17,8 @@ export async function readHistogram(minutes: Minutes, metric: Metric): Promise<E
       if (!type) rowAt(time).successSeconds += numberOf(sum);
     }
   });
-  const seconds = metric.isNativeHistogram || table.add([metric.part('_sum')], 'successSeconds', SUCCESSES);
-  await Promise.all([counts, seconds]);
+  if (!metric.isNativeHistogram && table.rows().length > 0)
+    await table.add([metric.part('_sum')], 'successSeconds', SUCCESSES);
   return table.rows().filter(({ requests }) => requests > 0);
 }
 

@@ -1,8 +1,20 @@
 import type { Past } from '../blame/blame.js';
 import { lowest } from '../lists.js';
-import { type Day, inServices, joined, type Life, NO_ROWS, only, type Place, type Rows, servedIn } from '../types.js';
+import {
+  type Day,
+  type Fault,
+  inServices,
+  joined,
+  type Life,
+  NO_ROWS,
+  only,
+  type Place,
+  type Rows,
+  servedIn,
+} from '../types.js';
 import { BEFORE_MINUTES } from '../verdict/constants.js';
 import type { Prometheus } from './client.js';
+import type { Metric } from './metric.js';
 import type { Metrics } from './metrics.js';
 import { Minutes } from './minutes.js';
 import { readLives, readRows } from './traffic.js';
@@ -53,8 +65,8 @@ export class History {
     return this.rows;
   }
 
-  lives(metrics: Metrics, first: number, last: number): Promise<Life[]> {
-    return readLives(this.minutes(first, last), metrics);
+  async lives({ ended, uncounted }: Metrics, first: number, last: number): Promise<Life[]> {
+    return (await Promise.all([ended, uncounted].map((kind) => readLives(this.minutes(first, last), kind)))).flat();
   }
 
   /** Only a variant with a gap needs it, and `watch` reads it about once an hour. */
@@ -120,10 +132,10 @@ export class History {
   private async readMinutes(metrics: Metrics, first: number, last: number): Promise<Rows> {
     if (last < first) return NO_ROWS;
     const minutes = this.minutes(first, last);
-    const [rows, faults] = await Promise.all([
-      readRows(minutes, metrics),
-      Promise.all(metrics.durations.map((metric) => readFaults(minutes, metric, metrics.ofPlaces))),
-    ]);
-    return { ...rows, faults: faults.flat() };
+    const faultsIn = async (spellings: Metric[]): Promise<Fault[]> =>
+      (await Promise.all(spellings.map((metric) => readFaults(minutes, metric, metrics.ofPlaces)))).flat();
+    const [rows, faults] = await Promise.all([readRows(minutes, metrics), faultsIn(metrics.ended)]);
+    const isCounted = rows.ended.length > 0 && rows.ended.every(({ hasOutcomes }) => hasOutcomes);
+    return { ...rows, faults: faults.concat(isCounted ? [] : await faultsIn(metrics.durations)) };
   }
 }

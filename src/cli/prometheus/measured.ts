@@ -1,6 +1,6 @@
 // Which flags are measured on requests, and which of them have anything to judge.
 import { uniq } from 'es-toolkit';
-import { KEY, OTHER, VARIANT } from '../../names.js';
+import { AMOUNT_NAME, KEY, OTHER, VARIANT } from '../../names.js';
 import { groupsOf } from '../lists.js';
 import { isVariant, type Scope } from '../types.js';
 import { BEFORE_MINUTES } from '../verdict/constants.js';
@@ -48,12 +48,13 @@ const recent = (metric: Metric, labels: Labels = {}): string => `last_over_time(
 const idOf = ({ key, service }: Served): string => JSON.stringify([key, service]);
 const secondsOf = ({ since, until }: Scope): number => Math.max(60, Math.round(until - since));
 const isServed = ({ variant, value }: Served): boolean => value > 0 && isVariant(variant);
+const countsOf = ({ ended, durations }: Metrics): Metric[] => [...ended, ...durations];
 /** The metric with the fewest series that a service goes on exporting while it is idle. */
-const signsOfLife = ({ open, durations }: Metrics): Metric[] => (open.length > 0 ? open : durations);
+const signsOfLife = (metrics: Metrics): Metric[] => (metrics.open.length > 0 ? metrics.open : countsOf(metrics));
 
 export async function readMeasured(prometheus: Prometheus, metrics: Metrics, scope: Scope): Promise<Measured> {
   // A variant whose requests all hang is only among the open ones.
-  const sources = [...metrics.durations, ...metrics.open];
+  const sources = [...countsOf(metrics), ...metrics.open];
   const rows = await readServed(prometheus, sources, (metric) => metric.gain({}, secondsOf(scope)), at(scope.until));
   const heard = sources.map(async (metric) =>
     (await prometheus.query(`count ${metric.by(PLACE)} (${recent(metric)})`, at(scope.until))).map(
@@ -91,7 +92,7 @@ export async function readSwitched(
     const { key, variant } = other;
     if (keys.has(key) || !isVariant(variant) || (alone.get(idOf(other)) ?? variant) === variant) continue;
     const gain = (metric: Metric): string => metric.gain({ [KEY]: key, [VARIANT]: variant }, DAY_SECONDS);
-    if ((await readServed(prometheus, metrics.durations, gain, at(since))).some(isServed)) keys.add(key);
+    if ((await readServed(prometheus, countsOf(metrics), gain, at(since))).some(isServed)) keys.add(key);
   }
   return [...keys];
 }
@@ -108,4 +109,17 @@ export async function readReaders(
   return (await readServed(prometheus, successes, gain, at(scope.until)))
     .filter(isServed)
     .map(({ service }) => service);
+}
+
+/** The amounts that any flag has. */
+export async function readAmountNames(prometheus: Prometheus, { amounts }: Metrics, scope: Scope): Promise<string[]> {
+  const lists = amounts.map(async (metric) =>
+    (
+      await prometheus.query(
+        `count ${metric.by([AMOUNT_NAME])} (${metric.last({}, secondsOf(scope))})`,
+        at(scope.until),
+      )
+    ).map((series) => metric.labelOf(series, AMOUNT_NAME)),
+  );
+  return uniq((await Promise.all(lists)).flat()).sort();
 }

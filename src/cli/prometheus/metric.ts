@@ -1,6 +1,6 @@
 // The PromQL that reads one of our metrics, as a backend spells it.
 import { uniq } from 'es-toolkit';
-import { ERROR_TYPE, FAILED, MIXED, OTHER, REPLICA, ROUTE, VARIANT } from '../../names.js';
+import { ERROR_TYPE, FAILED, KEY, MIXED, OTHER, REPLICA, ROUTE, VARIANT } from '../../names.js';
 import type { Matcher, Place } from '../types.js';
 import type { Series } from './client.js';
 
@@ -44,11 +44,21 @@ export class Metric {
   constructor(
     readonly spelling: Spelling,
     private readonly matchers: Matcher[],
+    private readonly preferred: Metric[] = [],
   ) {}
 
   /** The part of a classic histogram, given its `_count`. */
   part(suffix: '_sum' | '_bucket'): Metric {
-    return new Metric({ ...this.spelling, name: this.spelling.name.replace(/_count$/, suffix) }, this.matchers);
+    return new Metric(
+      { ...this.spelling, name: this.spelling.name.replace(/_count$/, suffix) },
+      this.matchers,
+      this.preferred,
+    );
+  }
+
+  /** The same metric, without the processes that have another one too. */
+  unlessIn(preferred: Metric[]): Metric {
+    return new Metric(this.spelling, this.matchers, this.alikeIn(preferred));
   }
 
   matching(matchers: Matcher[]): Metric {
@@ -97,9 +107,16 @@ export class Metric {
     return this.isNativeHistogram ? `histogram_count(${query})` : query;
   }
 
+  /** The last sample of each series in a step. */
+  last(labels: Labels, stepSeconds: number): string {
+    const lastOf = (metric: Metric): string => `last_over_time(${metric.select(labels)}[${stepSeconds}s])`;
+    const unless = ` unless ${this.by([...PROCESS, KEY, VARIANT]).replace('by', 'on')} `;
+    return this.preferred.length > 0 ? `(${[this, ...this.preferred].map(lastOf).join(unless)})` : lastOf(this);
+  }
+
   /** What each series gained in a step. `increase` would miss a series' first sample, and guesses at the edges. */
   gain(labels: Labels, stepSeconds: number): string {
-    const now = `last_over_time(${this.select(labels)}[${stepSeconds}s])`;
+    const now = this.last(labels, stepSeconds);
     const before = `last_over_time(${this.select(labels)}[${Math.max(stepSeconds, LOOKBACK_SECONDS)}s] offset ${stepSeconds}s)`;
     const growth = this.isNativeHistogram
       ? `(${now} - ${before}) and ${ANY_TYPE} histogram_count(${now}) >= histogram_count(${before})`

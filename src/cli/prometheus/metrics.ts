@@ -6,16 +6,21 @@ import { LOOKBACK_SECONDS, Metric, underscored } from './metric.js';
 
 /** Each with the suffixes that it may gain. The histogram is a classic one by its `_count`, or a native one. */
 const KINDS = {
+  ended: [names.REQUEST_ENDED, '_total'],
+  seconds: [names.REQUEST_TIME, '_seconds_total', '_total', '_seconds'],
   durations: [names.REQUEST_DURATION, '_seconds_count', '_count', '_seconds'],
   open: [names.REQUEST_ACTIVE],
   cohorts: [names.COHORT_REQUESTS, '_total'],
   cohortTimes: [names.COHORT_TIME, '_seconds_total', '_total', '_seconds'],
+  amounts: [names.COHORT_AMOUNT, '_total'],
   successes: [names.SUCCESS_TOTAL],
   errors: [names.ERROR_TOTAL],
 };
 
 export type Metrics = Record<keyof typeof KINDS, Metric[]> & {
-  /** Those of the user's matchers that only the histogram has a label for, such as the route. The others do without them. */
+  /** The histogram, of only those processes that lack the counters. */
+  uncounted: Metric[];
+  /** Those of the user's matchers that only the requests that have ended have a label for, such as the route. The others do without them. */
   narrowing: Matcher[];
   /** The rest, which pick services. */
   ofPlaces: Matcher[];
@@ -31,7 +36,8 @@ export async function findMetrics(prometheus: Prometheus, { matchers, since, unt
   const knownOf = (kind: string[]): string[] => spellings(kind).filter((name) => known.includes(name));
 
   // Labels have dots if their metric's name has. VictoriaMetrics can also give names underscores, and leave labels their dots.
-  const plain = [...knownOf(KINDS.durations), ...knownOf(KINDS.successes)].filter((name) => !name.includes('.'));
+  const ofRequests = [...knownOf(KINDS.ended), ...knownOf(KINDS.durations)];
+  const plain = [...ofRequests, ...knownOf(KINDS.successes)].filter((name) => !name.includes('.'));
   const anyOf = async (selectorOf: (name: string) => string): Promise<boolean> =>
     (await Promise.all(plain.map((name) => has(selectorOf(name))))).includes(true);
   const metricOf = (name: string, hasDotsInLabels: boolean, takesQuotes: boolean): Metric =>
@@ -48,11 +54,7 @@ export async function findMetrics(prometheus: Prometheus, { matchers, since, unt
   const narrowing: Matcher[] = [];
   const withoutRoutes = [KINDS.open, KINDS.successes].map(knownOf).find((some) => some.length > 0);
   for (const matcher of matchers) {
-    if (
-      withoutRoutes &&
-      !(await hasLabel(withoutRoutes, matcher)) &&
-      (await hasLabel(knownOf(KINDS.durations), matcher))
-    )
+    if (withoutRoutes && !(await hasLabel(withoutRoutes, matcher)) && (await hasLabel(ofRequests, matcher)))
       narrowing.push(matcher);
   }
   const ofPlaces = matchers.filter((matcher) => !narrowing.includes(matcher));
@@ -65,11 +67,16 @@ export async function findMetrics(prometheus: Prometheus, { matchers, since, unt
           )
         : new Metric({ name, hasDotsInLabels: name.includes('.'), takesQuotes }, wanted),
     );
+  const [ended, durations] = [found(KINDS.ended, matchers), found(KINDS.durations, matchers)];
   return {
-    durations: found(KINDS.durations, matchers),
+    ended,
+    seconds: found(KINDS.seconds, matchers),
+    durations,
+    uncounted: durations.map((metric) => metric.unlessIn(found(KINDS.ended, ofPlaces))),
     open: found(KINDS.open, ofPlaces),
     cohorts: found(KINDS.cohorts, ofPlaces),
     cohortTimes: found(KINDS.cohortTimes, ofPlaces),
+    amounts: found(KINDS.amounts, ofPlaces),
     successes: found(KINDS.successes, ofPlaces),
     errors: found(
       KINDS.errors,

@@ -2,7 +2,7 @@
 import { VARIANT } from '../../names.js';
 import { type Life, only, type Open, type Row, type Rows } from '../types.js';
 import { MAX_GAP_MINUTES } from '../verdict/constants.js';
-import { readCohorts } from './counts.js';
+import { readAmounts, readCohorts, readEnded } from './counts.js';
 import { readHistogram, readTimes } from './histogram.js';
 import { ANY_TYPE, LOOKBACK_SECONDS, type Metric, PLACE, PROCESS, RECENT } from './metric.js';
 import type { Metrics } from './metrics.js';
@@ -11,16 +11,22 @@ import { type Minutes, numberOf, Table } from './minutes.js';
 export async function readRows(minutes: Minutes, metrics: Metrics): Promise<Rows> {
   const each = <Some extends Row>(all: Metric[], read: (metric: Metric) => Promise<Some[]>): Promise<Some[]> =>
     Promise.all(all.map(read)).then(inOneSpelling);
-  const [ended, times, open, cohorts] = await Promise.all([
-    each(metrics.durations, (metric) => readHistogram(minutes, metric)),
+  const [counted, uncounted, times, open, cohorts, amounts] = await Promise.all([
+    each(metrics.ended, (metric) => readEnded(minutes, metric, metric.alikeIn(metrics.seconds))),
+    each(metrics.uncounted, (metric) => readHistogram(minutes, metric)),
     each(metrics.durations, (metric) => readTimes(minutes, metric)),
     each(metrics.open, (metric) => readOpen(minutes, metric)),
     each(metrics.cohorts, (metric) => readCohorts(minutes, metric, metric.alikeIn(metrics.cohortTimes))),
+    each(metrics.amounts, (metric) => readAmounts(minutes, metric)),
   ]);
-  const rows = { ended, times, open, cohorts, faults: [] };
+  const ended = counted.concat(uncounted);
+  const rows = { ended, times, open, cohorts, amounts, faults: [] };
+  if (metrics.narrowing.length === 0) return rows;
+  // An amount is of all requests, and then only the cohorts tell how many those are.
+  if (cohorts.length === 0) rows.amounts = [];
   // A matcher on the route also leaves out the services that lack that route.
   const services = new Set(ended.map(({ place }) => place.service));
-  return metrics.narrowing.length > 0 ? only(rows, ({ place }) => services.has(place.service)) : rows;
+  return only(rows, ({ place }) => services.has(place.service));
 }
 
 /** A service can be stored in two spellings at once, and must not count twice. */
@@ -52,10 +58,10 @@ async function readOpen(minutes: Minutes, metric: Metric): Promise<Open[]> {
 }
 
 /** A process has ended when its samples stop, or when its largest count begins anew. */
-export async function readLives(minutes: Minutes, { durations }: Metrics): Promise<Life[]> {
+export async function readLives(minutes: Minutes, spellings: Metric[]): Promise<Life[]> {
   const lives: Life[] = [];
-  for (const metric of durations) {
-    const counts = metric.countOf(`last_over_time(${metric.select(minutes.flag)}[1m])`);
+  for (const metric of spellings) {
+    const counts = metric.countOf(metric.last(minutes.flag, 60));
     await minutes.each(`max ${metric.by(PROCESS)} (${counts})`, (series) => {
       let life: Life | undefined;
       let before = 0;

@@ -9,7 +9,8 @@ const REASONS = {
   hold: [
     ...(['unreadable', 'overflow', 'resets', 'environments', 'stopped', 'rolled-back'] as const),
     ...(['no-metrics', 'no-flag', 'no-variant', 'not-found', 'unnamed-variants', 'not-measured'] as const),
-    ...(['not-served', 'no-baseline', 'no-history', 'few-users', 'pile-up', 'new-flag', 'no-past'] as const),
+    ...(['not-served', 'no-baseline', 'no-history', 'no-amount'] as const),
+    ...(['few-users', 'pile-up', 'new-flag', 'no-past'] as const),
     ...(['unattributed', 'no-times', 'restarts', 'service-worse', 'requests-lost', 'all-failing', 'overlaps'] as const),
     ...([
       'trade',

@@ -1,5 +1,7 @@
 // The ways in which a variant can be worse. More of a measure is always worse, and no rule asks for one by its name.
-import type { Counts, Cohort, Rows, Tolerance } from '../types.js';
+import { memoize } from 'es-toolkit';
+import type { Counts, Cohort, Limit, Rows, Tolerance } from '../types.js';
+import { amountIn, amountStrata } from './amounts.js';
 import { hangStrata } from './hangs.js';
 import { type Outcome, outcomeStrata, shareIn } from './outcomes.js';
 import { addedIn, pool, type Sample, sampleOf, type SideOf, type Stratum } from './strata.js';
@@ -26,7 +28,10 @@ export interface Measure {
   isWorthATrade?: boolean;
   /** Whether routes differ in it, but its counts have none. */
   lacksRoutes?: boolean;
-  ofCohort?(row: Cohort): Sample;
+  /** Gives what reads it from a cohort of these rows. */
+  cohortsIn?(rows: Rows): (row: Cohort) => Sample;
+  /** Set if it is an amount of the user's. */
+  limit?: Limit;
   /** One that the cohorts do not count is taken to differ among users as this one does. */
   goesWith?: Measure;
 }
@@ -37,7 +42,7 @@ const FAILURE = { isNeverUsual: true, gross: () => 0.25 };
 const outcome = (field: Outcome): Omit<Measure, 'name'> => ({
   ...SHARE,
   strata: (rows, sideOf) => outcomeStrata(rows, sideOf, field),
-  ofCohort: (row) => shareIn(row, field),
+  cohortsIn: () => (row) => shareIn(row, field),
 });
 
 export const ERRORS: Measure = {
@@ -56,7 +61,7 @@ export const TIME: Measure = {
   isShare: false,
   needsProof: true,
   mayPass: true,
-  ofCohort: (row: Counts) => sampleOf(row.requests - row.failed, row.successSeconds),
+  cohortsIn: () => (row: Counts) => sampleOf(row.requests - row.failed, row.successSeconds),
 };
 
 export const HANGS: Measure = {
@@ -78,7 +83,23 @@ export const MEASURES: Measure[] = [
   { name: 'degraded', ...outcome('degraded'), isAllowable: true },
 ];
 
-export const measuresOf = ({ allowed }: Tolerance): Measure[] => MEASURES.filter(({ name }) => !allowed.includes(name));
+const amount = (limit: Limit): Measure => ({
+  name: limit.name,
+  limit,
+  strata: (rows, sideOf) => amountStrata(rows, sideOf, limit),
+  tolerated: (_, base) => limit.share * Math.abs(base),
+  isShare: false,
+  needsProof: true,
+  cohortsIn(rows) {
+    const totalOf = amountIn(rows, limit);
+    return (row) => sampleOf(row.requests, totalOf(row, row.cohort));
+  },
+});
+
+export const measuresOf = memoize(({ allowed, amounts }: Tolerance): Measure[] => [
+  ...MEASURES.filter(({ name }) => !allowed.includes(name)),
+  ...amounts.map(amount),
+]);
 
 /** By the best estimate. */
 export function exceeds(measure: Measure, strata: Stratum[], tolerance: Tolerance): boolean {

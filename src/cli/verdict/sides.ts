@@ -8,7 +8,7 @@ import type { Comparison, IsCounted, Noise, Slice } from './gaps.js';
 import { varianceByChance } from './interval.js';
 import { ERRORS, type Measure, TIME } from './measures.js';
 import { byMinute, byRoute, hasBothSides, merge, mergeSide, minutesIn, NO_REQUESTS, pool } from './strata.js';
-import type { Pair, Side, SideOf, Stratum } from './strata.js';
+import type { Pair, Sample, Side, SideOf, Stratum } from './strata.js';
 
 /** Fewer cohorts say too little of how much users differ. */
 export const MIN_COHORTS = 8;
@@ -51,7 +51,17 @@ export function compareSides(rows: Rows, criteria: Sides, isCounted: IsCounted =
   const effectsIn = (measure: Measure, minutes: Set<number>): Effects => {
     const isIn = ({ minute }: { minute: number }): boolean => minutes.has(minute);
     const counted = measure.goesWith ?? measure;
-    return designEffectsOf(counted, strataOf(counted).filter(isIn), cohorts.filter(isIn), sideOf);
+    const ofCohort = counted.cohortsIn?.(rows) ?? (() => NO_REQUESTS);
+    const strata = strataOf(counted).filter(isIn);
+    const [own, other] = (['variant', 'baseline'] as const).map((side) =>
+      jackknife(
+        cohorts.filter((row) => isIn(row) && sideOf(row) === side),
+        ofCohort,
+        strata,
+        side,
+      ),
+    );
+    return own && other ? designEffectsOf(counted, strata, own, other) : { sure: 0, sign: 0, surplus: 0 };
   };
   const effectsOfService = memoize((measure: Measure) => effectsIn(measure, minutesIn(strataOf(measure))));
   function noiseOf({ measure, strata, route }: Slice): Noise {
@@ -84,10 +94,9 @@ const areMostlyKeyed = (rows: Cohort[]): boolean =>
 /** How many times more a gap varies among users than among requests, and how much of it the variant's worst cohort has. */
 type Effects = Noise & { surplus: number };
 
-function designEffectsOf(measure: Measure, strata: Stratum[], rows: Cohort[], sideOf: SideOf): Effects {
-  const sides = ['variant', 'baseline'] as const;
-  const [own, other] = sides.map((side) => jackknife(measure, rows, sideOf, strata, side));
-  if (!own || !other) return { sure: 0, sign: 0, surplus: 0 };
+type Spread = NonNullable<ReturnType<typeof jackknife>>;
+
+function designEffectsOf(measure: Measure, strata: Stratum[], own: Spread, other: Spread): Effects {
   const effectOf = (variance: number): number => variance && variance / varianceByChance(measure, pool(strata));
   // The smaller side may not have met an unusual user yet.
   const [small, large] = own.count < other.count ? [own, other] : [other, own];
@@ -100,9 +109,7 @@ function designEffectsOf(measure: Measure, strata: Stratum[], rows: Cohort[], si
 }
 
 /** How much a side's mean moves as each cohort is left out in turn. Requests in no cohort are independent draws. */
-function jackknife(measure: Measure, all: Cohort[], sideOf: SideOf, strata: Stratum[], side: keyof Pair) {
-  const { ofCohort = () => NO_REQUESTS } = measure;
-  const rows = all.filter((row) => sideOf(row) === side);
+function jackknife(rows: Cohort[], ofCohort: (row: Cohort) => Sample, strata: Stratum[], side: keyof Pair) {
   const cohorts = groupsOf(rows.filter(isKeyed), ({ cohort }) => cohort).map((group) => merge(group.map(ofCohort)));
   if (cohorts.length === 0 || strata.length === 0) return undefined;
   const keyed = merge(cohorts);

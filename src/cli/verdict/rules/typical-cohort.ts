@@ -16,7 +16,7 @@ export const typicalCohort: Rule = (trial) => {
   if (trial.switched || !takeSameRoutes) return [];
   const groups = groupsOf(cohorts.filter(isKeyed), ({ cohort }) => cohort);
   return trial.present.flatMap((gap) => {
-    const { ofCohort } = gap.measure;
+    const ofCohort = gap.measure.cohortsIn?.(trial.window);
     if (!ofCohort || gap.strata.every((stratum) => addedIn(stratum) === 0)) return [];
     const minutes = new Set(gap.strata.map(({ minute }) => minute));
     const pairs = groups.flatMap((rows) => {
