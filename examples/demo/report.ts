@@ -64,28 +64,25 @@ function metrics({ points }: Exported): string[] {
   return table(shown.map(({ name, attributes, value }) => [name, pairs(attributes, labels), value]));
 }
 
-/** Latency and errors come from `feature_flag.request.duration`. Log events join exposures and conversions by user. */
+/** Latency and errors come from the request counters. Log events join exposures and conversions by user. */
 function variants({ points, logs }: Exported): string[] {
   const usersOf = (isWanted: (log: Named) => boolean): Set<unknown> =>
     new Set(logs.filter(isWanted).map(({ attributes }) => attributes[USER]));
-  const total = (some: Exported['points'], field: 'value' | 'sum'): number =>
-    some.reduce((sum, point) => sum + (point[field] ?? 0), 0);
+  const total = (some: Exported['points']): number => some.reduce((sum, { value }) => sum + (value ?? 0), 0);
   const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
   const subscribers = usersOf(({ name }) => name === 'feature_flag.tracking');
-  const measured = points.filter(
-    ({ name, attributes }) => name === 'feature_flag.request.duration' && attributes[KEY] === FLAG,
+  const [measured = [], times = []] = ['ended', 'time'].map((counter) =>
+    points.filter(({ name, attributes }) => name === `feature_flag.request.${counter}` && attributes[KEY] === FLAG),
   );
 
   const rows = [...new Set(measured.map(({ attributes }) => attributes[VARIANT]))].sort().map((variant) => {
     const own = measured.filter(({ attributes }) => attributes[VARIANT] === variant);
-    const requests = total(own, 'value');
-    const failed = total(
-      own.filter(({ attributes }) => 'error.type' in attributes),
-      'value',
-    );
+    const requests = total(own);
+    const failed = total(own.filter(({ attributes }) => 'error.type' in attributes));
     const users = [...usersOf(({ attributes }) => attributes[KEY] === FLAG && attributes[VARIANT] === variant)];
     const converted = users.filter((user) => subscribers.has(user)).length;
-    const latency = `${((1000 * total(own, 'sum')) / requests).toFixed(1)} ms`;
+    const seconds = total(times.filter(({ attributes }) => attributes[VARIANT] === variant));
+    const latency = `${((1000 * seconds) / (requests - failed)).toFixed(1)} ms`;
     return [variant, requests, latency, percent(failed / requests), percent(converted / users.length)];
   });
   return table([['variant', 'requests', 'mean latency', 'error rate', 'conversion'], ...rows]);

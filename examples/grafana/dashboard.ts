@@ -19,6 +19,7 @@ import {
   gained,
   KEY,
   latency,
+  meanTime,
   MENUS,
   openRequests,
   PICKED,
@@ -115,8 +116,8 @@ export const dashboard = new DashboardBuilder('Feature flags')
       .description('Of any flag, once for each replica. The split shows which of them touched this flag.')
       .span(12),
   )
-  .withPanel(graph('Median latency', 's', [VARIANT], latency(0.5)))
-  .withPanel(graph('p95 latency', 's', [VARIANT], latency(0.95)))
+  .withPanel(graph('Mean latency of the successes', 's', [VARIANT], meanTime()))
+  .withPanel(graph('p95 latency, once the flag is split', 's', [VARIANT], latency(0.95)))
   .withPanel(graph('Error rate', 'percentunit', [VARIANT], errorRate()))
   .withPanel(graph('Requests in 5 minutes', 'short', [VARIANT], requests([VARIANT])).span(12))
   .withPanel(

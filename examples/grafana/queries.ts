@@ -17,8 +17,10 @@ export const PICKED = MENUS.map((label) => `${label}=~"$${label}"`).join(', ');
 const CHOSEN = `${KEY}="$flag"`;
 // A name gains a suffix on its way through OTLP, and not in every scrape.
 const PROVIDER_EVENTS = ['feature_flag_provider_events_total', 'feature_flag_provider_events'];
-const durations = (part: string): string[] =>
-  ['_seconds', ''].map((unit) => `feature_flag_request_duration${unit}_${part}`);
+const ENDED = ['feature_flag_request_ended_total', 'feature_flag_request_ended'];
+const TIME = ['_seconds_total', '_total', ''].map((suffix) => `feature_flag_request_time${suffix}`);
+const BUCKETS = ['_seconds', ''].map((unit) => `feature_flag_request_duration${unit}_bucket`);
+const OUTCOME = 'feature_flag_request_outcome';
 const CHANGED = 'feature_flag_provider_event="configuration_changed"';
 
 const sumBy = (labels: string[], query: string): string =>
@@ -38,7 +40,7 @@ export function gained(by: string[], names: string[], matchers: string[] = [], m
 }
 
 export function requests(by: string[], minutes?: number, ago?: number): string {
-  return gained(by, durations('count'), [CHOSEN], minutes, ago);
+  return gained(by, ENDED, [CHOSEN], minutes, ago);
 }
 
 export function openRequests(): string {
@@ -47,7 +49,7 @@ export function openRequests(): string {
 
 export function errorRate(): string {
   const all = requests([VARIANT]);
-  return `(${gained([VARIANT], durations('count'), [CHOSEN, 'error_type!=""'])} or 0 * ${all}) / (${all} > 0)`;
+  return `(${gained([VARIANT], ENDED, [CHOSEN, `${OUTCOME}="failed"`])} or 0 * ${all}) / (${all} > 0)`;
 }
 
 /** The verdicts of `watch`: 2 for worse, 1 for undecided and 0 for fine. */
@@ -59,8 +61,14 @@ export function ranking(): string {
   return `sort_desc(max by (${labels.join(', ')}) (${ranks.join(' or ')}))`;
 }
 
+/** Of the requests that did not fail. */
+export function meanTime(): string {
+  return `${gained([VARIANT], TIME, [CHOSEN])} / (${gained([VARIANT], ENDED, [CHOSEN, `${OUTCOME}!="failed"`])} > 0)`;
+}
+
+/** A flag has buckets once it is split. */
 export function latency(quantile: number): string {
-  return `histogram_quantile(${quantile}, ${gained([VARIANT, 'le'], durations('bucket'), [CHOSEN])})`;
+  return `histogram_quantile(${quantile}, ${gained([VARIANT, 'le'], BUCKETS, [CHOSEN])})`;
 }
 
 export function split(): string {

@@ -1,6 +1,6 @@
 # Alerts on flags. No rule reads another, so any ruler can run them. docs/rollouts.md says what each needs.
 #
-# - A histogram's name gains its unit on the way through OTLP, and not in a scrape of the SDK. So both names are read.
+# - A name gains a suffix on some ways into Prometheus, and not on others. So both names are read.
 # - `x unless … or increase(x)`: `increase` misses a series' first sample, so a new series counts in full. A series is
 #   new if it had no sample in the hour before the window, so that a short outage does not bring old counts back.
 #   `* 1` drops the labels `__type__` and `__unit__`, if Prometheus has them, as `increase` does.
@@ -84,19 +84,19 @@ groups:
       - alert: FlagRequestsIncomplete
         expr: |
           sum by (job, service_namespace, service_name, cluster, namespace, deployment_environment_name, deployment_environment, k8s_cluster_name, k8s_namespace_name) (
-            last_over_time(feature_flag_request_duration_seconds_bucket{otel_metric_overflow="true", le="+Inf"}[70m]) * 1
-              unless last_over_time(feature_flag_request_duration_seconds_bucket{otel_metric_overflow="true", le="+Inf"}[1h] offset 70m) * 1
-            or increase(feature_flag_request_duration_seconds_bucket{otel_metric_overflow="true", le="+Inf"}[70m])
-            or last_over_time(feature_flag_request_duration_bucket{otel_metric_overflow="true", le="+Inf"}[70m]) * 1
-              unless last_over_time(feature_flag_request_duration_bucket{otel_metric_overflow="true", le="+Inf"}[1h] offset 70m) * 1
-            or increase(feature_flag_request_duration_bucket{otel_metric_overflow="true", le="+Inf"}[70m])) > 0
+            last_over_time(feature_flag_request_ended_total{otel_metric_overflow="true"}[70m]) * 1
+              unless last_over_time(feature_flag_request_ended_total{otel_metric_overflow="true"}[1h] offset 70m) * 1
+            or increase(feature_flag_request_ended_total{otel_metric_overflow="true"}[70m])
+            or last_over_time(feature_flag_request_ended{otel_metric_overflow="true"}[70m]) * 1
+              unless last_over_time(feature_flag_request_ended{otel_metric_overflow="true"}[1h] offset 70m) * 1
+            or increase(feature_flag_request_ended{otel_metric_overflow="true"}[70m])) > 0
         labels: { severity: ticket }
         annotations:
           summary: >-
             {{ or $labels.service_name $labels.job }}{{ with or $labels.deployment_environment_name $labels.deployment_environment }} in {{ . }}{{ end }}
             {{- with or $labels.cluster $labels.k8s_cluster_name }}, cluster {{ . }}{{ end }}
             {{- with or $labels.namespace $labels.k8s_namespace_name }}, namespace {{ . }}{{ end }}:
-            the request histogram has overflowed, so its error rates and verdicts cannot be trusted.
+            the request counters have overflowed, so their error rates and verdicts cannot be trusted.
             List fewer flags in the option requests.flags, or raise aggregationCardinalityLimit with a View.
 
   # These read the gauges of the command `openfeature-otel-hooks watch`. Scrape it with `honor_labels: true`.

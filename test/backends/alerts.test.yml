@@ -142,14 +142,14 @@ tests:
           - { labels: '{alertname="FlagEvaluationsSlow",deployment_environment_name="staging"}', value: 1 }
           - { labels: '{alertname="FlagProviderNotReady",deployment_environment_name="staging"}', value: 1 }
 
-  - name: an overflow of the request histogram opens a ticket, which ends an hour after the overflow does
+  - name: an overflow of the request counters opens a ticket, which ends an hour after the overflow does
     interval: 1m
     input_series:
-      - series: feature_flag_request_duration_seconds_bucket{job="shop",deployment_environment_name="production",otel_metric_overflow="true",le="+Inf"}
+      - series: feature_flag_request_ended_total{job="shop",deployment_environment_name="production",otel_metric_overflow="true"}
         values: _x5 40x120
-      - series: feature_flag_request_duration_bucket{job="scraped",otel_metric_overflow="true",le="+Inf"}
+      - series: feature_flag_request_ended{job="scraped",otel_metric_overflow="true"}
         values: 0+1x125
-      - series: feature_flag_request_duration_seconds_bucket{job="whole",feature_flag_key="a",le="+Inf"}
+      - series: feature_flag_request_ended_total{job="whole",feature_flag_key="a"}
         values: 0+100x125
     promql_expr_test:
       - expr: count by (job) (ALERTS{alertname="FlagRequestsIncomplete"})
@@ -162,10 +162,10 @@ tests:
           - exp_labels: { job: shop, deployment_environment_name: production, severity: ticket }
             exp_annotations:
               summary: >-
-                shop in production: the request histogram has overflowed, so its error rates and verdicts cannot be
+                shop in production: the request counters have overflowed, so their error rates and verdicts cannot be
                 trusted. List fewer flags in the option requests.flags, or raise aggregationCardinalityLimit with a View.
           - exp_labels: { job: scraped, severity: ticket }
             exp_annotations:
               summary: >-
-                scraped: the request histogram has overflowed, so its error rates and verdicts cannot be
+                scraped: the request counters have overflowed, so their error rates and verdicts cannot be
                 trusted. List fewer flags in the option requests.flags, or raise aggregationCardinalityLimit with a View.

@@ -65,8 +65,8 @@ async function expectedOf({ sent, conversions, changes, ready }) {
     'Panel: Provider ready': ready,
     'Panel: Variant split': split,
     'Panel: Configuration changes in 5 minutes': { flagd: changes },
-    'Panel: Median latency': await bucketsAt(0.5, sent),
-    'Panel: p95 latency': p95,
+    'Panel: Mean latency of the successes': { slow: between(1e-4, 1), fast: between(1e-5, 1) },
+    'Panel: p95 latency, once the flag is split': p95,
     'Panel: Error rate': errorRates,
     'Panel: Requests in 5 minutes': { slow, fast: accepted - slow },
     'Panel: Open requests': { slow: 0, fast: 0 },
@@ -74,8 +74,10 @@ async function expectedOf({ sent, conversions, changes, ready }) {
 }
 
 export function testPrometheus(spelling, run) {
-  test(`the histogram is ${spelling}, and has every request`, () =>
-    eventually(() => instant(`sum(${spelling}_count{feature_flag_key="fib-limits"})`), { '': run.sent.length }));
+  test('the counter has every request', () =>
+    eventually(() => instant('sum(feature_flag_request_ended_total{feature_flag_key="fib-limits"})'), {
+      '': run.sent.length,
+    }));
 
   let expected;
   test.each(Object.keys(promql))('"%s" matches the traffic', async (title) => {

@@ -1,6 +1,8 @@
 // With no Collector: Prometheus scrapes the service, which sends its spans to Zipkin.
-import { afterAll, beforeAll } from 'vitest';
+import { spawnSync } from 'node:child_process';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { testPrometheus, testSearches } from './answers.js';
+import { bin } from './bin.js';
 import { zipkin } from './clients.js';
 import { addressOf, createStack, urlOf } from './programs.js';
 import { changesSeen, flagFile, sendTraffic } from './scenario.js';
@@ -32,3 +34,12 @@ afterAll(stack.stop);
 
 testSearches('Zipkin', zipkin, run);
 testPrometheus('feature_flag_request_duration', run);
+
+test('promtool can parse the scrape', async () => {
+  const input = await (await fetch(`http://${addressOf('service')}:9464/metrics`)).text();
+  expect(input).toContain('feature_flag_cohort_requests_total');
+  const { status, stderr } = spawnSync(`${bin}/promtool`, ['check', 'metrics'], { input, encoding: 'utf8' });
+  // With 3, it has only advice on the names, which are the peer's.
+  expect([0, 3], stderr).toContain(status);
+  expect(stderr).not.toMatch(/parsing error|second (TYPE|HELP)/);
+});

@@ -48,7 +48,7 @@ async function expectMeasured(folder, file, command) {
 
   await expectOfApp(folder, script, async () => {
     // The flag is split, and so has a route, from the second request on.
-    const counts = `sum by (feature_flag_result_variant, http_route) (feature_flag_request_duration_seconds_count{job="${file}"})`;
+    const counts = `sum by (feature_flag_result_variant, http_route) (feature_flag_request_ended_total{job="${file}"})`;
     await eventually(() => instant(counts), { new: 1, 'old /checkout': 1 });
     const logs = () => victoriaLogs(`service.name:="${file}" | fields _msg, flag.evaluation.checkout`);
     await eventually(logs, [{ _msg: 'out of stock', 'flag.evaluation.checkout': 'new' }]);

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { sum } from 'es-toolkit';
 import { expect, onTestFinished } from 'vitest';
 import { BOUNDS } from '../simulator/traffic.js';
 import { bin } from './bin.js';
@@ -26,7 +27,7 @@ export function histogram(name, labels, minutes) {
   const part = (suffix, more, gain) => counter(name + suffix, { ...labels, ...more }, minutes.map(gain), begins);
   return [
     ...part('_count', {}, (times) => times.length),
-    ...part('_sum', {}, (times) => times.reduce((sum, time) => sum + time, 0)),
+    ...part('_sum', {}, (times) => sum(times)),
     ...[...BOUNDS, Infinity].flatMap((bound) =>
       part(
         '_bucket',
@@ -40,13 +41,22 @@ export function histogram(name, labels, minutes) {
 /** `requestsIn(minute)` gives that minute's requests, as `{ seconds, failed }`. */
 export function variant(unit, key, name, requestsIn, length = 40) {
   const minutes = Array.from({ length }, (_, minute) => requestsIn(minute));
-  return [false, true].flatMap((failed) =>
-    histogram(
-      `feature_flag_request_duration${unit}`,
-      { feature_flag_key: key, feature_flag_result_variant: name, ...(failed && { error_type: '500' }) },
-      minutes.map((requests) => requests.filter((request) => request.failed === failed).map(({ seconds }) => seconds)),
-    ),
-  );
+  return [false, true].flatMap((failed) => {
+    const labels = { feature_flag_key: key, feature_flag_result_variant: name, ...(failed && { error_type: '500' }) };
+    const times = minutes.map((all) =>
+      all.filter((request) => request.failed === failed).map(({ seconds }) => seconds),
+    );
+    const outcome = { ...labels, feature_flag_request_outcome: failed ? 'failed' : 'ok' };
+    return [
+      ...histogram(`feature_flag_request_duration${unit}`, labels, times),
+      ...counter(
+        'feature_flag_request_ended_total',
+        outcome,
+        times.map(({ length }) => length),
+      ),
+      ...(failed ? [] : counter(`feature_flag_request_time${unit}_total`, labels, times.map(sum))),
+    ];
+  });
 }
 
 export const requests = (count, { failing = 0, seconds = 0.04 } = {}) =>
