@@ -59,8 +59,8 @@ console.log(
 );
 assert.deepEqual(counts, [EVALUATIONS, EVALUATIONS - REQUESTS, REQUESTS, 0]);
 const measured = metrics
-  .filter(({ descriptor }) => descriptor.name === 'feature_flag.request.duration')
-  .flatMap(({ dataPoints }) => dataPoints.map(({ value }) => (value as { count: number }).count));
+  .filter(({ descriptor }) => descriptor.name === 'feature_flag.request.ended')
+  .flatMap(({ dataPoints }) => dataPoints.map(({ value }) => value as number));
 assert.equal(
   measured.reduce((sum, count) => sum + count),
   EVALUATIONS,

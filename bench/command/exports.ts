@@ -8,11 +8,14 @@ const BOUNDS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5
 /** A native histogram's buckets grow by a factor of 2 to the power of 1/8. */
 const SCALE = 3;
 
+const OK = { 'feature_flag.request.outcome': 'ok' };
+const FAILED = { 'feature_flag.request.outcome': 'failed', 'error.type': '500' };
+
 export interface Load {
   services: number;
   replicas: number;
   flags: number;
-  /** So many of the flags have two even variants. The others have one, and no buckets, which the command never reads of them. */
+  /** So many of the flags have two even variants. The others have one, and so no route, buckets or cohorts. */
   split: number;
   isNative?: boolean;
   /** The other flags are in only one export of so many. That shortens the wait for the data. */
@@ -26,6 +29,7 @@ interface Series {
   count: number;
   sum: number;
   buckets: number[];
+  isOfOther?: boolean;
 }
 
 const range = (length: number): number[] => Array.from({ length }, (_, index) => index);
@@ -45,6 +49,8 @@ function add(all: Map<string, Series>, labels: Labels, seconds: number, count = 
 /** 1% of its requests fail, and their median time is 40 ms. */
 export class Replica {
   private readonly durations = new Map<string, Series>();
+  private readonly ended = new Map<string, Series>();
+  private readonly times = new Map<string, Series>();
   private readonly cohorts = new Map<string, Series>();
   private readonly cohortTimes = new Map<string, Series>();
   private minutes = 0;
@@ -72,12 +78,10 @@ export class Replica {
           'feature_flag.key': `flag-${flag}`,
           'feature_flag.result.variant': Math.random() < 0.5 ? 'on' : 'off',
         };
-        const ofRoute = {
-          ...labels,
-          'http.route': `/route-${request % ROUTES}`,
-          ...(failed && { 'error.type': '500' }),
-        };
-        const { buckets } = add(this.durations, ofRoute, seconds);
+        const ofRoute = { ...labels, 'http.route': `/route-${request % ROUTES}` };
+        add(this.ended, { ...ofRoute, ...(failed ? FAILED : OK) }, 0);
+        if (!failed) add(this.times, ofRoute, seconds);
+        const { buckets } = add(this.durations, { ...labels, ...(failed && { 'error.type': '500' }) }, seconds);
         buckets[bucket] = (buckets[bucket] ?? 0) + 1;
         const ofCohort = { ...labels, 'feature_flag.cohort': cohort };
         add(this.cohorts, { ...ofCohort, 'feature_flag.request.outcome': failed ? 'failed' : 'ok' }, 0);
@@ -89,10 +93,9 @@ export class Replica {
     for (const flag of range(flags).slice(split)) {
       const labels = { 'feature_flag.key': `flag-${flag}`, 'feature_flag.result.variant': 'on' };
       add(this.open, labels, 0, 0);
-      for (const route of range(ROUTES)) {
-        add(this.durations, { ...labels, 'http.route': `/route-${route}` }, 2.8, REQUESTS_A_MINUTE - 1);
-        add(this.durations, { ...labels, 'http.route': `/route-${route}`, 'error.type': '500' }, 0.05);
-      }
+      add(this.ended, { ...labels, ...OK }, 0, ROUTES * (REQUESTS_A_MINUTE - 1)).isOfOther = true;
+      add(this.ended, { ...labels, ...FAILED }, 0, ROUTES).isOfOther = true;
+      add(this.times, labels, 2.8 * ROUTES).isOfOther = true;
     }
   }
 
@@ -102,11 +105,10 @@ export class Replica {
       aggregationTemporality: 2,
       isMonotonic: all !== this.open,
       dataPoints: [...all.values()]
-        .filter(({ buckets }) => hasOthers || all !== this.durations || buckets.length > 0)
+        .filter(({ isOfOther }) => hasOthers || !isOfOther)
         .map((series) => ({ attributes: series.attributes, timeUnixNano: `${seconds}000000000`, ...valueOf(series) })),
     });
     const durations = pointsOf(this.durations, ({ count, sum, buckets }) => {
-      if (buckets.length === 0) return { count, sum, bucketCounts: [count] };
       if (!this.load.isNative)
         return {
           count,
@@ -124,6 +126,8 @@ export class Replica {
         [this.load.isNative ? 'exponentialHistogram' : 'histogram']: durations,
       },
       { name: 'feature_flag.request.active', sum: pointsOf(this.open, () => ({ asInt: 0 })) },
+      { name: 'feature_flag.request.ended', sum: pointsOf(this.ended, ({ count }) => ({ asInt: count })) },
+      { name: 'feature_flag.request.time', unit: 's', sum: pointsOf(this.times, ({ sum }) => ({ asDouble: sum })) },
       { name: 'feature_flag.cohort.requests', sum: pointsOf(this.cohorts, ({ count }) => ({ asInt: count })) },
       {
         name: 'feature_flag.cohort.time',

@@ -46,7 +46,7 @@ function timeOf(command: string[]): Row['measure'] {
       const before = performance.now();
       const args = ['--import', REPORT_MEMORY, 'dist/cli.js', ...command, '--url', URL, '--timeout', '5m', ...window];
       const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8' });
-      assert.match(stdout, /fine/, `${status} ${stdout} ${stderr}`);
+      assert.match(stdout, /fine|no harm found/, `${status} ${stdout} ${stderr}`);
       return { seconds: (performance.now() - before) / 1000, megabytes: Number(stderr) / 1024 };
     });
     const median = (name: 'seconds' | 'megabytes'): number =>
