@@ -59,12 +59,12 @@ test.each(['Save now', 'Save in the background'])(
       .toEqual(['click', 'POST'].map((name) => [name, { editor: 'beta' }]));
 
     const labels = { 'feature_flag.key': 'editor', 'feature_flag.result.variant': 'beta' };
-    const measured = () => exported.points.filter(({ name }) => name === 'feature_flag.request.duration');
+    const measured = () => exported.points.filter(({ name }) => name === 'feature_flag.request.ended');
     await expect
       .poll(() => measured().map(({ attributes, value }) => [attributes, value]), PATIENT)
       .toEqual([
-        [labels, 1],
-        [{ ...labels, 'error.type': '404' }, 1],
+        [{ ...labels, 'feature_flag.request.outcome': 'ok' }, 1],
+        [{ ...labels, 'feature_flag.request.outcome': 'failed', 'error.type': '404' }, 1],
       ]);
   },
 );

@@ -39,9 +39,7 @@ test('with the advised set-up, a click has the page’s flags and is measured by
   });
   await expect.poll(seen, { timeout: 30_000 }).toEqual({
     spans: ['click beta'],
-    points: ['request.duration', 'request.active', 'cohort.requests', 'cohort.time'].map(
-      (name) => `feature_flag.${name} beta`,
-    ),
+    points: ['request.active', 'request.ended', 'request.time'].map((name) => `feature_flag.${name} beta`),
   });
 });
 

@@ -15,7 +15,7 @@ function pageOf(name) {
     minute > 10 && { variant: name, ...where, failed: 60 },
   ]);
   const question = { flag: name, variant: name, baseline: 'old', unit: 'user', tolerance: USUAL };
-  const report = reportOf({ ...judge(traffic, name, 'old', question), question, traffic }, 1_600_000_000);
+  const report = reportOf(judge(traffic, question), 1_600_000_000);
   return renderPage({ reports: [report], otherFlags: 3, time: report.until, trouble: name });
 }
 
@@ -74,7 +74,7 @@ function reportsInTwoEnvironments() {
       { variant: 'new', environment, failed },
     ]);
     const question = { flag: 'a "flag"/#', variant: 'new', baseline: 'old', unit: 'user', tolerance: USUAL };
-    return reportOf({ ...judge(traffic, 'new', 'old', question), question, traffic }, 1_600_000_000);
+    return reportOf(judge(traffic, question), 1_600_000_000);
   });
 }
 
@@ -84,7 +84,7 @@ test('on a phone, each row says where it is, and its link leads to its section w
   const served = [reports, reports.toReversed()].map((ranked) => renderPage({ reports: ranked, time: 1 }));
   await page.route('http://127.0.0.1/**', (route) => route.fulfill({ contentType: 'text/html', body: served.shift() }));
   await page.goto('http://127.0.0.1/');
-  expect(await page.locator('.list').innerText()).toMatch(/worse.*\(production\).*fine.*\(staging\)/s);
+  expect(await page.locator('.list').innerText()).toMatch(/\(production\).*worse.*\(staging\).*no harm found/s);
 
   await page.locator('.list a').first().click();
   await page.reload();
@@ -95,9 +95,33 @@ test('the page of watch loads itself anew, and says that it is out of date if th
   const page = await (await launchChromium()).newPage();
   const html = renderPage({ reports: reportsInTwoEnvironments(), time: 1 }, true);
   await page.setContent(html);
-  expect(await page.locator('meta[http-equiv=refresh]').getAttribute('content')).toBe('30');
+  expect(await page.locator('meta[http-equiv=refresh]').getAttribute('content')).toBe('30;url=./');
   const notice = page.getByText('This page is out of date');
   expect(await notice.isVisible()).toBe(false);
   await page.evaluate('document.getAnimations().forEach((animation) => (animation.currentTime = 100_000))');
   expect(await notice.isVisible()).toBe(true);
+});
+
+test('at 360 px with twelve flags, the first screen says which is worse, since when, and what to do', async () => {
+  const reports = Array.from({ length: 12 }, (_, index) => {
+    const traffic = made(30, (minute) => [OLD, minute > 10 && { variant: 'new', failed: index === 7 ? 60 : 0 }]);
+    const question = {
+      flag: `a-rather-long-flag-${index}`,
+      variant: 'new',
+      baseline: 'old',
+      unit: 'user',
+      tolerance: USUAL,
+    };
+    return reportOf({ ...judge(traffic, question), harmAfter: index === 7 ? 10 : undefined }, 1_600_000_000);
+  });
+  const page = await (await launchChromium()).newPage({ viewport: { width: 360, height: 640 } });
+  await page.setContent(renderPage({ reports, time: 1 }));
+  const row = page.locator('.list tr').nth(1);
+  expect(await row.innerText()).toMatch(/flag-7.*worse.*since \d\d:\d\d UTC.*Roll it back/s);
+  const { y, height } = await row.boundingBox();
+  expect(y + height).toBeLessThan(640);
+  expect([await page.title(), await page.evaluate('document.documentElement.scrollWidth')]).toEqual([
+    '1 worse · Rollouts',
+    360,
+  ]);
 });
