@@ -1,10 +1,38 @@
 import { cut } from './text.js';
 
+/** Up to about so many characters, `JSON.stringify` is safe and twice as quick. Each item counts as at least `ITEM`. */
+const SMALL = 1024;
+const ITEM = 8;
+
 /**
  * `JSON.stringify`'s text, cut to `limit`. Unlike it, this stops reading at the limit, and writes a cycle as
  * `"[Circular]"` and a BigInt as a string. Returns `undefined` for a value that has no JSON form or cannot be read.
  */
 export function boundedJson(root: unknown, limit: number): string | undefined {
+  try {
+    const text = roomAfter(root, SMALL) >= 0 ? JSON.stringify(root) : writeUpTo(root, limit);
+    return text && cut(text, limit);
+  } catch {
+    // A getter or a `toJSON` threw. The record is still worth having without its value.
+    return undefined;
+  }
+}
+
+/** Takes a value's size off `room`. Anything but plain data takes all of it, and so in the end does a cycle. */
+function roomAfter(value: unknown, room: number): number {
+  if (typeof value === 'string') return room - value.length - ITEM;
+  if (typeof value !== 'object' || value === null) return typeof value === 'bigint' ? -1 : room - ITEM;
+  if ('toJSON' in value) return -1;
+  room -= ITEM;
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length && room >= 0; index++) room = roomAfter(value[index], room);
+  } else if (value.constructor === Object) {
+    for (const key in value) if (room < 0 || (room = roomAfter(value[key as never], room - key.length)) < 0) break;
+  } else return -1;
+  return room;
+}
+
+function writeUpTo(root: unknown, limit: number): string | undefined {
   let text = '';
   const ancestors: object[] = [];
 
@@ -43,12 +71,7 @@ export function boundedJson(root: unknown, limit: number): string | undefined {
     text += '}';
   }
 
-  try {
-    return write('', '', root) ? cut(text, limit) : undefined;
-  } catch {
-    // A getter or a `toJSON` threw. The record is still worth having without its value.
-    return undefined;
-  }
+  return write('', '', root) ? text : undefined;
 }
 
 function tokenOf(value: unknown, limit: number): string | undefined {
