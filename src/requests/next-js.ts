@@ -68,7 +68,10 @@ export const nextJs = {
   /** @param finish is given if the span is the request's own. It is called now, unless that span is a proxy's. */
   onEnd(span: EndedSpan & Pick<RequestSpan, 'parentSpanContext'>, request: Request, finish: Finish | undefined): void {
     const { exchanges, passages, secondsBeforeRoute } = shared();
-    const spanId = span.attributes['next.span_type'] === 'Middleware.execute' && span.parentSpanContext?.spanId;
+    // The scope first, since an unsampled span's attributes are put together only when they are read.
+    const isProxy =
+      span.instrumentationScope?.name === 'next.js' && span.attributes['next.span_type'] === 'Middleware.execute';
+    const spanId = isProxy && span.parentSpanContext?.spanId;
     // Next.js writes the proxy's span into the request's headers. If the response is in another process, none has it.
     const found =
       spanId && [...exchanges].find(([{ request }]) => String(request.headers.traceparent).includes(spanId));

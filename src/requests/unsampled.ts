@@ -13,17 +13,29 @@ import { requests } from './request.js';
 /** As many attributes, and as many events, as the SDK keeps. */
 const MAX_NOTES = 128;
 const UNSET: SpanStatus = { code: SpanStatusCode.UNSET };
+const NO_EVENTS: EndedSpan['events'] = [];
+const NO_TIME: HrTime = [0, 0];
+
+interface Note {
+  name: string;
+  value: AttributeValue;
+  earlier: Note | undefined;
+}
 
 /** What the app has. It has no name and no attributes to read, since some propagators would send those on. */
 class StandIn implements Span {
-  declare readonly [NOTES]: Notes;
+  /** Gone once it has ended. An instrumentation may keep a thousand spans until its request ends. */
+  declare [NOTES]: Notes | undefined;
 
-  constructor(notes?: Notes) {
+  constructor(
+    private readonly context: SpanContext,
+    notes?: Notes,
+  ) {
     this[NOTES] = notes ?? (this as Span as Notes);
   }
 
   spanContext(): SpanContext {
-    return this[NOTES].context;
+    return this.context;
   }
 
   isRecording(): boolean {
@@ -31,9 +43,7 @@ class StandIn implements Span {
   }
 
   setAttribute(name: string, value: AttributeValue | undefined): this {
-    const notes = this[NOTES];
-    if (value === undefined || !notes.isRecording()) return this;
-    if (name in notes.attributes || notes.added++ < MAX_NOTES) notes.attributes[name] = value;
+    if (value !== undefined) this[NOTES]?.note(name, value);
     return this;
   }
 
@@ -43,8 +53,8 @@ class StandIn implements Span {
   }
 
   addEvent(name: string, attributes?: Attributes | TimeInput): this {
-    const { events } = this[NOTES];
-    if (events.push({ name, attributes: attributes as Attributes }) > MAX_NOTES) events.shift();
+    const notes = this[NOTES];
+    if (notes) notes.events = [...notes.events.slice(1 - MAX_NOTES), { name, attributes: attributes as Attributes }];
     return this;
   }
 
@@ -56,12 +66,12 @@ class StandIn implements Span {
   /** As in the SDK, `OK` is final. */
   setStatus(status: SpanStatus): this {
     const notes = this[NOTES];
-    if (status?.code && notes.status.code !== SpanStatusCode.OK) notes.status = status;
+    if (status?.code && notes && notes.status.code !== SpanStatusCode.OK) notes.status = status;
     return this;
   }
 
   updateName(name: string): this {
-    this[NOTES].name = name;
+    if (this[NOTES]) this[NOTES].name = name;
     return this;
   }
 
@@ -75,13 +85,13 @@ class StandIn implements Span {
 
   end(endTime?: TimeInput): void {
     const notes = this[NOTES];
-    if (!notes.isRecording()) return;
+    if (!notes?.isRecording()) return;
     const { startTime, startedAt } = notes;
     const isTimedByCaller = startTime !== undefined || endTime !== undefined;
     const elapsed = performance.now() - startedAt;
     const ms = isTimedByCaller ? toMs(endTime ?? Date.now()) - toMs(startTime ?? Date.now() - elapsed) : elapsed;
-    notes.duration = ms > 0 ? [Math.floor(ms / 1000), Math.round((ms % 1000) * 1e6)] : [0, 0];
-    notes.hasEnded = true;
+    notes.duration = ms > 0 ? [Math.floor(ms / 1000), Math.round((ms % 1000) * 1e6)] : NO_TIME;
+    this[NOTES] = notes[NOTES] = undefined;
     notes.processor.onEnd(notes);
   }
 }
@@ -90,34 +100,50 @@ class StandIn implements Span {
 class Notes extends StandIn implements EndedSpan {
   name: string;
   readonly kind: SpanKind;
-  readonly attributes: Attributes;
-  readonly events: { name: string; attributes?: Attributes }[] = [];
-  readonly context: SpanContext;
+  events = NO_EVENTS;
   readonly parentSpanContext: SpanContext | undefined;
   readonly instrumentationScope: { name: string };
   readonly startTime: SpanOptions['startTime'];
   readonly startedAt = performance.now();
   status = UNSET;
-  duration: HrTime = [0, 0];
-  hasEnded = false;
-  added = 0;
+  duration = NO_TIME;
+  private readonly merged: Attributes;
+  /** Nobody reads the attributes of most spans, and a list is far cheaper to add to than an object. */
+  private latest: Note | undefined;
+  private room = MAX_NOTES;
 
   constructor(
     { span, name, options, parent, scope }: DroppedSpan,
     readonly processor: SpanHandler,
   ) {
-    super();
+    super(span.spanContext());
     this.name = name;
     this.kind = options?.kind ?? SpanKind.INTERNAL;
-    this.attributes = { ...options?.attributes };
-    this.context = span.spanContext();
+    this.merged = { ...options?.attributes };
     this.parentSpanContext = parent?.spanId === INVALID_SPANID ? undefined : parent;
     this.instrumentationScope = scope;
     this.startTime = options?.startTime;
   }
 
+  get attributes(): Attributes {
+    this.merge(this.latest);
+    this.latest = undefined;
+    return this.merged;
+  }
+
+  note(name: string, value: AttributeValue): void {
+    if (this.room-- > 0) this.latest = { name, value, earlier: this.latest };
+    else if (name in this.attributes || Object.keys(this.merged).length < MAX_NOTES) this.merged[name] = value;
+  }
+
+  private merge(note: Note | undefined): void {
+    if (!note) return;
+    this.merge(note.earlier);
+    this.merged[note.name] = note.value;
+  }
+
   override isRecording(): boolean {
-    return !this.hasEnded;
+    return this[NOTES] !== undefined;
   }
 }
 
@@ -132,7 +158,7 @@ export function standInFor(dropped: DroppedSpan, processor: SpanHandler | undefi
   if (!processor) return dropped.span;
   const notes = new Notes(dropped, processor);
   processor.onStart(notes, dropped.context);
-  const standIn = new StandIn(notes);
+  const standIn = new StandIn(notes.spanContext(), notes);
   requests.share(notes, standIn);
   return standIn;
 }

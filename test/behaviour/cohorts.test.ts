@@ -105,12 +105,15 @@ test.each([
   [{ cohorts: false }, ['a old 1', 'a new /pay 1', 'a old /pay 1'], ['a new 1', 'a old 1']],
   [{ spanAttributes: ['http.route'] }, ['a old /pay 2', 'a new /pay 1'], ['a old /pay 2', 'a new /pay 1']],
   [{ spanAttributes: [] }, ['a old 2', 'a new 1'], ['a old 2', 'a new 1']],
-])('with requests: %j, a flag that comes to be split has the counters %j and the buckets %j', async (requests, counters, buckets) => {
-  const { serve, series } = start({ requests });
-  for (const variant of ['old', 'new', 'old']) await serve(variant);
-  expect(countsOf(await series(REQUEST_ENDED))).toEqual(counters);
-  expect(countsOf(await series(REQUEST_DURATION))).toEqual(buckets);
-});
+])(
+  'with requests: %j, a flag that comes to be split has the counters %j and the buckets %j',
+  async (requests, counters, buckets) => {
+    const { serve, series } = start({ requests });
+    for (const variant of ['old', 'new', 'old']) await serve(variant);
+    expect(countsOf(await series(REQUEST_ENDED))).toEqual(counters);
+    expect(countsOf(await series(REQUEST_DURATION))).toEqual(buckets);
+  },
+);
 
 test.each([
   ['http.route', true],
@@ -241,11 +244,15 @@ describe('cohorts go by what the flag is split by', () => {
   ])('the user, if $what', async (story) => expect(await cohortsOfNew(story)).toBeGreaterThan(12));
 
   test.each([
-    { what: 'a request of the old variant ends after the move', stray: { at: 60, user: 61, tenant: 0, variant: 'old' } },
+    {
+      what: 'a request of the old variant ends after the move',
+      stray: { at: 60, user: 61, tenant: 0, variant: 'old' },
+    },
     { what: 'one user is let in early', stray: { every: 5, user: 1, tenant: 1, variant: 'new' } },
   ])('still the tenant, if $what', async ({ stray }) => {
     const { serve, series } = start();
-    const serveTo = ({ user, tenant, variant }) => serve(variant, `user-${user}`, { context: { tenantId: `t${tenant}` } });
+    const serveTo = ({ user, tenant, variant }) =>
+      serve(variant, `user-${user}`, { context: { tenantId: `t${tenant}` } });
     await repeat(400, async (user) => {
       await serveTo({ user, tenant: user % 4, variant: user % 4 === 0 && user > 50 ? 'new' : 'old' });
       if (user === stray.at || user % stray.every === 0) await serveTo(stray);

@@ -197,7 +197,9 @@ test('trackingMapper adds what it reads from the context and the details, and th
     card,
   });
   const client = await trackingClient({ trackingMapper, excludeAttributes: ['card'] });
-  const span = await request(() => client.track('$exposure', { deviceId: 'ann' }, { flag: 'a', variant: 'on', card: '4242' }));
+  const span = await request(() =>
+    client.track('$exposure', { deviceId: 'ann' }, { flag: 'a', variant: 'on', card: '4242' }),
+  );
   expect(span.events[0].attributes).toEqual({
     [NAME]: '$exposure',
     'feature_flag.context.id': '49915e0d7d4b402e',

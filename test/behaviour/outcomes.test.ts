@@ -129,7 +129,11 @@ describe('the label feature_flag.request.outcome', () => {
     { request: 'makes a call that gets 500', child: failedCall(http(500)), outcome: 'degraded' },
     { request: 'makes a call that gets UNAVAILABLE', child: failedCall(grpc(14)), outcome: 'degraded' },
     { request: 'cannot send a message', child: failedCall({}, PRODUCER), outcome: 'degraded' },
-    ...[408, 429].map((code) => ({ request: `makes a call that gets ${code}`, child: failedCall(http(code)), outcome: 'degraded' })),
+    ...[408, 429].map((code) => ({
+      request: `makes a call that gets ${code}`,
+      child: failedCall(http(code)),
+      outcome: 'degraded',
+    })),
     { request: 'makes a call that gets 404', child: failedCall(http(404)), outcome: 'ok' },
     { request: 'makes a call that gets NOT_FOUND', child: failedCall(grpc(5)), outcome: 'ok' },
     { request: 'has a failed step that is no call', child: { status: ERROR }, outcome: 'ok' },

@@ -49,7 +49,8 @@ function totalsBy(all, ...names) {
 }
 const routesOf = (all) => new Set(all.map(({ labels }) => labels[ROUTE]));
 /** Prometheus has a series for each bucket, for the sum and for the count. */
-const scraped = (all) => all.reduce((total, { value }) => total + (value.buckets ? value.buckets.counts.length + 2 : 1), 0);
+const scraped = (all) =>
+  all.reduce((total, { value }) => total + (value.buckets ? value.buckets.counts.length + 2 : 1), 0);
 
 test.each([
   { split: 5, routes: 20, atMost: 2700 },
@@ -65,7 +66,11 @@ test.each([undefined, [ROUTE]])(
   'the SDK’s default limit drops none of 4,000 series, and they have one meter, under spanAttributes: %j',
   async (spanAttributes) => {
     const { all, scraper, warnings } = await serve({ flags: 50, routes: 20, spanAttributes });
-    expect({ series: all.length, routes: routesOf(all).size, warnings }).toEqual({ series: 4000, routes: 20, warnings: [] });
+    expect({ series: all.length, routes: routesOf(all).size, warnings }).toEqual({
+      series: 4000,
+      routes: 20,
+      warnings: [],
+    });
     expect((await scraper.collect()).resourceMetrics.scopeMetrics).toHaveLength(1);
   },
 );
@@ -76,15 +81,20 @@ test.each([
   { flags: 5, routes: 20, types: 1, limits: [200], spanAttributes: [ROUTE] },
   { flags: 20, routes: 4, types: 60, limits: [1000] },
   { flags: 100, routes: 100, types: 1 },
-])('past the bound, with %j, detail goes, and the requests and failures of each variant are exact', async ({ types, ...size }) => {
-  const errorTypes = Array.from({ length: types }, (_, id) => `e${id}`);
-  const { all, everySeries, warnings } = await serve({ ...size, errorTypes });
-  const failures = all.filter(({ labels }) => (size.spanAttributes ? 'error.type' in labels : labels[OUTCOME] === 'failed'));
-  expect(totalsBy(all, KEY, VARIANT)).toEqual(Array(size.flags * 2).fill(size.routes * (types + 1)));
-  expect(totalsBy(failures, KEY, VARIANT)).toEqual(Array(size.flags * 2).fill(size.routes * types));
-  expect(everySeries.filter(({ labels }) => !labels[KEY])).toEqual([]);
-  expect(warnings).toEqual(NAMES_FLAGS);
-});
+])(
+  'past the bound, with %j, detail goes, and the requests and failures of each variant are exact',
+  async ({ types, ...size }) => {
+    const errorTypes = Array.from({ length: types }, (_, id) => `e${id}`);
+    const { all, everySeries, warnings } = await serve({ ...size, errorTypes });
+    const failures = all.filter(({ labels }) =>
+      size.spanAttributes ? 'error.type' in labels : labels[OUTCOME] === 'failed',
+    );
+    expect(totalsBy(all, KEY, VARIANT)).toEqual(Array(size.flags * 2).fill(size.routes * (types + 1)));
+    expect(totalsBy(failures, KEY, VARIANT)).toEqual(Array(size.flags * 2).fill(size.routes * types));
+    expect(everySeries.filter(({ labels }) => !labels[KEY])).toEqual([]);
+    expect(warnings).toEqual(NAMES_FLAGS);
+  },
+);
 
 test('past the bound, a route is kept for both variants and for failures, or for none', async () => {
   const { all } = await serve({ flags: 5, routes: 20, limits: [500] });

@@ -9,7 +9,14 @@ import {
 import { FlagSpanProcessor, TelemetryHook } from 'openfeature-otel-hooks';
 import { expect, test } from 'vitest';
 import { clientOf, memoryLogger, ON, repeat } from '../support/flags.js';
-import { countsOf, createTelemetry, idleProcessor, inSpan, REQUEST_ENDED, startTelemetry } from '../support/telemetry.js';
+import {
+  countsOf,
+  createTelemetry,
+  idleProcessor,
+  inSpan,
+  REQUEST_ENDED,
+  startTelemetry,
+} from '../support/telemetry.js';
 
 function start(sampler, requests, spanProcessors = []) {
   const { series, spans } = startTelemetry({ tracing: { sampler }, spanProcessors });
@@ -73,7 +80,10 @@ test('a second provider that shares the sampler gets no dropped span, and none o
 });
 
 test('a flag that is read in a dropped span of a sampled request has its event on that request', async () => {
-  const { serve, spans } = start({ shouldSample: (_context, _id, name) => ({ decision: name === 'child' ? 0 : 2 }) }, true);
+  const { serve, spans } = start(
+    { shouldSample: (_context, _id, name) => ({ decision: name === 'child' ? 0 : 2 }) },
+    true,
+  );
   await serve();
   expect(spans.map(({ name, events }) => [name, events.length])).toEqual([['request', 1]]);
 });
@@ -93,7 +103,9 @@ test('isError, ignore and spanAttributes work on unsampled requests', async () =
 
 test('requests that lack a label which another processor adds are counted without it, and warned of', async () => {
   const labeller = { ...idleProcessor, onStart: (span) => span.setAttribute('plan', 'pro') };
-  const { serve, counts, warnings } = start(new ParentBasedSampler({ root: oneIn(10) }), { spanAttributes: ['plan'] }, [labeller]);
+  const { serve, counts, warnings } = start(new ParentBasedSampler({ root: oneIn(10) }), { spanAttributes: ['plan'] }, [
+    labeller,
+  ]);
   await repeat(30, () => serve());
   expect(await counts()).toEqual(['a on pro 3', 'a on 27']);
   expect(warnings).toEqual([['warn', expect.stringContaining('only sampled requests have the label plan')]]);
@@ -117,7 +129,11 @@ test('it also works beside a listed processor, and leaves the sampler alone', as
 test('a processor that is listed inside another counts dropped spans, which the outer one never sees', async () => {
   const inner = new FlagSpanProcessor();
   const seen = [];
-  const outer = { ...idleProcessor, onStart: (...args) => seen.push(inner.onStart(...args)), onEnd: (span) => inner.onEnd(span) };
+  const outer = {
+    ...idleProcessor,
+    onStart: (...args) => seen.push(inner.onStart(...args)),
+    onEnd: (span) => inner.onEnd(span),
+  };
   const decisions = [2, 2, 0, 0];
   const { serve, counts } = start({ shouldSample: () => ({ decision: decisions.shift() }) }, true, [outer]);
   await repeat(2, () => serve());

@@ -14,7 +14,10 @@ const ID = 'feature_flag.context.id';
 const FINGERPRINT = expect.stringMatching(/^#[\da-f]{4}$/);
 
 /** One request, which reads a flag, tracks a conversion and logs an error. */
-async function serve(provider, { key = 'flag', fallback = 'fallback', context = {}, options = {}, event = 'bought' } = {}) {
+async function serve(
+  provider,
+  { key = 'flag', fallback = 'fallback', context = {}, options = {}, event = 'bought' } = {},
+) {
   const telemetry = startTelemetry();
   await OpenFeature.setProviderAndWait(withTracking({ ...provider }, { ...options, signals: ALL_SIGNALS }));
   const hook = new TelemetryHook({ signals: ALL_SIGNALS, requests: true, ...options });
@@ -32,16 +35,7 @@ const serveFlag = (flag, settings?) => serve(providerOf(typeof flag === 'functio
 describe('a value', () => {
   test.each([
     ...[true, 0, 19.9, '', 'blue', 'dark-blue', 'layout_b', 'v2', 'gpt-4o', 'newCheckout', 'CONTROL', '1.2.3', 'en-GB'],
-    ...[
-      'addToCart',
-      'checkoutV2',
-      'a11y',
-      'größer',
-      '新版',
-      '2026-12-31',
-      'claude-3-5-sonnet-20241022',
-      '500ms',
-    ],
+    ...['addToCart', 'checkoutV2', 'a11y', 'größer', '新版', '2026-12-31', 'claude-3-5-sonnet-20241022', '500ms'],
     ...['openai/gpt-4o', 'meta-llama/Llama-3.1-8B-Instruct', 'llama3.1:8b', '/api/v2', 'Europe/Berlin', 'PT30S'],
     ...['1h30m', '50%', '-1', '512Mi', '1.2.3+build5', '#ff0000'],
   ])('that is plain goes out: %j', async (value) => {
@@ -146,7 +140,12 @@ describe('a variant', () => {
 test.each(['ann@example.com', '203.0.113.9', 'https://example.test/reset?user=ann'])(
   'the address %s leaves in no variant, reason, set id, version or name of an event',
   async (address) => {
-    const flag = { value: 1, variant: address, reason: address, flagMetadata: { flagSetId: address, version: address } };
+    const flag = {
+      value: 1,
+      variant: address,
+      reason: address,
+      flagMetadata: { flagSetId: address, version: address },
+    };
     const { record, exported } = await serveFlag(flag, { event: `invited ${address}` });
     expect(record).toMatchObject({ [VARIANT]: FINGERPRINT, 'feature_flag.version': FINGERPRINT });
     expect(exported).not.toContain(address);
@@ -259,10 +258,19 @@ test('no random secret leaves, wherever a provider or a caller puts it', () => {
 test('fewer than one in 1,000 random tokens of 16 to 32 characters passes for a name', () => {
   const lower = 'abcdefghijklmnopqrstuvwxyz';
   const [letters, digits] = [lower + lower.toUpperCase(), '0123456789'];
-  const alphabets = [`${digits}abcdef`, lower + digits, letters + digits, `${letters}${digits}+/`, `${letters}${digits}-_`];
+  const alphabets = [
+    `${digits}abcdef`,
+    lower + digits,
+    letters + digits,
+    `${letters}${digits}+/`,
+    `${letters}${digits}-_`,
+  ];
   const tokens = Array.from({ length: 100_000 }, (_, seed) => {
     const alphabet = alphabets[seed % alphabets.length];
-    const bytes = createHash('sha512').update(String(seed)).digest().subarray(0, 16 + (seed % 17));
+    const bytes = createHash('sha512')
+      .update(String(seed))
+      .digest()
+      .subarray(0, 16 + (seed % 17));
     return Array.from(bytes, (byte) => alphabet[byte % alphabet.length]).join('');
   });
   expect(tokens.filter(isName).length).toBeLessThan(100);

@@ -111,7 +111,11 @@ test('at 10% sampling under the always-record sampler, the counts by variant and
 
   await expect.poll(() => serverSpans().length).toBe(110);
   // The HTTP instrumentation gives a 500 ERROR status, but no `error.type`.
-  expect(countsOf(await series(REQUEST_ENDED)).sort()).toEqual(['a new /:variant/:status 20', 'a new /:variant/:status _OTHER 20', 'a old /:variant/:status 60']);
+  expect(countsOf(await series(REQUEST_ENDED)).sort()).toEqual([
+    'a new /:variant/:status 20',
+    'a new /:variant/:status _OTHER 20',
+    'a old /:variant/:status 60',
+  ]);
   expect(exporter.getFinishedSpans().filter(({ kind }) => kind === SpanKind.SERVER).length).toBeLessThan(55);
 });
 

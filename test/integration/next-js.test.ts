@@ -17,11 +17,11 @@ async function serve(answer, { isSameProcess = true } = {}) {
     async function runProxy(span) {
       proxy = span.spanContext();
       if (isSameProcess) request.headers.traceparent = `00-${proxy.traceId}-${proxy.spanId}-01`;
-      await inSpan(
-        'middleware',
-        () => client.getBooleanValue('a', false),
-        ofNext('Middleware.execute', SpanKind.INTERNAL),
-      );
+      await trace
+        .getTracer('next.js')
+        .startActiveSpan('middleware', ofNext('Middleware.execute', SpanKind.INTERNAL), (own) =>
+          client.getBooleanValue('a', false).then(() => own.end()),
+        );
     }
     await inSpan(
       'proxy',

@@ -44,7 +44,9 @@ export const sum = (series) => series.reduce((total, { value }) => total + (valu
 export function countsOf(series) {
   const counts = new Map();
   for (const { labels, value } of series) {
-    const id = Object.entries(labels).flatMap(([name, text]) => (name === OUTCOME ? [] : text)).join(' ');
+    const id = Object.entries(labels)
+      .flatMap(([name, text]) => (name === OUTCOME ? [] : text))
+      .join(' ');
     counts.set(id, (counts.get(id) ?? 0) + (value.count ?? value));
   }
   return [...counts].map((count) => count.join(' '));
