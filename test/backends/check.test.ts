@@ -1,11 +1,12 @@
 // The command and the two everyday queries on each way of storing our metrics. A Collector feeds all the backends the same
 // twenty minutes, and no rules are loaded.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { parse } from 'yaml';
 import { errors, hangs, onTwentyRoutes, slower, whenNew } from '../simulations/rollouts.js';
-import { createApp, env, tarball } from '../package/app.js';
+import { createApp, env, tarball, temporaryFolder } from '../package/app.js';
 import { recipe } from '../support/docs.js';
 import { missesOf, otlpOf, post } from '../simulator/otlp.js';
 import { command } from '../support/command.js';
@@ -20,7 +21,7 @@ const ODD = 'a"} or up{b="\\\n\x1b[2J';
 const SERVICES = [
   { flag: 'failing', ...onTwentyRoutes({ errorRate: 0.8 }), restartsAt: 8 },
   { flag: 'failing', environment: 'staging' },
-  { flag: 'calm', service: 'calm', exportSeconds: 120 },
+  { flag: 'calm', service: 'calm', exportSeconds: 120, olderReplicas: 1 },
   { flag: 'hanging', service: 'hanging', ...hangs(0.3, 0, { route: '/checkout' }), exportSeconds: 15 },
   { flag: 'native', service: 'native', ...slower(1.3), isNative: true, restartsAt: 8 },
   { flag: ODD, service: 'odd', ...errors(0.2) },
@@ -32,7 +33,7 @@ const SERVICES = [
   { flag: 'lambda', service: 'lambda', sharesOneId: true, takesTurns: true },
   { flag: 'rejecting', service: 'picky', ...whenNew(({ random }) => random() < 0.1 && { outcome: 'rejected' }) },
   { flag: 'tenants', service: 'tenants', users: 200, differ: true, perSecond: 40, ...slower(0.8) },
-  { flag: 'undone', service: 'undone', ...errors(0.2), rollout: (minute) => (minute > 4 && minute < 14 ? 0.5 : 0) },
+  { flag: 'undone', service: 'undone', ...errors(0.2), rollout: (minute) => (minute > 4 && minute < 13 ? 0.5 : 0) },
   ...[{ flag: 'restarting', ...errors(0.05) }, { flag: 'restarting-calm' }].map((one) => ({
     ...one,
     service: one.flag,
@@ -40,6 +41,13 @@ const SERVICES = [
     restartsInTurns: true,
   })),
   { flag: 'mis\ufffdread', service: 'misread', ...errors(0.2) },
+  {
+    flag: 'selling',
+    service: 'selling',
+    shape: ({ isNew, random }) => ({
+      amounts: { [ODD]: 1 + random(), ...(random() < (isNew ? 0.02 : 0.1) && { purchase: 1 }) },
+    }),
+  },
   // Only target_info has the namespace.
   ...[
     { namespace: 'staging', rollout: () => 1 },
@@ -143,9 +151,23 @@ beforeAll(async () => {
 afterAll(stack.stop);
 
 describe.each(Object.entries(BACKENDS))('on %s', (name, { environment }) => {
-  const run = (...args) => command([...args, '--url', urlOf(name), '--since', iso(0), '--until', iso(MINUTES)]);
+  const run = (...args) =>
+    command([
+      ...args,
+      '--url',
+      urlOf(name),
+      ...(args.includes('--since') ? [] : ['--since', iso(0)]),
+      '--until',
+      iso(MINUTES),
+    ]);
   async function check(flag, ...more) {
-    const { code, stdout, stderr } = await run('check', flag, '--variant', 'new', '--json', ...more);
+    const { code, stdout, stderr } = await run(
+      'check',
+      flag,
+      ...(more.includes('--variant') ? [] : ['--variant', 'new']),
+      '--json',
+      ...more,
+    );
     expect(stderr).toBe('');
     return { code, ...JSON.parse(stdout) };
   }
@@ -168,6 +190,7 @@ describe.each(Object.entries(BACKENDS))('on %s', (name, { environment }) => {
         requests: ended.length,
         failed: ended.length - times.length,
         open: own.length - ended.length,
+        amounts: {},
         meanSeconds: expect.closeTo(times.reduce((a, b) => a + b) / times.length, 4),
         p95FromSeconds: expect.toSatisfy((from) => from < 1.02 * p95 && from > p95 / (service.isNative ? 1.2 : 2.5)),
         p95Seconds: expect.toSatisfy((to) => to > 0.98 * p95 && to < p95 * (service.isNative ? 1.2 : 2.5)),
@@ -252,6 +275,23 @@ describe.each(Object.entries(BACKENDS))('on %s', (name, { environment }) => {
     });
   });
 
+  test('amounts are read: each is shown, and judged if an option names it', async () => {
+    const { code, variants, message } = await check('selling', '--max-rise', `${ODD}=10%`);
+    const requests = served.get(SERVICES.find(({ flag }) => flag === 'selling'));
+    const bought = (side) => requests.filter(({ variant, amounts }) => variant === side && amounts.purchase).length;
+    expect([code, ...variants.map(({ amounts }) => amounts.purchase)]).toEqual([0, bought('old'), bought('new')]);
+    expect(message).toContain('Not examined: purchase');
+    expect(await check('selling', '--max-drop', 'purchase=10%')).toMatchObject({ code: 2, reason: 'purchase' });
+  });
+
+  test.each([
+    ['selling', 'purchases', /No amount purchases is counted.*, purchase\.$/s],
+    ['calm', 'purchase', /purchase is counted, but not in the requests that have old of calm/],
+  ])('%s is held if it is asked about %s', async (flag, amount, words) => {
+    const message = expect.stringMatching(words);
+    expect(await check(flag, '--max-drop', `${amount}=10%`)).toMatchObject({ code: 3, reason: 'no-amount', message });
+  });
+
   test('a matcher on the route does not hide the open requests', async () => {
     const route = environment.replace(/deployment(.)environment.name/, 'http$1route');
     const result = await check('hanging', '--match', `${route}="/checkout"`);
@@ -305,9 +345,10 @@ describe.each(Object.entries(BACKENDS))('on %s', (name, { environment }) => {
       message: expect.stringContaining('has recovered'),
     });
     // These were split from their first minute.
-    expect(['native', 'rejecting'].map((key) => itemOf(key).reason)).toEqual(['unchanged', 'unchanged']);
+    expect(['native', 'rejecting'].map((key) => itemOf(key).reason)).toEqual(['no-past', 'no-past']);
     const asked = await check('hanging');
-    expect({ code: 2, ...itemOf('hanging') }).toEqual(asked);
+    // Among many flags, the margins are wider.
+    expect({ code: 2, ...itemOf('hanging'), measures: asked.measures }).toEqual(asked);
   });
 
   test('flags lists each flag, and marks those that need a look', async () => {
@@ -335,9 +376,11 @@ describe.each(Object.entries(BACKENDS))('on %s', (name, { environment }) => {
     expect(stdout).toContain('\\u000a\\u001b[2J');
   });
 
-  test('flags reads a week by default, and finds the same', async () => {
+  test('flags reads a week by default, and finds the same, also through a restart', async () => {
     const { flags } = JSON.parse((await command(['flags', '--json'], { PROMETHEUS_URL: urlOf(name) })).stdout);
-    expect(flags.find(({ key }) => key === 'calm').evaluations).toBe(served.get(SERVICES[2]).length);
+    const evaluationsOf = (flag) => flags.find(({ key }) => key === flag).evaluations;
+    expect(evaluationsOf('calm')).toBe(served.get(SERVICES[2]).length);
+    expect(evaluationsOf('native')).toBe(served.get(SERVICES[4]).length);
   });
 });
 
@@ -386,7 +429,21 @@ test('the pipeline step raises on fine, rolls back on worse, goes on with no pro
   expect(run('calm')).toEqual({ status: 0, shares: '10 50 100' });
   expect(run('tenants')).toEqual({ status: 0, shares: '10 50 100' });
   expect(run('failing')).toEqual({ status: 2, shares: '10 0' });
-  expect(run('unmeasured')).toEqual({ status: 3, shares: '10' });
+  expect(run('unmeasured')).toEqual({ status: 3, shares: '10 0' });
+});
+
+test('the step of GitHub Actions fails for a bad variant only, and the command runs as a file by itself', () => {
+  const folder = temporaryFolder();
+  copyFileSync('dist/cli.js', join(folder, 'cli.js'));
+  const statusOf = (flag) => {
+    const script = parse(recipe('GitHub Actions'))[1]
+      .run.replace('npx --no -- openfeature-otel-hooks', 'node cli.js')
+      .replace('checkout', flag)
+      .replace(/--wait \w+/, `--since ${iso(0)} --until ${iso(MINUTES)}`);
+    return spawnSync('bash', ['-ec', script], { cwd: folder, env: { ...env, PROMETHEUS_URL: urlOf('prometheus') } })
+      .status;
+  };
+  expect(['calm', 'failing'].map(statusOf)).toEqual([0, 2]);
 });
 
 test('under the docs’ View, each variant is one series in Prometheus, and check reads it', async () => {

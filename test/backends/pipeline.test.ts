@@ -77,6 +77,9 @@ describe.each([
   const found = async (more) => (await tracesAt(linkFor(more).replace('limit=20', 'limit=500'))).sort();
   const sentWith = (isWanted) => run.sent.flatMap((request) => (isWanted(request) ? request.traceId : [])).sort();
 
+  test('names a route with brackets only to Zipkin, since Jaeger may take it for a pattern', () =>
+    expect(linkFor({ route: '/items/[id]' }).includes('items')).toBe(name === 'zipkin'));
+
   test('finds the failed requests', () =>
     eventually(
       () => found({ onlyFailed: true }),
@@ -88,7 +91,8 @@ describe.each([
       () => found({ minSeconds: 1e-5 }),
       sentWith(({ variant }) => variant === 'slow'),
     );
-    expect(await found({ minSeconds: 60 })).toEqual([]);
+    // Jaeger on Cassandra would refuse a least duration.
+    expect((await found({ minSeconds: 60 })).length > 0).toBe(name === 'jaeger');
     expect(await found({ until: Date.now() / 1000 - 1800 })).toEqual([]);
   });
 });
@@ -113,17 +117,54 @@ test('conversion counts people, after their first exposure, who saw one variant'
     const exposed = run.sent.filter((request) => request.variant === variant && !switched.has(request.user));
     const users = [...new Set(exposed.map(({ user }) => user))];
     const [n, k] = [users.length, users.filter((user) => converted.has(user)).length];
-    // Wilson's bounds are the two rates from which the observed one is 1.96 standard errors away.
-    const isBound = (side) => (rate) =>
-      Math.abs(k / n - rate + side * 1.96 * Math.sqrt((rate * (1 - rate)) / n)) < 1e-9;
-    const [low, high] = [-1, 1].map((side) => expect.toSatisfy(isBound(side)));
-    return { variant, users: n, converted: k, rate: expect.closeTo(k / n, 9), low, high };
+    return { variant, users: n, converted: k, rate: expect.closeTo(k / n, 9) };
   }
   const numeric = (row) =>
     Object.fromEntries(Object.entries(row).map(([name, text]) => [name, name === 'variant' ? text : Number(text)]));
   // This run may cross the end of an hour.
   const inOneStratum = logsql['Conversion by variant'].replace('/ 1h', '/ 100y');
-  await eventually(async () => (await victoriaLogs(inOneStratum)).map(numeric), ['fast', 'slow'].map(rowOf));
+  await eventually(
+    async () => (await victoriaLogs(inOneStratum)).map(numeric),
+    ['fast', 'slow'].map((variant) => expect.objectContaining(rowOf(variant))),
+  );
+});
+
+async function insert(lines) {
+  const body = lines.map((line) => JSON.stringify(line)).join('\n');
+  const headers = { 'content-type': 'application/stream+json' };
+  expect((await fetch(`${urlOf('victoria-logs')}/insert/jsonline`, { method: 'POST', headers, body })).ok).toBe(true);
+}
+
+test('10.1% beats 8.7% of 12,000 users, for a provider that names no variant and has an id of its own', async () => {
+  const at = (second) => new Date(Math.floor(Date.now() / 3_600_000 - 2) * 3_600_000 + 1000 * second).toISOString();
+  const lines = Array.from({ length: 12_000 }, (_, user) => {
+    const [value, converts] = user % 2 ? ['true', user < 2 * 606] : ['false', user < 2 * 522];
+    const ids = { 'feature_flag.context.id': `own-${user}`, 'feature_flag.tracking.context.id': `user-${user}` };
+    const paid = {
+      'feature_flag.context.id': `user-${user}`,
+      'feature_flag.tracking.name': 'paid',
+      'feature_flag.tracking.value': 20,
+    };
+    return [
+      { _time: at(0), ...paid },
+      { _time: at(1), ...ids, 'feature_flag.key': 'unnamed', 'feature_flag.result.value': value },
+      ...(converts ? [{ _time: at(2), ...paid }] : []),
+    ];
+  });
+  await insert(lines.flat().map((line) => ({ _msg: 'unnamed', ...line })));
+  const query = logsql['Conversion by variant']
+    .replaceAll('fib-algorithm', 'unnamed')
+    .replaceAll('subscribed', 'paid')
+    .replaceAll('"fast"', '"false"');
+  const read = async () =>
+    (await victoriaLogs(query)).map((row) => [
+      row.variant,
+      ...['difference', 'low', 'high', 'value_per_user'].map((name) => Number(Number(row[name]).toFixed(4))),
+    ]);
+  await eventually(read, [
+    ['false', 0, 0, 0, 1.74],
+    ['true', 0.014, 0.0036, 0.0245, 2.02],
+  ]);
 });
 
 test('conversion is equal across a ramp if it is equal on each day, also four weeks ago', async () => {
@@ -141,9 +182,7 @@ test('conversion is equal across a ramp if it is equal on each day, also four we
       return user % 10 < 10 * rate ? [exposure, { ...record, 'feature_flag.tracking.name': 'bought' }] : [exposure];
     }).flat(),
   );
-  const body = lines.map((line) => JSON.stringify(line)).join('\n');
-  const headers = { 'content-type': 'application/stream+json' };
-  expect((await fetch(`${urlOf('victoria-logs')}/insert/jsonline`, { method: 'POST', headers, body })).ok).toBe(true);
+  await insert(lines);
   const query = logsql['Conversion by variant'].replaceAll('fib-algorithm', 'ramp').replaceAll('subscribed', 'bought');
   const rate = expect.closeTo((900 * 0.4 + 2500 * 0.2) / 3400, 9);
   await eventually(

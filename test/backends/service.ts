@@ -1,5 +1,6 @@
 // A service with `requests: true` and no other option, which lives through the past minutes of one story in a few seconds.
 // Its arguments are the story, the time at which that begins, where to export, and its number among the replicas.
+// It prints how many requests it has exported.
 import { OpenFeature } from '@openfeature/server-sdk';
 import { context, metrics, ROOT_CONTEXT, SpanKind, SpanStatusCode, trace } from '@opentelemetry/api';
 import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
@@ -63,8 +64,15 @@ async function serve({ seconds, user, random }, minute) {
 }
 
 let drawn;
+const counts = { served: 0, exported: 0 };
 let next = 60 * from + 53 - replica;
 for (const request of traffic({ minutes: to, perSecond, shape: (all) => void (drawn = all) }, 1 + Number(replica))) {
-  for (; request.at >= next; next += 60) await exportAt(next);
-  if (request.at >= 60 * from) await serve({ ...drawn, ...request }, request.at / 60);
+  for (; request.at >= next; next += 60) {
+    await exportAt(next);
+    counts.exported = counts.served;
+  }
+  if (request.at < 60 * from) continue;
+  await serve({ ...drawn, ...request }, request.at / 60);
+  counts.served++;
 }
+console.log(counts.exported);

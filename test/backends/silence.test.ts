@@ -28,7 +28,7 @@ async function deliver(all) {
 const argsFor = (name, job) => [name, '--url', urlOf('prometheus'), '--match', `job=~"${job}"`];
 
 test('a flag that has too many samples is named, and the others are judged', async () => {
-  await deliver(exportsOf({ flag: 'large', service: 'large', ...onTwentyRoutes(), replicas: 4 }));
+  await deliver(exportsOf({ flag: 'large', service: 'large', ...onTwentyRoutes(), replicas: 16 }));
   await deliver(exportsOf({ flag: 'small', service: 'small' }));
   const { code, stdout } = await command([...argsFor('scan', 'large|small'), '--json']);
   const verdicts = JSON.parse(stdout).flags.map(({ flag, verdict, reason }) => `${flag}: ${reason ?? verdict}`);

@@ -7,8 +7,20 @@ const failing =
     isNew && random() < share && { status };
 const EARLIER = Array.from({ length: 15 }, (_, index) => `earlier-${index}`);
 const tenantOf = ({ id }) => id % 6;
+/** The shares of the docs' pipeline, for twenty minutes each, among thirty tenants. */
+const STEPS = {
+  minutes: 80,
+  perSecond: 8,
+  contextOf: ({ id }) => ({ tenantId: `tenant-${id % 30}` }),
+  resolve: ({ minute, user }) => named(user.id % 30 < 0.3 * [0, 10, 50, 100][Math.floor(minute / 20)]),
+};
 
 export const STORIES = {
+  harmless: { ...STEPS, answer: ({ random }) => random() < 0.01 && { status: 500 } },
+  'one-tenant': {
+    ...STEPS,
+    answer: ({ isNew, user, random }) => (random() < 0.01 || (isNew && user.id % 30 === 9)) && { status: 500 },
+  },
   unsampled: { resolve: split, answer: (request) => request.isUnsampled && failing(0.5)(request) },
   'rare-route': {
     minutes: 20,
@@ -16,6 +28,12 @@ export const STORIES = {
     resolve: split,
     answer: ({ isNew, random }) =>
       random() < 0.005 ? { route: '/pay', status: isNew ? 500 : 200 } : { status: random() < 0.01 ? 500 : 200 },
+  },
+  'forbidden-route': {
+    minutes: 20,
+    perSecond: 20,
+    resolve: (request) => (request.minute < 2 ? named(false) : split(request)),
+    answer: ({ isNew, random }) => random() < 0.007 && { route: '/pay', status: isNew ? 403 : 200 },
   },
   unnamed: { resolve: (request) => ({ value: split(request).value }), answer: failing(0.5) },
   enabled: {
@@ -43,7 +61,16 @@ export const STORIES = {
     resolve: split,
     answer: (request) => request.replica === 1 && failing(0.1)(request),
   },
-  // The first replica has the last release.
+  // In these, the first replica has an earlier release.
+  stored: { resolve: split, answer: failing(0.2) },
+  'side-by-side': {
+    spans: [
+      [0, 12],
+      [0, 12],
+    ],
+    resolve: split,
+    answer: failing(0.2),
+  },
   upgraded: {
     spans: [
       [0, 6],

@@ -1,13 +1,13 @@
 // Each private field that the package reads, on the installed SDK. The version matrix runs this on every supported one.
 import { expect, test } from 'vitest';
-import { resourceAttributesOf } from '../../src/sdks/sdk-internals.js';
 import { createTelemetry, Scraper } from '../support/telemetry.js';
 
 test('the SDK’s private fields are where src/sdks/sdk-internals.ts looks for them', () => {
   const { tracerProvider, loggerProvider, meterProvider } = createTelemetry().providers;
   const span = tracerProvider.getTracer('app').startSpan('request');
   expect(span).toMatchObject({ _spanLimits: { eventCountLimit: 128, attributeCountLimit: 128 }, events: [] });
-  expect(resourceAttributesOf(meterProvider.getMeter('app'))).toContainEqual(['service.instance.id', 'test']);
+  const { resource } = meterProvider.getMeter('app')._meterSharedState._meterProviderSharedState;
+  expect(resource.getRawAttributes()).toContainEqual(['service.instance.id', 'test']);
   for (const name of ['app', 'other']) {
     expect(tracerProvider.getTracer(name)._spanProcessor).toBe(tracerProvider._activeSpanProcessor);
     expect(tracerProvider.getTracer(name).instrumentationScope.name).toBe(name);

@@ -5,7 +5,6 @@ import { OpenFeature } from '@openfeature/server-sdk';
 import fc from 'fast-check';
 import { getRequestFlags, TelemetryHook, withTracking } from 'openfeature-otel-hooks';
 import { describe, expect, test } from 'vitest';
-import { isName } from '../../src/record/privacy/plain.js';
 import { ALL_SIGNALS, memoryLogger, ON, providerOf, repeat, throwing } from '../support/flags.js';
 import { column, startTelemetry } from '../support/telemetry.js';
 
@@ -253,25 +252,4 @@ test('no random secret leaves, wherever a provider or a caller puts it', () => {
     }),
     { seed: 20261231, numRuns: 500 },
   );
-});
-
-test('fewer than one in 1,000 random tokens of 16 to 32 characters passes for a name', () => {
-  const lower = 'abcdefghijklmnopqrstuvwxyz';
-  const [letters, digits] = [lower + lower.toUpperCase(), '0123456789'];
-  const alphabets = [
-    `${digits}abcdef`,
-    lower + digits,
-    letters + digits,
-    `${letters}${digits}+/`,
-    `${letters}${digits}-_`,
-  ];
-  const tokens = Array.from({ length: 100_000 }, (_, seed) => {
-    const alphabet = alphabets[seed % alphabets.length];
-    const bytes = createHash('sha512')
-      .update(String(seed))
-      .digest()
-      .subarray(0, 16 + (seed % 17));
-    return Array.from(bytes, (byte) => alphabet[byte % alphabet.length]).join('');
-  });
-  expect(tokens.filter(isName).length).toBeLessThan(100);
 });

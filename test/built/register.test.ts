@@ -46,7 +46,7 @@ async function exportOf(story, env?, flags?) {
       const all = (await reader.collect()).resourceMetrics.scopeMetrics.flatMap(({ metrics }) => metrics);
       const total = (name) => all.filter(({ descriptor }) => descriptor.name.endsWith(name)).flatMap(({ dataPoints }) => dataPoints)
         .filter(({ attributes }) => attributes['feature_flag.key'] === 'a').reduce((sum, { value }) => sum + (value.count ?? value), 0);
-      const counts = { evaluations: total('requests_total'), requests: total('request.duration'), open: total('request.active') };
+      const counts = { evaluations: total('requests_total'), requests: total('request.ended'), open: total('request.active') };
       console.log(JSON.stringify({ counts, records }));
     })();`,
     env,

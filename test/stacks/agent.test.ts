@@ -83,7 +83,7 @@ test.each([
 
   const series = () =>
     exported.points
-      .filter(({ name }) => name === 'feature_flag.request.duration')
+      .filter(({ name }) => name === 'feature_flag.request.ended')
       .map(({ attributes, value }) => [attributes['feature_flag.result.variant'], attributes['error.type'], value]);
   await expect.poll(series, { timeout: 30_000 }).toEqual([
     ['good', undefined, 10],
@@ -93,7 +93,7 @@ test.each([
   expect(app.output()).not.toMatch(/TelemetryHook|FlagSpanProcessor/);
 });
 
-test('under the agent on Node 24, a gRPC status is told apart as on Node 20', async () => {
+test('under the agent on Node 24, the gRPC status of an unsampled call is told apart as on Node 20', async () => {
   const packages = [
     '@openfeature/server-sdk@1.23',
     'node@24',
@@ -101,7 +101,10 @@ test('under the agent on Node 24, a gRPC status is told apart as on Node 20', as
     '@grpc/grpc-js@1',
   ];
   const { serve, exported } = await createStack(packages);
-  const { url } = await serve([...UNDER_AGENT, '--import', './hook.mjs', 'grpc.cjs'], QUICK_EXPORT);
+  const { url } = await serve([...UNDER_AGENT, '--import', './hook.mjs', 'grpc.cjs'], {
+    ...QUICK_EXPORT,
+    OTEL_TRACES_SAMPLER: 'always_off',
+  });
   callGrpc(url, 'Price', ['good', 'failing', 'hanging', 'INTERNAL', 'NOT_FOUND']);
   await expectOutcomes(exported, {
     'good success': 1,
@@ -117,7 +120,7 @@ test('the SDK counts the exposures that a full queue drops', async () => {
   await run([...UNDER_AGENT, 'burst.cjs'], settingsOf('Count dropped log events'));
   const points = exported.points.filter(({ attributes }) => attributes['error.type'] === 'queue_full');
   expect({ arrived: exported.logs.length, dropped: totalOf({ points }, 'otel.sdk.processor.log.processed') }).toEqual({
-    arrived: 2560,
-    dropped: 440,
+    arrived: 16_896,
+    dropped: 3104,
   });
 });

@@ -82,7 +82,7 @@ test('in Next.js, each request gets its flag once, and a hook in a shared module
       .poll(() => requestsOf(exported), patient)
       .toEqual(Array(4).fill(['flag.evaluation.a', 'flag.evaluation.b']).flat());
     await expect
-      .poll(() => ({ ...countsOf(exported), requests: totalOf(exported, 'feature_flag.request.duration') }), patient)
+      .poll(() => ({ ...countsOf(exported), requests: totalOf(exported, 'feature_flag.request.ended') }), patient)
       .toEqual({ evaluations: 8, active: 0, requests: 8 });
     expect(right.output()).not.toMatch(/TelemetryHook|FlagSpanProcessor/);
     await right.stop();
@@ -109,7 +109,7 @@ test('the recipe for Next.js gives the histogram with an instance’s id, and fl
   await fetch(`${(await serve(NEXT_START, store.env)).url}/log`);
 
   await expect
-    .poll(() => store.read('feature_flag.request.duration'), patient)
+    .poll(() => store.read('feature_flag.request.ended'), patient)
     .toMatchObject([{ instance: expect.any(String), isCumulative: true, value: 1 }]);
   expect(exported.logs).toMatchObject([{ body: 'it failed', attributes: { 'flag.evaluation.a': 'on' } }]);
 });
@@ -120,6 +120,11 @@ describe('in Next.js with a proxy.js', () => {
 
   test.each([
     { sdk: '@vercel/otel', env: {}, types: { route: '500', refused: '503' } },
+    {
+      sdk: '@vercel/otel, unsampled',
+      env: { OTEL_TRACES_SAMPLER: 'always_off' },
+      types: { route: '500', refused: '503' },
+    },
     {
       sdk: 'the agent',
       env: { ...QUICK_EXPORT, UNDER_AGENT: '1', NODE_OPTIONS: UNDER_AGENT.slice(1).join(' ') },

@@ -19,7 +19,7 @@ import {
 const SERVER = ['@openfeature/server-sdk@1.23', '@opentelemetry/api@1.9', 'express@5', 'pino@10'];
 const FLAG = 'flag.evaluation.algorithm';
 const EVALUATIONS = 'feature_flag.evaluation_requests_total';
-const REQUESTS = 'feature_flag.request.duration';
+const REQUESTS = 'feature_flag.request.ended';
 const until = (read) => expect.poll(read, { timeout: 30_000 });
 
 /** Each on a connection of its own, so that a cluster's workers take turns. */

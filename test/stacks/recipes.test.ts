@@ -113,6 +113,31 @@ const CHECKS = {
       ['feature_flag.tracking', 'user-7'],
     ]);
   },
+  async 'Value in the variant'({ start, exported }) {
+    await (await start()).get('checkout');
+    await until(() => requestCounts(exported, 'checkout')).toEqual({ 'new-two-step': 1 });
+  },
+  async 'Join by device'({ run, exported }) {
+    await run([...UNDER_AGENT, 'recipe.mjs']);
+    expect(exported.logs).toMatchObject([{ attributes: { 'feature_flag.context.id': 'device-3' } }]);
+  },
+  async 'Count amounts'({ run, folder, exported }) {
+    copyFileSync('examples/flags/flags.json', join(folder, 'flags.json'));
+    appendFileSync(
+      join(folder, 'recipe.mjs'),
+      `await (await import('@opentelemetry/api')).trace.getTracer('app').startActiveSpan('job', async (span) => {
+        await OpenFeature.getClient().getStringValue('fib-algorithm', '', { targetingKey: 'user-7' });
+        OpenFeature.getClient().track('purchase');
+        span.setAttribute('gen_ai.usage.output_tokens', 40).end();
+      });
+      await OpenFeature.close();`,
+    );
+    await run([...UNDER_AGENT, 'recipe.mjs'], {
+      FLAGD_RESOLVER: 'in-process',
+      FLAGD_OFFLINE_FLAG_SOURCE_PATH: 'flags.json',
+    });
+    expect(totalOf(exported, 'feature_flag.cohort.amount')).toBe(41);
+  },
   async 'Own hook'({ run }) {
     const line = JSON.parse((await run(['node', 'recipe.mjs'])).stdout);
     expect(line).toMatchObject({ name: 'feature_flag.evaluation', 'feature_flag.result.variant': 'new' });

@@ -1,7 +1,7 @@
 // What counts as a request, and as a failed one, under real instrumentations.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { appendFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { connect } from 'node:http2';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
@@ -70,7 +70,7 @@ test('in Yoga and in a tRPC batch, the error handler’s mark fails the request'
     .toEqual({ yoga: { fast: 5, 'slow failed': 5 }, trpc: { fast: 5, 'slow failed': 5 } });
 });
 
-describe('with only requests: true', () => {
+describe.each(['always_on', 'always_off'])('with only requests: true, and the sampler %s,', (OTEL_TRACES_SAMPLER) => {
   const stack = sharedStack([
     ...SERVER,
     AGENT,
@@ -86,7 +86,7 @@ describe('with only requests: true', () => {
     '@hono/node-server@2',
   ]);
   const serve = (args, env = {}) =>
-    stack.serve([...UNDER_AGENT, '--import', './hook.mjs', ...args], { ...QUICK_EXPORT, ...env });
+    stack.serve([...UNDER_AGENT, '--import', './hook.mjs', ...args], { ...QUICK_EXPORT, OTEL_TRACES_SAMPLER, ...env });
   const CALLS = tenOfEach('good', 'failing', 'hanging');
   const eachOnce = (type) => ({ 'good success': 10, [`failing ${type}`]: 10, 'hanging open': 10 });
 
@@ -215,30 +215,11 @@ describe('the recipe', () => {
     for (const variant of ['good', 'unknown', 'failing']) await fetch(`${url}/${variant}`);
     const seen = () =>
       stack.exported.points
-        .filter(({ name }) => name === 'feature_flag.cohort.requests')
+        .filter(({ name }) => name === 'feature_flag.request.ended')
         .map(
           ({ attributes }) =>
             `${attributes['feature_flag.result.variant']} ${attributes['feature_flag.request.outcome']}`,
         );
     await expect.poll(() => seen().sort(), { timeout: 30_000 }).toEqual(outcomes);
-  });
-
-  test('for a metric of your own labels it by variant', async () => {
-    stack.paste('Your own metric', 'recipe.mjs');
-    appendFileSync(join(stack.folder, 'recipe.mjs'), "await import('./hook.mjs'); globalThis.noteOrder = noteOrder;");
-    writeFileSync(
-      join(stack.folder, 'recipe.mjs'),
-      readFileSync(join(stack.folder, 'recipe.mjs'), 'utf8').replace('.checkout', '.algorithm'),
-    );
-    const { url } = await serve('fallback.cjs', './recipe.mjs');
-    for (const variant of ['old', 'new', 'new']) await fetch(`${url}/${variant}`);
-    const totals = () =>
-      stack.exported.points
-        .filter(({ name }) => name === 'shop.order.value')
-        .map(({ attributes, sum }) => ({ ...attributes, sum }));
-    await expect.poll(totals, { timeout: 30_000 }).toEqual([
-      { variant: 'old', sum: 30 },
-      { variant: 'new', sum: 60 },
-    ]);
   });
 });

@@ -36,7 +36,7 @@ test('on Lambda the agent flushes only metrics, and the recipe flushes all, name
   const store = await startSeriesStore();
   const withRecipe = { ...env, NODE_OPTIONS: '--require ./telemetry.cjs' };
   for (let replica = 0; replica < 2; replica++) await run(['node', 'runtime.cjs'], { ...withRecipe, ...store.env });
-  expect(store.total('feature_flag.request.duration')).toBe(2);
+  expect(store.total('feature_flag.request.ended')).toBe(2);
 
   exported.points = [];
   await run(['node', 'runtime.cjs'], { ...withRecipe, STATUS: '500' });

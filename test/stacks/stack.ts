@@ -107,7 +107,7 @@ export const totalOf = ({ points }, name) =>
 export function requestCounts({ points }, key) {
   const counts = {};
   for (const { name, attributes, value } of points) {
-    if (name !== 'feature_flag.request.duration' || attributes['feature_flag.key'] !== key) continue;
+    if (name !== 'feature_flag.request.ended' || attributes['feature_flag.key'] !== key) continue;
     const series = attributes['feature_flag.result.variant'] + ('error.type' in attributes ? ' failed' : '');
     counts[series] = (counts[series] ?? 0) + value;
   }
@@ -118,9 +118,10 @@ export function requestCounts({ points }, key) {
 export function outcomesOf({ points }) {
   const counts = {};
   for (const { name, attributes, value } of points) {
-    if (!name.startsWith('feature_flag.request.') || attributes['feature_flag.key'] !== 'algorithm' || !value) continue;
+    if (!/request\.(ended|active)$/.test(name) || attributes['feature_flag.key'] !== 'algorithm' || !value) continue;
     const outcome = name.endsWith('active') ? 'open' : (attributes['error.type'] ?? 'success');
-    counts[`${attributes['feature_flag.result.variant']} ${outcome}`] = value;
+    const id = `${attributes['feature_flag.result.variant']} ${outcome}`;
+    counts[id] = (counts[id] ?? 0) + value;
   }
   return counts;
 }

@@ -10,7 +10,6 @@ import('./flags.mjs').then(({ provider, read }) => {
   }).listen(0, '127.0.0.1');
   const shop = createServer(async ({ url }, response) => {
     if (!process.env.READ_BEHIND) await read('algorithm', url.slice(1));
-    globalThis.noteOrder?.(30);
     get(`http://127.0.0.1:${prices.address().port}${url}`, (reply) => reply.resume().on('close', () => response.end()));
   });
   shop.listen(0, '127.0.0.1', () => console.log(`http://127.0.0.1:${shop.address().port}`));
