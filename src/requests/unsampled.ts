@@ -1,6 +1,6 @@
 // A span that the sampler drops reaches no processor, but instrumentations still tell it how its request went. So they
 // get a stand-in that does not record either, and that writes down what they say. Only our own processor sees the notes.
-import { INVALID_SPANID, SpanKind, SpanStatusCode } from '@opentelemetry/api';
+import { INVALID_SPANID, SpanKind, SpanStatusCode, trace } from '@opentelemetry/api';
 import type { Attributes, AttributeValue, Exception, HrTime, Span } from '@opentelemetry/api';
 import type { SpanContext, SpanOptions, SpanStatus, TimeInput } from '@opentelemetry/api';
 import { EXCEPTION, EXCEPTION_MESSAGE, EXCEPTION_TYPE } from '../names.js';
@@ -157,7 +157,10 @@ function toMs(time: TimeInput): number {
 export function standInFor(dropped: DroppedSpan, processor: SpanHandler | undefined): Span {
   if (!processor) return dropped.span;
   const notes = new Notes(dropped, processor);
-  processor.onStart(notes, dropped.context);
+  // Most spans are only a step of their parent's request, and that is all that the processor would find.
+  const parent = notes.kind === SpanKind.INTERNAL ? trace.getSpan(dropped.context) : undefined;
+  if (parent && requests.find(parent)?.span.isRecording()) requests.share(parent, notes);
+  else processor.onStart(notes, dropped.context);
   const standIn = new StandIn(notes.spanContext(), notes);
   requests.share(notes, standIn);
   return standIn;
