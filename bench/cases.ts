@@ -34,6 +34,8 @@ const withRequests = (workload: Workload): Contender[] => [
 /** The hook that the README recommends: ours, the peer and any floor. These run only through the client. */
 export const RECOMMENDED: Record<string, () => Contender[]> = {
   TelemetryHook: () => on({}, new TelemetryHook(), twoHooks(), floor.telemetryHook),
+  'TelemetryHook, 2,000 hashed ids': () =>
+    on({ isSplit: true, hasAddresses: true, requests: 2000 }, new TelemetryHook(), twoHooks()),
   'TelemetryHook, requests': () => withRequests({}),
   'TelemetryHook, requests, 30 flags': () => withRequests({ flagsPerRequest: 30 }),
   'TelemetryHook, no span event': () =>

@@ -23,7 +23,7 @@ function withRequests({ TelemetryHook }: typeof ours, workload: Workload = {}): 
   return { hooks: [hook], workload: { ...workload, tracer: tracerProvider.getTracer('app') } };
 }
 
-/** The two releases warn of each other. */
+/** An earlier release may warn of this one. */
 const quiet = { ...console, warn() {} };
 const ROWS: Record<string, (release: typeof ours) => Contender> = {
   'new TelemetryHook()': ({ TelemetryHook }) => ({ hooks: [new TelemetryHook({}, quiet)], workload: {} }),
