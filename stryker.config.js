@@ -10,7 +10,7 @@ const SETS = {
     mutate: ['src/requests/outcome/*.ts'],
     tests: ['test/behaviour/outcomes.test.ts', 'test/integration/{aborts,next-js}.test.ts'],
   },
-  cohorts: { mutate: ['src/requests/metrics/{cohorts,splits}.ts'], tests: ['test/behaviour/cohorts.test.ts'] },
+  cohorts: { mutate: ['src/requests/metrics/{cohorts,tenants}.ts'], tests: ['test/behaviour/cohorts.test.ts'] },
 };
 
 const name = process.env.SET ?? 'verdict';
