@@ -78,3 +78,14 @@ test.each(['<b>"&', '__proto__', 'errors'])('the name %s stays text', async (nam
   });
   expect(renderPage({ reports: [report], time: 0 })).not.toContain('<b>');
 });
+
+test('an amount that neither side has had at the present share is waited for', async () => {
+  const shape = ({ minute }) => ({ amounts: minute < 2 ? { purchase: minute } : {} });
+  const scenario = {
+    minutes: 45,
+    rollout: (minute) => (minute > 30 ? 0.5 : 0.1),
+    tolerance: { amounts: LIMITS.slice(0, 1) },
+  };
+  const { summary } = reportOf(await lastOf({ ...scenario, shape }, 1), 0);
+  expect(summary.message).toMatch(/^Wait\..*too little to rule out a drop in purchase\./);
+});

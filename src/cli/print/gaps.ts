@@ -83,6 +83,7 @@ export function wordsOf({ name, limit }: Measure): MeasureWords {
 /** Such as "a slowdown of over 20.0%". */
 export function limitOf({ measure, base }: Gap, amount: number): string {
   const { change, noun } = wordsOf(measure);
+  if (change && base === 0) return change;
   return change
     ? `${change} of over ${percent(Math.max(0, amount / Math.abs(base)))}`
     : `a rise in ${noun} of over ${percent(Math.max(0, Math.min(1, amount)))} of requests`;
