@@ -41,7 +41,7 @@ test.each([
 test.each([
   [['--html', '--json'], '--html has a missing value'],
   [['--variant', 'old'], '--variant is given twice'],
-  [['--url', 'http://127.0.0.1:1'], '--url is given twice'],
+  [['--since', '5m', '--since', '9m'], '--since is given twice'],
   ...['purchase', 'purchase=10', '=10%', 'purchase=100%'].map((text) => [['--max-drop', text], 'such as purchase=10%']),
   [['--max-rise', 'a=1%', '--max-rise', 'a=2%'], 'names an amount twice'],
 ])('%j gets a message', async (args, message) => {
