@@ -20,17 +20,22 @@ export function testSearches(backend, search, run) {
 
 const between = (low, high) => expect.toSatisfy((value) => value >= low && value <= high, `from ${low} to ${high}`);
 
-/** For each variant, the bucket that holds this quantile of its requests' spans. Those are cut to microseconds. */
+/** A replica's histogram lacks its requests from before its second variant, which are at most so many. */
+const BEFORE_SPLIT = 10;
+
+/** For each variant, the buckets that may hold this quantile of its requests' spans. Those are cut to microseconds. */
 async function bucketsAt(quantile, sent) {
   const buckets = {};
   for (const variant of ['slow', 'fast']) {
     const read = () => zipkinTraces(`flag.evaluation.fib-algorithm=${variant}`);
     await eventually(async () => (await read()).length, sent.filter((request) => request.variant === variant).length);
     const micros = (await read()).map((spans) => spans.find(({ kind }) => kind === 'SERVER').duration);
-    const at = micros.sort((a, b) => a - b)[Math.ceil(quantile * micros.length) - 1];
+    micros.sort((a, b) => a - b);
+    const rank = Math.ceil(quantile * (micros.length - BEFORE_SPLIT)) - 1;
+    const [low, high] = [micros[rank], micros[rank + BEFORE_SPLIT]];
     buckets[variant] = between(
-      BOUNDS.findLast((bound) => bound * 1e6 < at - 1) ?? 0,
-      BOUNDS.find((bound) => bound * 1e6 > at + 1),
+      BOUNDS.findLast((bound) => bound * 1e6 < low - 1) ?? 0,
+      BOUNDS.find((bound) => bound * 1e6 > high + 1),
     );
   }
   return buckets;
